@@ -1,0 +1,1 @@
+//! FITS images, units, regions, tables and stored results.

@@ -1,0 +1,69 @@
+use crate::{FitError, FitOptions, FitResult};
+use ndarray::Array2;
+use ravedisk_geometry::Observation;
+use ravedisk_plugin::Plugin;
+
+/// A way to recover a disk from an image.
+#[typetag::serde(tag = "name")]
+pub trait Method: Plugin {
+    /// Fit `observation`. An image with no disk is no error: its result has `detected` false.
+    fn fit(&self, observation: &Observation, options: &FitOptions, observer: &dyn Observer) -> Result<Fit, FitError>;
+}
+
+/// All that a method returns.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The numbers.
+    pub result: FitResult,
+    /// The model of the image, with its star, sources and background, on the image's grid and in its unit.
+    pub model: Array2<f64>,
+    /// Draws from the posterior, if the method has one.
+    pub draws: Option<Draws>,
+}
+
+impl Fit {
+    /// A fit with no draws.
+    pub fn new(result: FitResult, model: Array2<f64>) -> Self {
+        Self { result, model, draws: None }
+    }
+}
+
+/// Draws from a posterior. Every array has one row for each draw.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Draws {
+    /// The names of the columns of `scalars`, as in `result.json`: `pa_deg`, `inclination_deg`, `disk_flux`, …
+    pub names: Vec<String>,
+    /// The single numbers.
+    pub scalars: Array2<f64>,
+    /// The surface brightness at the radii of the result's radial profile.
+    pub radial: Array2<f64>,
+    /// The height at the radii of the result's height profile.
+    pub height: Array2<f64>,
+}
+
+/// Watches a fit, and can stop it. It is called from any thread.
+pub trait Observer: Sync {
+    /// `done` of `total` steps of `stage` are finished.
+    fn progress(&self, _stage: &str, _done: usize, _total: usize) {}
+
+    /// Whether the fit should stop.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+}
+
+impl dyn Observer + '_ {
+    /// Report progress, and fail if the fit should stop.
+    pub fn step(&self, stage: &str, done: usize, total: usize) -> Result<(), FitError> {
+        self.progress(stage, done, total);
+        if self.is_cancelled() { Err(FitError::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// An observer that does nothing.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Quiet;
+
+impl Observer for Quiet {}

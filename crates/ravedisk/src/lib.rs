@@ -1,0 +1,1 @@
+//! Radial and vertical profiles of debris disks from one image.

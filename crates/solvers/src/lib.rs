@@ -1,0 +1,1 @@
+//! Linear algebra and inference that know nothing of disks.
