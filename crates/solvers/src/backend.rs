@@ -23,6 +23,11 @@ mod chosen {
     use ndarray::{Array1, ArrayView1, ArrayView2};
     use ndarray_linalg::Solve;
 
+    // ndarray-linalg's own `openblas-system` feature does the same, but first compiles a downloader and its TLS stack.
+    #[allow(unsafe_code)]
+    #[link(name = "openblas")]
+    unsafe extern "C" {}
+
     /// The solution of a square system, by LU decomposition. A singular one gives `None` or values that are not finite.
     pub(crate) fn solve(matrix: ArrayView2<f64>, data: ArrayView1<f64>) -> Option<Array1<f64>> {
         matrix.to_owned().solve_into(data.to_owned()).ok()
