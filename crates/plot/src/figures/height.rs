@@ -1,0 +1,109 @@
+//! The height: against radius, and against the inclination that is assumed.
+
+use super::{chart_against, largest, top_of};
+use crate::numbers::Reading;
+use crate::{Chart, Color, Figure, Series};
+use ravedisk_methods::{FitResult, HeightAtInclination, HeightProfile};
+
+const MOST_ARROWS: f64 = 20.0;
+const MOST_INCLINATIONS: usize = 12;
+
+fn with_gaps(values: &[Option<f64>]) -> Vec<f64> {
+    values.iter().map(|value| value.unwrap_or(f64::NAN)).collect()
+}
+
+fn height_label(name: &str, result: &FitResult) -> String {
+    format!("{name}, {} (arcsec)", result.height.as_ref().map_or("h", |height| &height.measure))
+}
+
+/// Give `chart` the HWHM on its right, unless that is the height's own measure.
+fn with_hwhm(chart: Chart, result: &FitResult) -> Chart {
+    match result.height.as_ref().map(|height| height.hwhm_per_height) {
+        Some(factor) if factor > 0.0 && (factor - 1.0).abs() > 1e-6 => chart.right_axis("HWHM (arcsec)", factor),
+        _ => chart,
+    }
+}
+
+pub(super) fn profile(result: &FitResult) -> Option<Figure> {
+    let height = result.height.as_ref().filter(|height| height.value.iter().any(Option::is_some))?;
+    let r = &height.r_arcsec;
+    let resolved = |values: &[Option<f64>]| {
+        let mut values = with_gaps(values);
+        values
+            .iter_mut()
+            .zip(&height.upper_limit)
+            .filter(|(_, limit)| **limit)
+            .for_each(|(value, _)| *value = f64::NAN);
+        values
+    };
+    let [value, lo, hi] = [&height.value, &height.lo, &height.hi].map(|values| resolved(values));
+    let (arrows_at, limits) = upper_limits(height);
+    let is_95 = height.limit_95.iter().any(Option::is_some);
+    let chart = chart_against("Radius", height_label("Height", result), result)
+        .with(Series::band(r, &lo, &hi).label("Median, 16–84%"))
+        .with(Series::line(r, &value).label("Median, 16–84%"))
+        .with(Series::upper_limits(&arrows_at, &limits).label(if is_95 { "95% limit" } else { "84% limit" }))
+        .x_range(0.0, largest(r))
+        .y_range(0.0, top_of(&value, &hi).max(top_of(&limits, &[])));
+    let mut caption = format!("The height, as the {} of the {} profile.", height.measure, height.distribution);
+    if !limits.is_empty() {
+        caption += " Arrows are upper limits, where it is not resolved.";
+    }
+    Some(Figure::from_charts("height", &caption, &[with_hwhm(chart, result)], 1))
+}
+
+/// The radii and values of upper limits, thinned so that their arrows do not touch.
+fn upper_limits(height: &HeightProfile) -> (Vec<f64>, Vec<f64>) {
+    let spacing = largest(&height.r_arcsec) / MOST_ARROWS;
+    let at = |values: &[Option<f64>], index: usize| values.get(index).copied().flatten();
+    let unresolved = height.r_arcsec.iter().zip(&height.upper_limit).enumerate().filter(|(_, (_, limit))| **limit);
+    let mut limits: Vec<(f64, f64)> = unresolved
+        .filter_map(|(index, (&r, _))| Some((r, at(&height.limit_95, index).or(at(&height.hi, index))?)))
+        .collect();
+    limits.dedup_by(|next, kept| next.0 - kept.0 < spacing);
+    limits.into_iter().unzip()
+}
+
+pub(super) fn by_inclination(result: &FitResult) -> Option<Figure> {
+    let mut trials: Vec<_> = result.height_by_inclination.iter().collect();
+    trials.sort_by(|a, b| a.inclination_deg.total_cmp(&b.inclination_deg));
+    let caption = "The height under each inclination that the image allows, and its flux-weighted mean. \
+                   A disk that is further from edge-on needs less height to look as thick.";
+    (trials.len() > 1).then(|| {
+        let charts = [profiles(&trials, result), means(&trials, result)].map(|chart| with_hwhm(chart, result));
+        Figure::from_charts("height-by-inclination", caption, &charts, 2)
+    })
+}
+
+fn profiles(trials: &[&HeightAtInclination], result: &FitResult) -> Chart {
+    let mut chart = chart_against("Radius", height_label("Height", result), result);
+    let (mut top, mut outermost) = (0.0_f64, 0.0_f64);
+    let labelled_every = trials.len().div_ceil(MOST_INCLINATIONS);
+    for (index, trial) in trials.iter().enumerate() {
+        let (r, color) = (&trial.r_arcsec, Color::ramp(index as f64 / (trials.len() - 1) as f64));
+        let [value, lo, hi] = [&trial.value, &trial.lo, &trial.hi].map(|values| with_gaps(values));
+        let mut line = Series::line(r, &value).color(color);
+        if index % labelled_every == 0 {
+            line = line.label(Reading::exact((10.0 * trial.inclination_deg).round() / 10.0, "°").to_string());
+        }
+        chart = chart.with(Series::band(r, &lo, &hi).color(color).faint()).with(line);
+        (top, outermost) = (top.max(top_of(&value, &hi)), outermost.max(largest(r)));
+    }
+    chart.x_range(0.0, outermost).y_range(0.0, top)
+}
+
+fn means(trials: &[&HeightAtInclination], result: &FitResult) -> Chart {
+    let means = trials.iter().filter_map(|trial| Some((trial.inclination_deg, trial.mean_arcsec?)));
+    let (inclination, (value, (lo, hi))): (Vec<_>, (Vec<_>, (Vec<_>, Vec<_>))) =
+        means.map(|(inclination, mean)| (inclination, (mean.value, (mean.lo, mean.hi)))).unzip();
+    let mut chart = Chart::new("Inclination (degrees)", height_label("Mean height", result))
+        .with(Series::line(&inclination, &value).faint())
+        .with(Series::points(&inclination, &value).error_bars(&lo, &hi))
+        .y_range(0.0, top_of(&value, &hi));
+    let best = result.geometry.inclination_deg.map(|best| best.value);
+    if let Some(best) = inclination.iter().position(|&inclination| Some(inclination) == best) {
+        chart = chart
+            .with(Series::points(&inclination[best..=best], &[value[best]]).color(Color::ORANGE).label("Best fit"));
+    }
+    chart
+}

@@ -1,0 +1,93 @@
+use super::{VERSION, latex, page, standing, table_rows, warning_list};
+use crate::draw::data_url;
+use crate::escape::xml;
+use crate::{Figure, Quantity, quantities, verdict};
+use ravedisk_methods::FitResult;
+
+const BIBTEX: &str = r"@article{Han2022,
+  author  = {Han, Yinuo and Wyatt, Mark C. and Matr{\`a}, Luca},
+  title   = {{Rave}: A non-parametric method for recovering the surface
+             brightness and height profiles of edge-on debris disks},
+  journal = {MNRAS},
+  year    = {2022},
+  eprint  = {2202.04475},
+  archivePrefix = {arXiv}
+}";
+
+/// One web page, complete in itself, of a result, its figures and the text of the settings that gave it.
+pub fn report(title: &str, result: &FitResult, figures: &[Figure], settings: &str) -> String {
+    let (quantities, note) = (quantities(result), interval_note(result));
+    let sections = [
+        ("Numbers", format!("<p class=\"note\">{note}</p>\n<div class=\"tables\">\n{}</div>\n", tables(&quantities))),
+        ("Figures", figure_grid(figures)),
+        (
+            "Settings",
+            listing("Save these to a file, and give it to <code>rave fit --config</code> to fit again.", settings),
+        ),
+        ("LaTeX table", listing("One click selects all of it.", &latex::table(title, note, &quantities))),
+        ("What to cite", listing(&citation(result), BIBTEX)),
+    ];
+    let mut body = heading(title, result);
+    for (name, content) in sections.into_iter().filter(|(_, content)| !content.is_empty()) {
+        body += &format!("<section>\n<h2>{name}</h2>\n{content}</section>\n");
+    }
+    page(title, &body)
+}
+
+fn heading(title: &str, result: &FitResult) -> String {
+    let object = result.object.as_deref().filter(|&object| object != title);
+    let object = object.map_or_else(String::new, |object| format!("{}. ", xml(object)));
+    format!(
+        "<p class=\"note\">{object}Fitted with the method <code>{}</code>.</p>\n\
+         <div class=\"verdict {}\">\n<p>{}</p>\n{}</div>\n",
+        xml(&result.method),
+        standing(result),
+        xml(&verdict(result)),
+        warning_list(result)
+    )
+}
+
+fn interval_note(result: &FitResult) -> &'static str {
+    if result.radial.as_ref().is_some_and(|radial| radial.first_fit.is_some()) {
+        "Errors span the 16th to 84th percentiles of repeated fits, and are not confidence intervals. \
+         They leave out the flux calibration and the distance."
+    } else {
+        "Errors span the 16th to 84th percentiles. They leave out the flux calibration and the distance."
+    }
+}
+
+fn tables(quantities: &[Quantity]) -> String {
+    let table =
+        |group: &[Quantity]| format!("<table>\n<caption>{}</caption>\n{}</table>\n", group[0].group, table_rows(group));
+    quantities.chunk_by(|a, b| a.group == b.group).map(table).collect()
+}
+
+fn figure_grid(figures: &[Figure]) -> String {
+    let cell = |figure: &Figure| {
+        let (url, class) =
+            (data_url("image/svg+xml", figure.svg().as_bytes()), if figure.is_wide() { "wide" } else { "" });
+        format!(
+            "<figure class=\"{class}\"><div><img src=\"{url}\" alt=\"{}\"></div><figcaption>{}</figcaption></figure>\n",
+            xml(figure.name()),
+            xml(figure.caption())
+        )
+    };
+    let cells: String = figures.iter().map(cell).collect();
+    if cells.is_empty() { cells } else { format!("<div class=\"figures\">\n{cells}</div>\n") }
+}
+
+/// Text to copy, after an introduction in HTML. No text gives nothing.
+fn listing(introduction: &str, text: &str) -> String {
+    match text.trim() {
+        "" => String::new(),
+        text => format!("<p class=\"note\">{introduction}</p>\n<pre tabindex=\"0\">{}</pre>\n", xml(text)),
+    }
+}
+
+fn citation(result: &FitResult) -> String {
+    format!(
+        "Rave builds on the method of Han, Wyatt &amp; Matrà (2022), and is not their code. Cite their paper, \
+         and say that you used Rave {VERSION} (<code>ravedisk</code>) with the method <code>{}</code>.",
+        xml(&result.method)
+    )
+}
