@@ -1,3 +1,4 @@
+use crate::distribution::tabulate;
 use crate::{Plugin, VerticalDistribution};
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
@@ -20,7 +21,7 @@ impl VerticalDistribution for Gaussian {
     }
 
     fn characteristic(&self, step: f64, out: &mut [f64]) {
-        out.iter_mut().enumerate().for_each(|(k, value)| *value = (-(k as f64 * step).powi(2) / 2.0).exp());
+        tabulate(step, out, |q| (-q * q / 2.0).exp());
     }
 
     fn sample(&self, random: &mut dyn Rng, out: &mut [f64]) {
