@@ -31,3 +31,8 @@ pub fn observed_phase(phase: &dyn PhaseFunction, polarized: bool, cos_angle: f64
     let fraction = if polarized && !phase.is_empirical() { (1.0 - squared) / (1.0 + squared) } else { 1.0 };
     phase.value(cos_angle) * fraction
 }
+
+/// The scattering angle in degrees. Rounding may have taken its cosine beyond ±1.
+pub(crate) fn angle_deg(cos_angle: f64) -> f64 {
+    cos_angle.clamp(-1.0, 1.0).acos().to_degrees()
+}
