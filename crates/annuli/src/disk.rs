@@ -1,6 +1,7 @@
 use ravedisk_geometry::{Arcsec, Orientation};
 use ravedisk_scattering::{Isotropic, PhaseFunction};
 use ravedisk_vertical::{Gaussian, VerticalDistribution};
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 /// A band of even face-on surface brightness and height. With equal radii it is a thin ring.
@@ -14,6 +15,16 @@ pub struct Annulus {
     pub flux: f64,
     /// The height, in the vertical distribution's own measure.
     pub height: Arcsec,
+}
+
+impl Annulus {
+    /// The band between two radii, with the flux of a profile there, and the height at its middle.
+    fn of_profiles([inner, outer]: [f64; 2], brightness: impl Fn(f64) -> f64, height: impl Fn(f64) -> f64) -> Self {
+        let (middle, half_width) = ((inner + outer) / 2.0, (outer - inner) / 2.0);
+        let gauss_nodes = [-1.0, 1.0].map(|side| middle + side * half_width / 3.0_f64.sqrt());
+        let flux = gauss_nodes.iter().map(|&r| TAU * r * brightness(r) * half_width).sum();
+        Self { inner: Arcsec(inner), outer: Arcsec(outer), flux, height: Arcsec(height(middle)) }
+    }
 }
 
 /// An optically thin disk that is symmetric about its axis.
@@ -36,5 +47,45 @@ impl Disk {
     /// A disk of isotropic dust with a Gaussian vertical distribution.
     pub fn new(annuli: Vec<Annulus>, orientation: Orientation) -> Self {
         Self { annuli, orientation, vertical: Arc::new(Gaussian), phase: Arc::new(Isotropic), polarized: false }
+    }
+
+    /// `count` annuli of equal width out to `r_max`, from the face-on surface brightness (flux per arcsec²) and the
+    /// height against radius. An annulus should be well under a beam wide: a tenth is ample.
+    pub fn from_functions(
+        r_max: Arcsec,
+        count: usize,
+        brightness: impl Fn(Arcsec) -> f64,
+        height: impl Fn(Arcsec) -> Arcsec,
+        orientation: Orientation,
+    ) -> Self {
+        let annuli = (0..count).map(|index| {
+            let edges = [index, index + 1].map(|edge| r_max.0 * edge as f64 / count as f64);
+            Annulus::of_profiles(edges, |r| brightness(Arcsec(r)), |r| height(Arcsec(r)).0)
+        });
+        Self::new(annuli.collect(), orientation)
+    }
+
+    /// Straight lines through the face-on surface brightness (flux per arcsec²) and the height (arcsec) at rising
+    /// radii (arcsec). There is no disk outside those radii.
+    ///
+    /// # Panics
+    /// If the three differ in length.
+    pub fn from_samples(radii: &[f64], brightness: &[f64], height: &[f64], orientation: Orientation) -> Self {
+        const STEPS: [[f64; 2]; 4] = [[0.0, 0.25], [0.25, 0.5], [0.5, 0.75], [0.75, 1.0]];
+        assert!(radii.len() == brightness.len() && radii.len() == height.len(), "the profiles differ in length");
+        let annuli = radii.windows(2).enumerate().filter(|(_, pair)| pair[1] > pair[0]).flat_map(|(index, pair)| {
+            let (start, width) = (pair[0], pair[1] - pair[0]);
+            let line = move |y: &[f64], r: f64| y[index] + (y[index + 1] - y[index]) * (r - start) / width;
+            STEPS.map(|step| {
+                let edges = step.map(|share| start + share * width);
+                Annulus::of_profiles(edges, |r| line(brightness, r), |r| line(height, r))
+            })
+        });
+        Self::new(annuli.collect(), orientation)
+    }
+
+    /// The flux that it would have with isotropic dust.
+    pub fn flux(&self) -> f64 {
+        self.annuli.iter().map(|annulus| annulus.flux).sum()
     }
 }

@@ -1,0 +1,77 @@
+use super::view::View;
+use crate::{Annulus, Disk};
+use ravedisk_vertical::{VerticalDistribution, cosine_transform};
+use std::f64::consts::{PI, TAU};
+
+/// The step in log thickness between the layers of a disk that has many heights.
+const RUNG: f64 = 0.15;
+
+/// Annuli that share a height.
+pub(super) struct Layer {
+    /// The height as seen on the sky, in arcsec.
+    pub thickness: f64,
+    pub annuli: Vec<Annulus>,
+}
+
+/// One layer for each height, or if that takes fewer, a ladder of layers between which the heights are interpolated.
+pub(super) fn layers(disk: &Disk, bandwidth: f64) -> Vec<Layer> {
+    let sin_inclination = disk.orientation.inclination.radians().sin();
+    let thickness = |annulus: &Annulus| (annulus.height.0 * sin_inclination).abs();
+    let annuli = || disk.annuli.iter().filter(|annulus| annulus.flux != 0.0);
+    let own = grouped(annuli().map(|annulus| (thickness(annulus), *annulus)).collect());
+
+    // Below this thickness the PSF hides most of the change, so the rungs are even rather than logarithmic.
+    let unresolved = 1.0 / (PI * bandwidth);
+    let shares = annuli().flat_map(|annulus| {
+        let (first, weights) = cubic_weights((thickness(annulus) / unresolved).ln_1p() / RUNG);
+        [0, 1, 2, 3].map(|rung| {
+            let share = Annulus { flux: annulus.flux * weights[rung], ..*annulus };
+            (unresolved * ((first as f64 + rung as f64) * RUNG).exp_m1(), share)
+        })
+    });
+    let ladder = grouped(shares.collect());
+    if own.len() <= ladder.len() { own } else { ladder }
+}
+
+fn grouped(mut annuli: Vec<(f64, Annulus)>) -> Vec<Layer> {
+    annuli.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let layer = |run: &[(f64, Annulus)]| Layer { thickness: run[0].0, annuli: run.iter().map(|pair| pair.1).collect() };
+    annuli.chunk_by(|a, b| a.0 == b.0).map(layer).collect()
+}
+
+/// The first of four whole numbers from 0 up that lie around `position`, and their Lagrange weights.
+fn cubic_weights(position: f64) -> (usize, [f64; 4]) {
+    let first = (position - 1.0) as usize;
+    let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|node| position - first as f64 - node);
+    (first, [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0])
+}
+
+/// A layer's vertical transform against the frequency across the major axis.
+pub(super) struct VerticalTransform {
+    table: Vec<f64>,
+    /// Entries for each cycle per arcsec.
+    density: f64,
+}
+
+impl VerticalTransform {
+    /// A table up to the frequency `highest`. Tails are cut where the view allows, so that they cannot wrap round.
+    pub(super) fn new(vertical: &dyn VerticalDistribution, thickness: f64, view: &View, highest: f64) -> Self {
+        let extent = thickness * view.tail;
+        let (reach, core) = (extent.min(view.cut), thickness.min(view.cut));
+        let density = (8.0 * reach).max(64.0 * core);
+        let mut table = vec![1.0; (highest * density) as usize + 4];
+        if density > 0.0 && extent <= view.cut {
+            vertical.characteristic(TAU * thickness / density, &mut table);
+        } else if density > 0.0 {
+            let zoom = core / thickness;
+            let kept = |u: f64| if u * core <= view.cut { zoom * vertical.density(zoom * u) } else { 0.0 };
+            cosine_transform(kept, TAU * core / density, &mut table);
+        }
+        Self { table, density }
+    }
+
+    pub(super) fn at(&self, frequency: f64) -> f64 {
+        let (first, weights) = cubic_weights(frequency * self.density);
+        self.table[first..first + 4].iter().zip(weights).map(|(value, weight)| value * weight).sum()
+    }
+}
