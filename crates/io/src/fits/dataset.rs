@@ -1,0 +1,111 @@
+use super::cfitsio::Reader;
+use super::layout::{self, Contents, Extension};
+use super::{Header, stream::Stream};
+use crate::error::{IoError, Result};
+use crate::limits;
+use ndarray::{Array2, ArrayD};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use tempfile::NamedTempFile;
+
+/// Where an image comes from.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Source {
+    /// A file. Its path is only ever a path.
+    File(PathBuf),
+    /// An array, made by [`Source::memory`].
+    #[non_exhaustive]
+    Memory {
+        /// The values.
+        pixels: Arc<ArrayD<f64>>,
+        /// Their header.
+        header: Header,
+    },
+}
+
+impl Source {
+    /// An image or a cube, indexed as numpy does with NAXIS1 last, to which BSCALE and BLANK are already applied.
+    pub fn memory(pixels: ArrayD<f64>, header: Header) -> Self {
+        Self::Memory { pixels: Arc::new(pixels), header }
+    }
+
+    /// The file, if it is one.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            Self::Memory { .. } => None,
+        }
+    }
+}
+
+impl<P: AsRef<Path>> From<P> for Source {
+    fn from(path: P) -> Self {
+        Self::File(path.as_ref().to_owned())
+    }
+}
+
+/// The HDUs of a source, whose data are read on demand.
+pub(crate) struct Dataset {
+    pub(crate) extensions: Vec<Extension>,
+    store: Store,
+}
+
+enum Store {
+    File(PathBuf),
+    Copy(NamedTempFile),
+    Memory(Arc<ArrayD<f64>>),
+}
+
+impl Dataset {
+    pub(crate) fn open(source: &Source) -> Result<Self> {
+        match source {
+            Source::File(path) => {
+                let mut stream = Stream::open(path)?;
+                let (extensions, lacks_padding) = layout::walk(&mut stream)?;
+                let store = stream.into_copy(lacks_padding)?.map_or_else(|| Store::File(path.clone()), Store::Copy);
+                Ok(Self { extensions, store })
+            }
+            Source::Memory { pixels, header } => {
+                let lengths = pixels.shape().iter().rev().copied().collect();
+                let contents = if pixels.is_empty() { Contents::Nothing } else { Contents::Array(lengths) };
+                let extensions = vec![Extension { header: header.clone(), contents }];
+                Ok(Self { extensions, store: Store::Memory(pixels.clone()) })
+            }
+        }
+    }
+
+    /// One plane of `shape`, counted from 0. The rest of a cube is not read.
+    pub(crate) fn plane(&self, hdu: usize, plane: usize, shape: (usize, usize)) -> Result<Array2<f64>> {
+        let count = shape.0 * shape.1;
+        limits::PIXELS.check(count as u64)?;
+        let first = plane.checked_mul(count).filter(|&first| first < isize::MAX as usize - count);
+        let first = first.ok_or_else(|| IoError::invalid("the header claims more planes than a file can hold"))?;
+        let values = match &self.store {
+            Store::Memory(pixels) => pixels.iter().skip(first).take(count).copied().collect(),
+            _ => self.reader(hdu)?.pixels(first, count)?,
+        };
+        Array2::from_shape_vec(shape, values).map_err(|_| IoError::invalid("the image lacks that plane"))
+    }
+
+    /// A table's column of single numbers, with its unit in capitals.
+    pub(crate) fn column(&self, hdu: usize, name: &str) -> Result<Option<(Vec<f64>, String)>> {
+        let header = &self.extensions[hdu].header;
+        let is_scalar = |form: &str| matches!(form.strip_prefix('1').unwrap_or(form), "E" | "D" | "I" | "J" | "K");
+        let found = (1..=header.count("TFIELDS").unwrap_or(0).min(999) as usize).find(|column| {
+            header.name(&format!("TTYPE{column}")) == name && is_scalar(&header.name(&format!("TFORM{column}")))
+        });
+        let Some(column) = found else { return Ok(None) };
+        let rows = header.count("NAXIS2").unwrap_or(0);
+        limits::TABLE_ROWS.check(rows)?;
+        Ok(Some((self.reader(hdu)?.column(column, rows as usize)?, header.name(&format!("TUNIT{column}")))))
+    }
+
+    fn reader(&self, hdu: usize) -> Result<Reader> {
+        match &self.store {
+            Store::File(path) => Reader::open(path, hdu),
+            Store::Copy(copy) => Reader::open(copy.path(), hdu),
+            Store::Memory(_) => Err(IoError::invalid("an array in memory has no tables")),
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! The FITS container: cards, HDUs and pixels. What they mean is the business of other modules.
+
+mod card;
+mod cfitsio;
+mod dataset;
+mod header;
+mod layout;
+mod stream;
+mod write;
+
+pub use dataset::Source;
+pub use header::Header;
+pub use write::fits_image;
+
+pub(crate) use dataset::Dataset;
+pub(crate) use layout::{Contents, Extension};
+pub(crate) use write::{fits_table, is_ours};
+
+/// The bytes in a card.
+const CARD: usize = 80;
+/// Headers and data are padded to a multiple of this many bytes.
+const BLOCK: usize = 2880;

@@ -1,0 +1,44 @@
+use crate::{Hdu, Source};
+use ravedisk_geometry::{Arcsec, Beam, Degrees};
+
+/// How to read an image. Each field is a flag of the command. Pixels and planes count from 1.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct InputOptions {
+    /// Which HDU. By default, the science image.
+    pub hdu: Option<Hdu>,
+    /// Which plane of a cube, through all its higher axes in file order.
+    pub plane: Option<usize>,
+    /// The image's unit, in place of BUNIT.
+    pub unit: Option<String>,
+    /// The side of a pixel. The header's rotation is kept.
+    pub pixel_scale: Option<Arcsec>,
+    /// The pixel x, y near the star, from which offsets count.
+    pub center: Option<[f64; 2]>,
+    /// The beam, in place of the header's. Beside a PSF, it only sets the area of a unit per beam.
+    pub beam: Option<Beam>,
+    /// An image of a point source.
+    pub psf: Option<Source>,
+    /// The side of the PSF's pixels.
+    pub psf_pixel_scale: Option<Arcsec>,
+    /// Turn the PSF from north through east by this, in place of the difference between the headers' roll angles.
+    pub psf_rotation: Option<Degrees>,
+    /// The pixel x, y of the PSF's centre.
+    pub psf_center: Option<[f64; 2]>,
+    /// Pixels to ignore: an image that is not zero there, or a file of DS9 regions.
+    pub mask: Option<Source>,
+    /// Ignore the pixels within this distance of the centre.
+    pub mask_radius: Option<Arcsec>,
+    /// Take regions of exact zeros as data rather than as masked.
+    pub keep_zeros: bool,
+    /// The telescope's response across the field.
+    pub primary_beam: Option<Source>,
+    /// Each pixel's standard deviation, in place of the file's error extension.
+    pub error_map: Option<Source>,
+    /// Ignore the file's error extension.
+    pub no_error_map: bool,
+    /// A plane of the same cube that has the image's noise and no signal.
+    pub noise_plane: Option<usize>,
+    /// The image is Qφ, so that the Uφ plane of a Stokes cube shows its noise.
+    pub polarized: bool,
+}

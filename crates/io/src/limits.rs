@@ -1,0 +1,43 @@
+//! Sizes that are refused before memory is taken. `docs/inputs.md` lists them.
+
+use crate::error::{Cause, Result};
+use std::fs::File;
+use std::path::Path;
+
+pub(crate) struct Limit {
+    pub(crate) most: u64,
+    what: &'static str,
+    remedy: &'static str,
+}
+
+pub(crate) const PIXELS: Limit = Limit { most: 100_000_000, what: "pixels in one plane", remedy: "crop the image" };
+pub(crate) const CARDS: Limit =
+    Limit { most: 500_000, what: "header cards", remedy: "save the image alone, without its history" };
+pub(crate) const TABLE_ROWS: Limit = Limit { most: 1_000_000, what: "table rows", remedy: "shorten the table" };
+pub(crate) const TEXT_BYTES: Limit =
+    Limit { most: 16_000_000, what: "bytes of text", remedy: "check that this is the right file" };
+pub(crate) const REGION_TESTS: Limit =
+    Limit { most: 500_000_000, what: "tests of pixels against regions", remedy: "give the mask as a FITS image" };
+
+impl Limit {
+    /// Real images shrink a few times under gzip. Masks and models shrink far more, but one plane of them is enough.
+    pub(crate) fn inflated(compressed_bytes: u64) -> Self {
+        let most = compressed_bytes.saturating_mul(100).max(600_000_000);
+        Self { most, what: "bytes after inflating", remedy: "if the file is sound, gunzip it first" }
+    }
+
+    pub(crate) fn check(&self, found: u64) -> Result<()> {
+        let Self { most: limit, what, remedy } = *self;
+        if found <= limit { Ok(()) } else { Err(Cause::TooLarge { what, found, limit, remedy }.into()) }
+    }
+}
+
+/// Open a file, and give its length. A pipe or a device is refused, because it might never end.
+pub(crate) fn open_regular(path: &Path) -> Result<(File, u64)> {
+    let metadata = std::fs::metadata(path)?;
+    if !metadata.is_file() {
+        let what = if metadata.is_dir() { "a folder" } else { "a pipe or a device" };
+        return Err(Cause::Invalid(format!("this is {what}; name a file")).into());
+    }
+    Ok((File::open(path)?, metadata.len()))
+}

@@ -1,0 +1,15 @@
+//! Results as files, written so that nothing is lost.
+
+mod folder;
+mod name;
+mod profiles;
+mod result;
+mod staging;
+mod table;
+
+pub use folder::OutputFolder;
+pub use name::folder_name;
+pub use profiles::{draws_fits, height_table, radial_table};
+pub use result::{parse_result, read_result, result_json};
+pub use staging::{write_file, write_fits};
+pub use table::Table;
