@@ -1,10 +1,15 @@
 //! Recover a disk's radial and vertical profiles from an observation.
 
+mod cells;
+mod derive;
 mod error;
+mod look;
 mod method;
+mod noise;
 mod options;
 mod paper;
 mod result;
+mod stats;
 
 pub use error::FitError;
 pub use method::{Draws, Fit, Method, Observer, Quiet};

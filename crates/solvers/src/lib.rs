@@ -13,6 +13,8 @@
 //! # Ok::<(), ravedisk_solvers::SolverError>(())
 //! ```
 
+pub mod dense;
+
 mod backend;
 mod inversion;
 mod linear;

@@ -1,0 +1,125 @@
+//! Quantities derived from the profiles, each measured on every draw so that it has an interval.
+
+mod density;
+mod rings;
+
+use crate::stats::{Sorted, arg_max, band};
+use crate::{Estimate, FitOptions, FitResult};
+use ndarray::{ArrayView1, ArrayView2};
+use std::ops::Range;
+
+/// Draws of a disk's profiles, one a row, at evenly spaced radii.
+#[derive(Clone, Copy)]
+pub(crate) struct Profiles<'a> {
+    pub(crate) radii: &'a [f64],
+    pub(crate) brightness: ArrayView2<'a, f64>,
+    /// NaN where there is none. Its rows need not be as many as those of `brightness`.
+    pub(crate) height: Option<ArrayView2<'a, f64>>,
+}
+
+impl Profiles<'_> {
+    fn step(&self) -> f64 {
+        self.radii[1] - self.radii[0]
+    }
+
+    fn estimate(&self, measure: impl Fn(ArrayView1<f64>) -> f64) -> Option<Estimate> {
+        Sorted::new(self.brightness.rows().into_iter().map(measure)).estimate()
+    }
+}
+
+/// Fill in `result.derived` and the surface density. `result.radial` is at the radii of `profiles`.
+///
+/// Returns the aspect ratio of each draw of the height.
+pub(crate) fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions) -> Sorted {
+    if profiles.radii.len() < 3 {
+        return Sorted::new([]);
+    }
+    let median = band(profiles.brightness, 0.68).value;
+    let structure = rings::find(profiles, &median);
+    let main = arg_max(structure.rings.iter().map(|ring| ring.flux.value));
+    let derived = &mut result.derived;
+    derived.peak_radius_arcsec = structure.rings.get(main).map(|ring| ring.peak_radius_arcsec);
+    derived.fwhm_arcsec = structure.rings.get(main).and_then(|ring| ring.fwhm_arcsec);
+    let belt = structure.spans.get(main).cloned().unwrap_or(0..median.len());
+    (derived.rings, derived.gaps) = (structure.rings, structure.gaps);
+
+    let rows = profiles.height.iter().flat_map(|height| height.rows());
+    let (aspects, flarings): (Vec<_>, Vec<_>) =
+        rows.map(|row| shape(profiles.radii, &median, row, belt.clone())).unzip();
+    let (aspects, vertical) = (Sorted::new(aspects), options.vertical.plugin());
+    derived.aspect_ratio = aspects.estimate();
+    derived.aspect_ratio_hwhm = derived.aspect_ratio.map(|aspect| aspect.scaled(vertical.hwhm()));
+    derived.aspect_ratio_sigma = derived.aspect_ratio.zip(vertical.standard_deviation()).map(|(h, s)| h.scaled(s));
+    derived.flaring = Sorted::new(flarings).estimate();
+    density::describe(result, profiles, options);
+    aspects
+}
+
+/// A belt's mean height over its mean radius, and the slope of log height on log radius, both weighted by flux.
+fn shape(radii: &[f64], brightness: &[f64], height: ArrayView1<f64>, belt: Range<usize>) -> (f64, f64) {
+    let mean = |least: f64, value: &dyn Fn(f64, f64) -> f64| {
+        let known = belt.clone().filter(|&k| height[k] > least && radii[k] > 0.0);
+        let terms = known.map(|k| (radii[k] * brightness[k].max(0.0), value(radii[k], height[k])));
+        let (total, sum) =
+            terms.fold((0.0, 0.0), |(total, sum), (weight, value)| (total + weight, sum + weight * value));
+        sum / total
+    };
+    let middle = mean(0.0, &|r, _| r.ln());
+    let flaring = mean(0.0, &|r, h| (r.ln() - middle) * h.ln()) / mean(0.0, &|r, _| (r.ln() - middle).powi(2));
+    (mean(-1.0, &|_, h| h) / mean(-1.0, &|r, _| r), flaring)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{DustProperties, RadialProfile};
+    use approx::assert_relative_eq;
+    use ndarray::Array2;
+
+    fn described(brightness: impl Fn(f64) -> f64, options: &FitOptions) -> FitResult {
+        let radii: Vec<f64> = (0..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
+        let draws = Array2::from_shape_fn((21, 200), |(draw, k)| brightness(radii[k]) * (0.99 + 0.001 * draw as f64));
+        let height = Array2::from_shape_fn((1, 200), |(_, k)| 0.2 * (radii[k] / 6.0).powf(1.5));
+        let mut result =
+            FitResult { flux_unit: "Jy".into(), radial: Some(RadialProfile::default()), ..Default::default() };
+        describe(
+            &mut result,
+            Profiles { radii: &radii, brightness: draws.view(), height: Some(height.view()) },
+            options,
+        );
+        result
+    }
+
+    fn ring(r: f64, peak: f64, sigma: f64) -> f64 {
+        (-0.5 * ((r - peak) / sigma).powi(2)).exp()
+    }
+
+    #[test]
+    fn two_gaussian_rings_have_their_closed_forms() {
+        let derived = described(|r| 1.5 * ring(r, 2.0, 0.3) + ring(r, 6.0, 0.4), &FitOptions::default()).derived;
+        let half_width = 0.4 * (2.0 * 2.0_f64.ln()).sqrt();
+        assert_eq!((derived.rings.len(), derived.gaps.len()), (2, 1));
+        assert_relative_eq!(derived.peak_radius_arcsec.unwrap().value, 6.0, epsilon = 1e-3);
+        assert_relative_eq!(derived.fwhm_arcsec.unwrap().value, 2.0 * half_width, max_relative = 5e-3);
+        let outer = &derived.rings[1];
+        assert_relative_eq!(
+            outer.outer_slope.unwrap().value,
+            -(6.0 + half_width) * half_width / 0.16,
+            max_relative = 0.02
+        );
+        assert_relative_eq!(outer.flux.value, std::f64::consts::TAU.powf(1.5) * 6.0 * 0.4, max_relative = 1e-3);
+        assert_relative_eq!(derived.gaps[0].depth.value, 1.0, epsilon = 1e-3);
+        assert_relative_eq!(derived.aspect_ratio.unwrap().value, 0.2 / 6.0, max_relative = 0.01);
+        assert_relative_eq!(derived.flaring.unwrap().value, 1.5, epsilon = 1e-6);
+    }
+
+    #[test]
+    fn the_mass_of_a_narrow_ring_is_flux_times_distance_squared_over_opacity_and_planck() {
+        let dust = DustProperties { luminosity: 16.0, opacity: 2.0, wavelength_um: 1300.0 };
+        let options = FitOptions { distance_pc: Some(20.0), dust: Some(dust), ..Default::default() };
+        let derived = described(|r| 1e-3 * ring(r, 5.0, 0.1), &options).derived;
+        // At 100 au the dust is at 55.66 K, where Planck's function is 8.2206e-13 erg/s/cm²/Hz/sr.
+        let grams = derived.rings[0].flux.value * 1e-23 * (20.0 * 3.085_678e18_f64).powi(2) / (2.0 * 8.2206e-13);
+        assert_relative_eq!(derived.dust_mass_earth.unwrap().value, grams / 5.9722e27, max_relative = 2e-3);
+    }
+}

@@ -1,0 +1,114 @@
+//! The rings and gaps of a radial profile.
+
+use super::Profiles;
+use crate::stats::{Sorted, arg_max};
+use crate::{Gap, Ring};
+use ndarray::{ArrayView1, s};
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+/// A dip of fewer standard deviations does not part two rings.
+const LEAST_SIGNIFICANCE: f64 = 2.5;
+/// Nor does one that is shallower than this share of the fainter ring, however certain.
+const LEAST_DEPTH: f64 = 0.05;
+
+pub(super) struct Structure {
+    pub(super) rings: Vec<Ring>,
+    /// The indices of the radii that belong to each ring.
+    pub(super) spans: Vec<Range<usize>>,
+    pub(super) gaps: Vec<Gap>,
+}
+
+pub(super) fn find(profiles: Profiles, median: &[f64]) -> Structure {
+    let is_peak = |&k: &usize| {
+        median[k] > 0.0
+            && (k == 0 || median[k] > median[k - 1])
+            && median.get(k + 1).is_none_or(|&next| median[k] >= next)
+    };
+    let mut peaks: Vec<usize> = (0..median.len()).filter(is_peak).collect();
+    let floor = |pair: &[usize]| pair[0] + arg_max(median[pair[0]..pair[1]].iter().map(|value| -value));
+    let fainter = |pair: &[usize]| usize::from(median[pair[1]] < median[pair[0]]);
+    let significance = |pair: &[usize]| {
+        let (peak, floor) = (pair[fainter(pair)], floor(pair));
+        let drop = profiles.estimate(|draw| draw[peak] - draw[floor]).unwrap_or_default();
+        if drop.value > LEAST_DEPTH * median[peak] {
+            drop.value / (drop.value - drop.lo).max(1e-3 * drop.value)
+        } else {
+            0.0
+        }
+    };
+    while peaks.len() > 1 {
+        let weakest = arg_max(peaks.windows(2).map(|pair| -significance(pair)));
+        if significance(&peaks[weakest..]) >= LEAST_SIGNIFICANCE {
+            break;
+        }
+        peaks.remove(weakest + fainter(&peaks[weakest..]));
+    }
+    let edges: Vec<usize> = [0].into_iter().chain(peaks.windows(2).map(floor)).chain([median.len()]).collect();
+    let spans: Vec<_> = edges.windows(2).take(peaks.len()).map(|edges| edges[0]..edges[1]).collect();
+    let gap = |pair: &[usize]| {
+        let between = pair[0]..pair[1] + 1;
+        let depth = |draw: ArrayView1<f64>| {
+            let lowest = draw.slice(s![between.clone()]).fold(f64::INFINITY, |lowest, &value| lowest.min(value));
+            (1.0 - lowest / draw[pair[0]].min(draw[pair[1]])).clamp(0.0, 1.0)
+        };
+        Some(Gap {
+            radius_arcsec: profiles.estimate(|draw| summit(profiles, (-&draw).view(), between.clone()).1)?,
+            depth: profiles.estimate(depth)?,
+            significance: significance(pair),
+        })
+    };
+    let rings = spans.iter().map(|span| ring(profiles, span.clone())).collect();
+    Structure { rings, gaps: peaks.windows(2).filter_map(gap).collect(), spans }
+}
+
+fn ring(profiles: Profiles, span: Range<usize>) -> Ring {
+    let measure = |draw: ArrayView1<f64>| {
+        let (top, radius, peak) = summit(profiles, draw, span.clone());
+        let inner = half_maximum(profiles, draw, peak, (span.start..=top).rev());
+        let outer = half_maximum(profiles, draw, peak, top..span.end);
+        let flux: f64 = span.clone().map(|k| TAU * profiles.radii[k] * draw[k] * profiles.step()).sum();
+        [radius, outer.0 - inner.0, inner.1, outer.1, flux]
+    };
+    let measures: Vec<_> = profiles.brightness.rows().into_iter().map(measure).collect();
+    // An edge that most draws lack has no slope.
+    let [radius, fwhm_arcsec, inner_slope, outer_slope, flux] = [0, 1, 2, 3, 4].map(|which| {
+        let values = || measures.iter().map(|measure| measure[which]).filter(|value| value.is_finite());
+        Sorted::new(values()).estimate().filter(|_| 2 * values().count() > measures.len())
+    });
+    Ring {
+        peak_radius_arcsec: radius.unwrap_or_default(),
+        fwhm_arcsec,
+        inner_slope,
+        outer_slope,
+        flux: flux.unwrap_or_default(),
+    }
+}
+
+/// The index of the highest point within `span`, and the radius and height of the parabola through it.
+fn summit(profiles: Profiles, draw: ArrayView1<f64>, span: Range<usize>) -> (usize, f64, f64) {
+    let top = span.start + arg_max(draw.slice(s![span.clone()]).iter().copied());
+    if top == span.start || top + 1 == span.end {
+        return (top, profiles.radii[top], draw[top]);
+    }
+    let (slope, bend) = ((draw[top + 1] - draw[top - 1]) / 2.0, 2.0 * draw[top] - draw[top + 1] - draw[top - 1]);
+    let shift = if bend > 0.0 { slope / bend } else { 0.0 };
+    (top, profiles.radii[top] + shift * profiles.step(), draw[top] + slope * shift / 2.0)
+}
+
+/// The radius at which a walk from the peak first falls to half of it, and the logarithmic slope there.
+/// A walk that never does gives its last radius and no slope.
+fn half_maximum(
+    profiles: Profiles,
+    draw: ArrayView1<f64>,
+    peak: f64,
+    walk: impl Iterator<Item = usize> + Clone,
+) -> (f64, f64) {
+    let radii = profiles.radii;
+    let Some((from, to)) = walk.clone().zip(walk.clone().skip(1)).find(|&(_, to)| draw[to] < peak / 2.0) else {
+        return (walk.last().map_or(f64::NAN, |last| radii[last]), f64::NAN);
+    };
+    let slope = (draw[to] - draw[from]) / (radii[to] - radii[from]);
+    let radius = radii[from] + (peak / 2.0 - draw[from]) / slope;
+    (radius, slope * radius / (peak / 2.0))
+}

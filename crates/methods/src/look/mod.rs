@@ -1,0 +1,88 @@
+//! The preparation that every method needs: the noise, the disk's place and size, and whether there is a disk at all.
+
+mod field;
+mod map;
+mod outline;
+mod survey;
+
+pub(crate) use survey::Survey;
+
+use crate::{CompactSource, FitError, FitOptions};
+use ndarray::Array2;
+use ravedisk_geometry::{Arcsec, Noise, Observation, Orientation, SkyOffset};
+
+/// What a method needs to know before it starts. Whatever the options give is taken from them.
+#[derive(Debug, Clone)]
+pub(crate) struct FirstLook {
+    /// The disk's surroundings, corrected for the primary beam. Offsets count from the original's origin.
+    pub(crate) observation: Observation,
+    /// The noise on the disk.
+    pub(crate) noise: Noise,
+    /// Each pixel's noise over that.
+    pub(crate) noise_scale: Array2<f64>,
+    pub(crate) orientation: Orientation,
+    pub(crate) r_max: Arcsec,
+    /// The half-width of a strip that holds the disk.
+    pub(crate) half_thickness: Arcsec,
+    pub(crate) detection_sigma: f64,
+    pub(crate) detected: bool,
+    pub(crate) has_star: bool,
+    pub(crate) sources: Vec<CompactSource>,
+    /// The sky's level in the image's unit, if it is clearly not zero.
+    pub(crate) background: Option<f64>,
+    pub(crate) warnings: Vec<String>,
+    is_attenuated: bool,
+}
+
+pub(crate) fn first_look(observation: &Observation, options: &FitOptions) -> Result<FirstLook, FitError> {
+    let survey = Survey::new(observation, options)?;
+    let (outline, beam) = (survey.outline, survey.cells.resolution);
+    let r_max = options.r_max.unwrap_or(Arcsec((outline.extent + beam / 2.0).min(survey.reach())));
+    let inclination = options.inclination.value().unwrap_or(outline.frame().inclination);
+    let axis_ratio = outline.axis_ratio.max(inclination.radians().cos());
+    Ok(FirstLook {
+        noise: survey.noise.noise,
+        noise_scale: survey.noise.pixel_scale(&survey.observation),
+        orientation: Orientation { inclination, ..outline.frame() },
+        r_max,
+        half_thickness: Arcsec(axis_ratio * r_max.0 + 1.5 * beam),
+        detection_sigma: outline.score.sqrt(),
+        detected: outline.score > 25.0,
+        has_star: survey.has_star(options),
+        sources: Vec::new(),
+        background: survey.noise.background,
+        warnings: survey.warnings,
+        is_attenuated: survey.is_attenuated,
+        observation: survey.observation,
+    })
+}
+
+impl FirstLook {
+    /// The working image without its compact sources and its background.
+    pub(crate) fn without_sources(&self) -> Array2<f64> {
+        &self.observation.image() - &self.extras(&self.observation)
+    }
+
+    /// The model of the `whole` original image, from that of the disk and the star on its grid and in its unit.
+    pub(crate) fn complete_model(&self, whole: &Observation, model: Array2<f64>) -> Array2<f64> {
+        as_observed(model + self.extras(whole), whole, self.is_attenuated)
+    }
+
+    fn extras(&self, observation: &Observation) -> Array2<f64> {
+        let mut image = Array2::from_elem(observation.grid().shape(), self.background.unwrap_or(0.0));
+        for source in &self.sources {
+            let place = SkyOffset::new(source.east_arcsec.value, source.north_arcsec.value);
+            let scale = source.flux.value / observation.unit().flux_per_pixel;
+            image.scaled_add(scale, &observation.psf().point_source(observation.grid(), place));
+        }
+        image
+    }
+}
+
+/// A model of the sky, with the primary beam put back if the image has it.
+pub(crate) fn as_observed(model: Array2<f64>, whole: &Observation, is_attenuated: bool) -> Array2<f64> {
+    match whole.primary_beam() {
+        Some(response) if is_attenuated => model * response,
+        _ => model,
+    }
+}
