@@ -19,6 +19,7 @@ use crate::image::{Image, SCIENCE};
 use crate::remarks::{Remarks, Sourced};
 use crate::sky::Wcs;
 use crate::unit::{Sampling, flux_unit, is_per_beam};
+use ndarray::Array2;
 use ravedisk_geometry::{Beam, FluxUnit, Grid, Observation, Psf};
 
 /// An observation, and what else its file says.
@@ -44,8 +45,7 @@ pub fn read_observation(source: impl Into<Source>, options: &InputOptions) -> Re
     let source = source.into();
     in_file(source.path(), || {
         let mut remarks = Remarks::default();
-        let image = Image::open(&source, options.hdu.as_ref(), SCIENCE, &mut remarks)?.with_plane(options.plane)?;
-        let frame = Frame::new(image, options, &mut remarks)?;
+        let frame = Frame::open(&source, options, &mut remarks)?;
         let beam = choose_beam(&frame.image, options, &mut remarks)?.map(|beam| beam.value);
         let (psf, unit) = response(&frame, beam, options, &mut remarks)?;
         let mut header = frame.wcs.to_header(&frame.image.header).with_unit(&unit.image);
@@ -75,6 +75,16 @@ pub fn read_observation(source: impl Into<Source>, options: &InputOptions) -> Re
     })
 }
 
+/// The pixels and the grid of an image, as they are: nothing is masked, and it needs no beam. This reads back what
+/// [`crate::fits_image`] wrote. Of `options`, only the HDU, the plane, the pixel scale and the centre count.
+pub fn read_image(source: impl Into<Source>, options: &InputOptions) -> Result<(Array2<f64>, Grid)> {
+    let source = source.into();
+    in_file(source.path(), || {
+        let frame = Frame::open(&source, options, &mut Remarks::default())?;
+        Ok((frame.image.pixels()?, frame.grid))
+    })
+}
+
 /// The image to fit and its place on the sky, to which a PSF, a mask and the other maps are matched.
 struct Frame {
     image: Image,
@@ -84,7 +94,8 @@ struct Frame {
 }
 
 impl Frame {
-    fn new(image: Image, options: &InputOptions, remarks: &mut Remarks) -> Result<Self> {
+    fn open(source: &Source, options: &InputOptions, remarks: &mut Remarks) -> Result<Self> {
+        let image = Image::open(source, options.hdu.as_ref(), SCIENCE, remarks)?.with_plane(options.plane)?;
         let wcs = Wcs::read(&image.header, &image.axes, options.pixel_scale, remarks)?.ok_or_else(|| {
             IoError::needs("the header has no pixel scale on the sky (CDELT, CD or PC)", "--pixel-scale ARCSEC")
         })?;
