@@ -206,3 +206,13 @@ fn sampled_profiles_keep_the_flux_under_their_lines() {
     assert!((disk.flux() - (5.0 + 36.0) * PI).abs() < 1e-12);
     assert!((disk.annuli[7].height.0 - 0.45).abs() < 1e-12);
 }
+
+#[test]
+fn many_heights_at_once_match_each_drawn_alone_even_with_sharp_edges() {
+    let top_hat = ravedisk_vertical::Table::new(vec![0.0, 1.0], vec![1.0, 1.0]).unwrap();
+    let annuli: Vec<_> = (0..30).map(|index| annulus(1.9, 2.0, 1.5 + 0.003 * f64::from(index))).collect();
+    let disk = Disk { vertical: Arc::new(top_hat), ..Disk::new(annuli, tilted(88.0)) };
+    let alone = |&annulus: &Annulus| Exact.render(&Disk { annuli: vec![annulus], ..disk.clone() }, &grid(), &psf(), 0);
+    let sum = disk.annuli.iter().map(alone).reduce(|sum, image| sum + image).unwrap();
+    assert_close(&Exact.render(&disk, &grid(), &psf(), 0), &sum, 2e-4);
+}

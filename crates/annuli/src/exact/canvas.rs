@@ -86,8 +86,9 @@ impl Canvas {
     pub(super) fn spread(&mut self, along: f64, across: f64, flux: f64) {
         let [(mut row, row_weights), (column, column_weights)] = [0, 1].map(|i| {
             let position = self.axes[i].pixel(along, across) * self.cells_per_pixel[i];
-            let first = position.floor() as i64 + 1 - ORDER as i64 / 2;
-            (first.rem_euclid(self.shape[i] as i64) as usize, b_spline(position - position.floor()))
+            let cell = position.floor();
+            let first = (cell as i64 + 1 - ORDER as i64 / 2).rem_euclid(self.shape[i] as i64);
+            (first as usize, b_spline(position - cell))
         });
         let cells = self.cells.as_slice_mut().expect("a new array is contiguous");
         for row_weight in row_weights {
@@ -129,6 +130,7 @@ fn index([row, column]: [isize; 2], rows: usize) -> [usize; 2] {
 }
 
 /// The weights of the cells around a point that is `t` of a cell past the third of them, by Cox and de Boor's rule.
+#[inline]
 fn b_spline(t: f64) -> [f64; ORDER] {
     let mut weights = [0.0; ORDER];
     weights[0] = 1.0;

@@ -3,9 +3,6 @@ use crate::{Annulus, Disk};
 use ravedisk_vertical::{VerticalDistribution, cosine_transform};
 use std::f64::consts::{PI, TAU};
 
-/// The step in log thickness between the layers of a disk that has many heights.
-const RUNG: f64 = 0.15;
-
 /// Annuli that share a height.
 pub(super) struct Layer {
     /// The height as seen on the sky, in arcsec.
@@ -19,18 +16,37 @@ pub(super) fn layers(disk: &Disk, bandwidth: f64) -> Vec<Layer> {
     let thickness = |annulus: &Annulus| (annulus.height.0 * sin_inclination).abs();
     let annuli = || disk.annuli.iter().filter(|annulus| annulus.flux != 0.0);
     let own = grouped(annuli().map(|annulus| (thickness(annulus), *annulus)).collect());
+    if own.len() <= 4 {
+        return own;
+    }
 
     // Below this thickness the PSF hides most of the change, so the rungs are even rather than logarithmic.
     let unresolved = 1.0 / (PI * bandwidth);
+    let thickest = own.last().map_or(0.0, |layer| layer.thickness);
+    let step = log_step(&*disk.vertical, thickest / unresolved);
     let shares = annuli().flat_map(|annulus| {
-        let (first, weights) = cubic_weights((thickness(annulus) / unresolved).ln_1p() / RUNG);
+        let (first, weights) = cubic_weights((thickness(annulus) / unresolved).ln_1p() / step);
         [0, 1, 2, 3].map(|rung| {
             let share = Annulus { flux: annulus.flux * weights[rung], ..*annulus };
-            (unresolved * ((first as f64 + rung as f64) * RUNG).exp_m1(), share)
+            (unresolved * ((first as f64 + rung as f64) * step).exp_m1(), share)
         })
     });
     let ladder = grouped(shares.collect());
     if own.len() <= ladder.len() { own } else { ladder }
+}
+
+/// A step in log height over which the characteristic function, up to `q_max`, can be interpolated. It is short if
+/// the distribution has a sharp edge, which makes that function ring.
+fn log_step(vertical: &dyn VerticalDistribution, q_max: f64) -> f64 {
+    const ENTRIES: usize = 400;
+    let mut table = [0.0; ENTRIES + 4];
+    vertical.characteristic(q_max.min(40.0) / ENTRIES as f64, &mut table);
+    let error = |step: f64, last: usize| {
+        let at = |rung: f64| interpolate(&table, last as f64 * ((rung - 3.0) * step).exp());
+        (interpolate(&[0.0, 1.0, 2.0, 3.0].map(at), 1.5) - at(1.5)).abs()
+    };
+    let is_fine = |&step: &f64| (1..ENTRIES).all(|last| error(step, last) < 3e-4);
+    [0.15, 0.08, 0.04, 0.02].into_iter().find(is_fine).unwrap_or(0.01)
 }
 
 fn grouped(mut annuli: Vec<(f64, Annulus)>) -> Vec<Layer> {
@@ -44,6 +60,12 @@ fn cubic_weights(position: f64) -> (usize, [f64; 4]) {
     let first = (position - 1.0) as usize;
     let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|node| position - first as f64 - node);
     (first, [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0])
+}
+
+#[inline]
+fn interpolate(table: &[f64], position: f64) -> f64 {
+    let (first, weights) = cubic_weights(position);
+    table[first..first + 4].iter().zip(weights).map(|(value, weight)| value * weight).sum()
 }
 
 /// A layer's vertical transform against the frequency across the major axis.
@@ -71,7 +93,6 @@ impl VerticalTransform {
     }
 
     pub(super) fn at(&self, frequency: f64) -> f64 {
-        let (first, weights) = cubic_weights(frequency * self.density);
-        self.table[first..first + 4].iter().zip(weights).map(|(value, weight)| value * weight).sum()
+        interpolate(&self.table, frequency * self.density)
     }
 }
