@@ -1,0 +1,185 @@
+//! From settings to a fit, and from a fit to its folder.
+
+use crate::settings::Plan;
+use crate::stored::{self, Stored};
+use crate::{Error, Registry, Settings};
+use ndarray::Array2;
+use ravedisk_geometry::{Arcsec, Grid, Observation, SkyOffset};
+use ravedisk_io::{Header, Input, OutputFolder, fits_image};
+use ravedisk_methods::{Fit, FitResult, Observer, RadialProfile};
+use std::path::{Path, PathBuf};
+
+/// The face-on image has the input's pixels, unless it would then be wider than twice this many.
+const FACE_ON_HALF_WIDTH: f64 = 512.0;
+
+/// A fit, with all that went into it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// What the method found.
+    pub fit: Fit,
+    /// What it was given.
+    pub observation: Observation,
+    /// The settings that make this fit again, with every default written out.
+    pub settings: Settings,
+    /// What was chosen while reading the image, each a sentence.
+    pub notes: Vec<String>,
+    header: Header,
+    asked: Settings,
+}
+
+/// Fit the file that the setting `image` names.
+pub fn fit(settings: &Settings, registry: &Registry, observer: &dyn Observer) -> Result<Analysis, Error> {
+    let plan = Plan::new(settings, registry)?;
+    Analysis::new(settings.read_image(observer)?, plan, settings, observer)
+}
+
+/// Fit an image that has been read already, from a file or from memory, with [`Settings::input_options`].
+pub fn fit_input(
+    input: Input,
+    settings: &Settings,
+    registry: &Registry,
+    observer: &dyn Observer,
+) -> Result<Analysis, Error> {
+    Analysis::new(input, Plan::new(settings, registry)?, settings, observer)
+}
+
+/// Fit an observation as it is. The settings that say how to read an image have no part in this.
+pub fn fit_observation(
+    observation: &Observation,
+    settings: &Settings,
+    registry: &Registry,
+    observer: &dyn Observer,
+) -> Result<Fit, Error> {
+    let plan = Plan::new(settings, registry)?.with_wavelength(None)?;
+    Ok(settings.on_threads(|| plan.fit(observation, observer))??)
+}
+
+/// [`fit`], and write the results to [`Settings::output_folder`]. A folder that cannot be used is refused first.
+pub fn fit_and_write(settings: &Settings, registry: &Registry, observer: &dyn Observer) -> Result<Analysis, Error> {
+    let plan = Plan::new(settings, registry)?;
+    let mut folder = settings.open_folder(&settings.output_folder()?)?;
+    folder.check(&[stored::RESULT, stored::SETTINGS, stored::MODEL, stored::RESIDUAL])?;
+    let analysis = Analysis::new(settings.read_image(observer)?, plan, settings, observer)?;
+    analysis.fill(&mut folder, observer)?;
+    folder.commit()?;
+    Ok(analysis)
+}
+
+impl Analysis {
+    pub(crate) fn new(input: Input, plan: Plan, asked: &Settings, observer: &dyn Observer) -> Result<Self, Error> {
+        let Input { observation, notes, warnings, object, wavelength_um, header, .. } = input;
+        let plan = plan.with_wavelength(wavelength_um)?;
+        observer.step("fitting", 0, 1)?;
+        let mut fit = asked.on_threads(|| plan.fit(&observation, observer))??;
+        fit.result.object = object;
+        fit.result.warnings.splice(..0, warnings);
+        Ok(Self { fit, observation, settings: plan.record, notes, header, asked: asked.clone() })
+    }
+
+    /// Write the results to `folder`, in place of any earlier ones. If this fails, the earlier ones stay whole.
+    pub fn write(&self, folder: &Path, observer: &dyn Observer) -> Result<(), Error> {
+        let mut folder = self.asked.open_folder(folder)?;
+        self.fill(&mut folder, observer)?;
+        Ok(folder.commit()?)
+    }
+
+    /// What [`crate::load`] would read back from the written folder.
+    pub fn stored(&self) -> Stored {
+        Stored {
+            result: self.fit.result.clone(),
+            model: self.fit.model.clone(),
+            residual: self.residual(),
+            grid: *self.observation.grid(),
+            settings: self.settings.clone(),
+        }
+    }
+
+    /// The name and the bytes of each result file but the figures and the report. Each is made as it is asked for.
+    pub fn files(&self) -> impl Iterator<Item = (&'static str, Vec<u8>)> {
+        type Make = fn(&Analysis, &FitResult) -> Option<Vec<u8>>;
+        let files: [(_, Make); 8] = [
+            (stored::RESULT, |_, result| Some(ravedisk_io::result_json(result).into())),
+            (stored::SETTINGS, |this, _| Some(this.settings.to_toml().into())),
+            (stored::MODEL, |this, _| Some(fits_image(this.fit.model.view(), &this.header))),
+            (stored::RESIDUAL, |this, _| Some(fits_image(this.residual().view(), &this.header))),
+            ("radial.ecsv", |_, result| Some(ravedisk_io::radial_table(result)?.to_ecsv().into())),
+            ("height.ecsv", |_, result| Some(ravedisk_io::height_table(result)?.to_ecsv().into())),
+            ("face-on.fits", |this, result| face_on(result.radial.as_ref()?, this.observation.grid().pixel_size())),
+            ("draws.fits", |this, result| Some(ravedisk_io::draws_fits(this.fit.draws.as_ref()?, result))),
+        ];
+        files.into_iter().filter_map(|(name, make)| Some((name, make(self, &self.fit.result)?)))
+    }
+
+    pub(crate) fn fill(&self, folder: &mut OutputFolder, observer: &dyn Observer) -> Result<(), Error> {
+        observer.step("writing", 0, 1)?;
+        self.files().try_for_each(|(name, bytes)| folder.write(name, bytes))?;
+        if self.asked.wants_plots() {
+            observer.step("drawing", 0, 1)?;
+            self.asked.on_threads(|| self.stored().draw(folder, self.asked.pdf().unwrap_or_default()))??;
+        }
+        Ok(observer.step("writing", 1, 1)?)
+    }
+
+    fn residual(&self) -> Array2<f64> {
+        &self.observation.image() - &self.fit.model
+    }
+}
+
+impl Settings {
+    /// The setting `out`, or else a folder here that is named after the image.
+    pub fn output_folder(&self) -> Result<PathBuf, Error> {
+        self.path("out").map_or_else(|| Ok(format!("{}-rave", image_name(&self.image()?)).into()), Ok)
+    }
+
+    pub(crate) fn image(&self) -> Result<PathBuf, Error> {
+        self.path("image").ok_or_else(|| Error::Usage("no image is given; name a FITS file".into()))
+    }
+
+    pub(crate) fn read_image(&self, observer: &dyn Observer) -> Result<Input, Error> {
+        observer.step("reading", 0, 1)?;
+        Ok(ravedisk_io::read_observation(self.image()?, &self.input_options())?)
+    }
+
+    pub(crate) fn open_folder(&self, folder: &Path) -> Result<OutputFolder, Error> {
+        let inputs = self.input_files();
+        Ok(OutputFolder::new(folder, &inputs.iter().map(|(_, path)| path.as_path()).collect::<Vec<_>>())?)
+    }
+
+    pub(crate) fn wants_plots(&self) -> bool {
+        self.plots().unwrap_or(true)
+    }
+
+    /// Do `work` on as many threads as the setting `threads` allows.
+    pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+        let Some(threads) = self.threads() else { return Ok(work()) };
+        match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
+            Ok(pool) => Ok(pool.install(work)),
+            Err(error) => Err(Error::Invalid(format!("cannot start {threads} threads ({error}); lower --threads"))),
+        }
+    }
+}
+
+/// An image's file name less its endings, made safe for a folder.
+pub(crate) fn image_name(image: &Path) -> String {
+    let mut name = Path::new(image.file_name().unwrap_or_default());
+    let is_ending = |ending: &std::ffi::OsStr| {
+        ["gz", "fz", "fits", "fit", "fts", "csv"].iter().any(|e| ending.eq_ignore_ascii_case(e))
+    };
+    while name.extension().is_some_and(is_ending) {
+        name = Path::new(name.file_stem().unwrap_or_default());
+    }
+    ravedisk_io::folder_name(&name.to_string_lossy())
+}
+
+fn face_on(radial: &RadialProfile, pixel: Arcsec) -> Option<Vec<u8>> {
+    let outer = *radial.r_arcsec.last()?;
+    let pixel = pixel.0.max(outer / FACE_ON_HALF_WIDTH);
+    let side = 2 * (outer / pixel).ceil() as usize + 1;
+    let grid = Grid::north_up((side, side), Arcsec(pixel)).ok()?;
+    let image = Array2::from_shape_fn(grid.shape(), |index| {
+        let r = grid.offset(index).distance(SkyOffset::default()).0;
+        if r > outer { 0.0 } else { crate::curve::interpolate(&radial.r_arcsec, &radial.value, r) }
+    });
+    Some(fits_image(image.view(), &Header::face_on(&grid, &radial.unit)))
+}

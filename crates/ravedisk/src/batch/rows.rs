@@ -1,0 +1,82 @@
+//! A survey's table as one set of settings for each row.
+
+use crate::analysis::image_name;
+use crate::{Error, Setting, SettingForm, Settings};
+use ravedisk_io::{TextRow, TextTable};
+use std::collections::HashSet;
+use std::path::Path;
+
+const IMAGE: &str = "image";
+const NAME: &str = "name";
+const CONFIG: &str = "config";
+
+pub(super) struct Row {
+    pub(super) name: String,
+    /// The name of its folder, which no other row shares.
+    pub(super) folder: String,
+    pub(super) settings: Result<Settings, Error>,
+}
+
+/// The rows of the table at `path`, each laid over `defaults`. No folder takes a name in `reserved`.
+pub(super) fn read(path: &Path, defaults: &Settings, reserved: &[&str]) -> Result<Vec<Row>, Error> {
+    let table = TextTable::read(path, IMAGE)?;
+    check(&table).map_err(|error| error.in_file(path))?;
+    let mut taken: HashSet<_> = reserved.iter().map(|name| name.to_string()).collect();
+    let rows = table.rows().iter().map(|row| {
+        let from_image = || row.get(IMAGE).map(|image| image_name(Path::new(image)));
+        let given = row.get(NAME).map(str::to_owned);
+        let base = given.clone().or_else(from_image).unwrap_or_else(|| format!("line-{}", row.line));
+        let folder = claim(&ravedisk_io::folder_name(&base), &mut taken);
+        let settings = settings(&table, row, path.parent().unwrap_or(path), defaults);
+        Row { name: given.unwrap_or_else(|| folder.clone()), folder, settings }
+    });
+    Ok(rows.collect())
+}
+
+fn check(table: &TextTable) -> Result<(), Error> {
+    for column in table.columns().iter().filter(|column| !["", NAME, CONFIG].contains(&column.as_str())) {
+        if Setting::find(column)?.0.name == "out" {
+            return Err(Error::Invalid("`out` cannot be a column; the column `name` names each folder".into()));
+        }
+    }
+    if table.rows().is_empty() {
+        Err(Error::Invalid("the table has no rows; add one for each image".into()))
+    } else {
+        Ok(())
+    }
+}
+
+/// `name`, or else `name-2`, `name-3`, …. Letter case makes no difference on some file systems.
+fn claim(name: &str, taken: &mut HashSet<String>) -> String {
+    let mut candidates = std::iter::once(name.to_owned()).chain((2..).map(|count| format!("{name}-{count}")));
+    candidates.find(|candidate| taken.insert(candidate.to_lowercase())).unwrap_or_default()
+}
+
+fn settings(table: &TextTable, row: &TextRow, folder: &Path, defaults: &Settings) -> Result<Settings, Error> {
+    if let Some(problem) = &row.problem {
+        return Err(Error::Invalid(problem.clone()));
+    }
+    let mut settings = defaults.clone();
+    if let Some(config) = row.get(CONFIG) {
+        settings.overlay_file(&folder.join(config))?;
+    }
+    let mut cells: Vec<_> = row.cells.iter().filter(|(column, _)| column != NAME && column != CONFIG).collect();
+    cells.sort_by_key(|(column, _)| column != "method");
+    for (column, cell) in cells {
+        settings.set_in(folder, column, with_decimal_points(table, Setting::find(column)?.0, cell)?.as_ref())?;
+    }
+    Ok(settings)
+}
+
+fn with_decimal_points(table: &TextTable, setting: &Setting, cell: &str) -> Result<String, Error> {
+    let counts: &[usize] = if setting.name == "beam" { &[1, 3] } else { &[2] };
+    Ok(match setting.form {
+        SettingForm::Number => table.decimal(cell)?,
+        // A list may also be a prior or `auto`, which the setting itself reads.
+        SettingForm::List => match table.numbers(cell, counts) {
+            Ok(numbers) => numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(","),
+            Err(_) => cell.to_owned(),
+        },
+        _ => cell.to_owned(),
+    })
+}

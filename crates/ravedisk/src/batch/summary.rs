@@ -1,0 +1,75 @@
+//! A survey's results side by side.
+
+use super::{BatchRow, THUMBNAIL};
+use crate::stored::REPORT;
+use ravedisk_io::Table;
+use ravedisk_methods::{Estimate, FitResult};
+use ravedisk_plot::GalleryEntry;
+use std::path::Path;
+
+type Pick = fn(&FitResult) -> Option<Estimate>;
+
+/// The columns that come with `_lo` and `_hi`: name, unit, description and source.
+const ESTIMATES: [(&str, &str, &str, Pick); 13] = [
+    ("pa_deg", "deg", "Position angle", |fit| fit.geometry.pa_deg),
+    ("inclination_deg", "deg", "Inclination", |fit| fit.geometry.inclination_deg),
+    ("offset_east_arcsec", "arcsec", "The disk's centre, eastwards", |fit| fit.geometry.offset_east_arcsec),
+    ("offset_north_arcsec", "arcsec", "The disk's centre, northwards", |fit| fit.geometry.offset_north_arcsec),
+    ("disk_flux", "", "The disk's flux, in flux_unit", |fit| fit.disk_flux),
+    ("star_flux", "", "The star's flux, in flux_unit", |fit| fit.star_flux),
+    ("peak_radius_arcsec", "arcsec", "The main belt's radius", |fit| fit.derived.peak_radius_arcsec),
+    ("peak_radius_au", "AU", "The main belt's radius", |fit| in_au(fit, fit.derived.peak_radius_arcsec)),
+    ("fwhm_arcsec", "arcsec", "The main belt's width", |fit| fit.derived.fwhm_arcsec),
+    ("fwhm_au", "AU", "The main belt's width", |fit| in_au(fit, fit.derived.fwhm_arcsec)),
+    ("aspect_ratio", "", "Height over radius, in height_measure", |fit| fit.derived.aspect_ratio),
+    ("aspect_ratio_hwhm", "", "HWHM over radius", |fit| fit.derived.aspect_ratio_hwhm),
+    ("dust_mass_earth", "earthMass", "Dust mass", |fit| fit.derived.dust_mass_earth),
+];
+
+fn in_au(fit: &FitResult, length: Option<Estimate>) -> Option<Estimate> {
+    Some(length?.scaled(fit.distance_pc?))
+}
+
+pub(super) fn table(rows: &[BatchRow]) -> Table {
+    let fits = || rows.iter().map(|row| row.outcome.as_ref().ok());
+    let numbers = |pick: &dyn Fn(&FitResult) -> Option<f64>| fits().map(|fit| fit.and_then(pick)).collect::<Vec<_>>();
+    let texts = |pick: fn(&FitResult) -> String| fits().map(move |fit| fit.map(pick).unwrap_or_default());
+    let flags = |pick: fn(&FitResult) -> bool| fits().map(move |fit| fit.is_some_and(pick));
+    let mut table = Table::default()
+        .texts("name", "The source", rows.iter().map(|row| row.name.as_str()))
+        .texts("status", "ok or failed", fits().map(|fit| if fit.is_some() { "ok" } else { "failed" }))
+        .texts("folder", "Where its results are", rows.iter().map(|row| row.folder.as_str()))
+        .texts("method", "The method", texts(|fit| fit.method.clone()))
+        .flags("detected", "Whether the image shows a disk", flags(|fit| fit.detected))
+        .numbers("distance_pc", "pc", "The distance given", numbers(&|fit| fit.distance_pc));
+    for (name, unit, about, pick) in ESTIMATES {
+        table = table
+            .numbers(name, unit, about, numbers(&|fit| Some(pick(fit)?.value)))
+            .numbers(&format!("{name}_lo"), unit, "Its 16th percentile", numbers(&|fit| Some(pick(fit)?.lo)))
+            .numbers(&format!("{name}_hi"), unit, "Its 84th percentile", numbers(&|fit| Some(pick(fit)?.hi)));
+    }
+    let measure = |fit: &FitResult| fit.height.as_ref().map(|height| height.measure.clone()).unwrap_or_default();
+    let errors = rows.iter().map(|row| row.outcome.as_ref().err().map(ToString::to_string).unwrap_or_default());
+    let bound = numbers(&|fit| fit.geometry.inclination_lower_bound_deg);
+    let unresolved = flags(|fit| fit.derived.aspect_ratio_upper_limit.is_some());
+    let limit = numbers(&|fit| fit.derived.aspect_ratio_upper_limit);
+    table
+        .numbers("inclination_lower_bound_deg", "deg", "A lower bound on the inclination", bound)
+        .flags("aspect_ratio_is_limit", "Whether the height is unresolved", unresolved)
+        .numbers("aspect_ratio_upper_limit", "", "Its 95% upper limit, if so", limit)
+        .texts("height_measure", "What a height measures", texts(measure))
+        .texts("flux_unit", "The unit of fluxes", texts(|fit| fit.flux_unit.clone()))
+        .texts("warnings", "Reasons to doubt the result", texts(|fit| fit.warnings.join(" ")))
+        .texts("error", "Why it failed", errors)
+}
+
+pub(super) fn gallery(title: &str, rows: &[BatchRow], out: &Path) -> String {
+    let entries = rows.iter().map(|row| match &row.outcome {
+        Err(error) => GalleryEntry::failed(&row.name, &error.to_string()),
+        Ok(result) if out.join(&row.folder).join(REPORT).exists() => GalleryEntry::fitted(&row.name, result)
+            .with_report(&format!("{}/{REPORT}", row.folder))
+            .with_thumbnail(&format!("{}/{THUMBNAIL}", row.folder)),
+        Ok(result) => GalleryEntry::fitted(&row.name, result),
+    });
+    ravedisk_plot::gallery(title, &entries.collect::<Vec<_>>())
+}

@@ -1,0 +1,31 @@
+use super::{Catalog, Registry};
+use ravedisk_annuli::{Exact, MonteCarlo};
+use ravedisk_methods::{Annuli, Columns, Rings};
+use ravedisk_scattering::{
+    self as scattering, HenyeyGreenstein, HenyeyGreenstein2, HenyeyGreenstein3, Isotropic, Spline,
+};
+use ravedisk_solvers::{Inversion, Nnls, Telesco};
+use ravedisk_vertical::{self as vertical, Exponential, Gaussian, GeneralisedExponential, Lorentzian, TwoComponent};
+use std::sync::Arc;
+
+macro_rules! catalog {
+    ($kind:literal: $($plugin:ty),*) => {
+        Catalog::new($kind, vec![$(Arc::new(<$plugin>::default())),*])
+    };
+}
+
+impl Registry {
+    /// The plug-ins that come with Rave. The first of each kind is its default.
+    pub fn builtin() -> Self {
+        Self {
+            methods: catalog!("method": Annuli),
+            verticals: catalog!("vertical":
+                Gaussian, Lorentzian, Exponential, GeneralisedExponential, TwoComponent, vertical::Table),
+            phases: catalog!("phase":
+                Isotropic, HenyeyGreenstein, HenyeyGreenstein2, HenyeyGreenstein3, Spline, scattering::Table),
+            renderers: catalog!("renderer": Exact, MonteCarlo),
+            solvers: catalog!("solver": Inversion, Telesco, Nnls),
+            reductions: catalog!("reduction": Columns, Rings),
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! From settings to what a method is given.
+
+use super::Settings;
+use crate::registry::{Catalog, Spec};
+use crate::{Error, Registry};
+use ravedisk_geometry::Observation;
+use ravedisk_io::{InputOptions, Source};
+use ravedisk_methods::{Constraint, DustProperties, Fit, FitError, FitOptions, Method, Observer};
+use ravedisk_plugin::{Choice, Plugin, PluginError};
+use ravedisk_vertical::VerticalDistribution;
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
+use std::sync::Arc;
+
+/// The value of `vertical` that asks for a comparison, and what it compares.
+const COMPARE: &str = "compare";
+const COMPARED: [&str; 4] = ["gaussian", "lorentzian", "exponential", "two-component"];
+
+/// Settings with their plug-ins chosen: all that can be checked without the image.
+pub(crate) struct Plan {
+    method: Arc<dyn Method>,
+    options: FitOptions,
+    candidates: Vec<Choice<dyn VerticalDistribution>>,
+    /// The settings with their defaults written out and their tables read in, less those that change no number.
+    pub(crate) record: Settings,
+    warnings: Vec<String>,
+}
+
+impl Plan {
+    pub(crate) fn new(settings: &Settings, registry: &Registry) -> Result<Self, Error> {
+        let (mut record, mut warnings) = (settings.clone(), Vec::new());
+        let method = record.choose_method(registry, &mut warnings)?;
+        let mut options = settings.plain_options()?;
+        let mut candidates = Vec::new();
+        if settings.vertical().is_some_and(|spec| spec.name.eq_ignore_ascii_case(COMPARE) && spec.fields.is_empty()) {
+            candidates = COMPARED.iter().map(|name| registry.verticals().choose(name)).collect::<Result<_, _>>()?;
+        } else {
+            options.vertical = record.choose(registry.verticals(), settings.vertical(), &options.vertical.name())?;
+        }
+        options.phase = record.choose(registry.phases(), settings.phase(), &options.phase.name())?;
+        let default_renderer = ravedisk_plugin::name_of(&*options.renderer);
+        options.renderer =
+            record.choose(registry.renderers(), settings.renderer(), &default_renderer)?.plugin().clone();
+        record.set("seed", options.seed.to_string())?;
+        ["out", "plots", "pdf", "threads"].into_iter().for_each(|name| record.remove(name));
+        Ok(Self { method, options, candidates, record, warnings })
+    }
+
+    /// Take the image's own wavelength, unless one was given.
+    pub(crate) fn with_wavelength(mut self, from_header: Option<f64>) -> Result<Self, Error> {
+        if let (Some(luminosity), Some(opacity)) = (self.record.luminosity(), self.record.opacity()) {
+            let missing = || Error::Invalid("the image gives no wavelength for the dust mass; add --wavelength".into());
+            let wavelength_um = self.record.wavelength().or(from_header).ok_or_else(missing)?;
+            self.options.dust = Some(DustProperties { luminosity, opacity, wavelength_um });
+        }
+        Ok(self)
+    }
+
+    pub(crate) fn options(&self) -> &FitOptions {
+        &self.options
+    }
+
+    pub(crate) fn fit(&self, observation: &Observation, observer: &dyn Observer) -> Result<Fit, FitError> {
+        let mut fit = if self.candidates.is_empty() {
+            self.method.fit(observation, &self.options, observer)?
+        } else {
+            return Err(FitError::Unfit("this method cannot compare vertical distributions; name one".into()));
+        };
+        fit.result.warnings.extend_from_slice(&self.warnings);
+        Ok(fit)
+    }
+}
+
+impl Settings {
+    /// How these settings read an image. Change them to give a PSF or a mask from memory.
+    pub fn input_options(&self) -> InputOptions {
+        let file = |name| self.path(name).map(Source::from);
+        let mut options = InputOptions::default();
+        (options.hdu, options.plane, options.unit) = (self.hdu(), self.plane(), self.unit());
+        (options.pixel_scale, options.center) = (self.pixel_scale(), self.center());
+        (options.beam, options.psf, options.psf_center) = (self.beam(), file("psf"), self.psf_center());
+        (options.psf_pixel_scale, options.psf_rotation) = (self.psf_pixel_scale(), self.psf_rotation());
+        (options.mask, options.mask_radius) = (file("mask"), self.mask_radius().filter(|radius| radius.0 > 0.0));
+        (options.primary_beam, options.error_map) = (file("primary-beam"), file("error-map"));
+        options.noise_plane = self.noise_plane();
+        options.keep_zeros = self.keep_zeros().unwrap_or_default();
+        options.no_error_map = self.no_error_map().unwrap_or_default();
+        options.polarized = self.polarized().unwrap_or_default();
+        options
+    }
+
+    /// Each given setting that stands for a field of the method: its name, the field's name and the value.
+    pub(super) fn method_fields(&self) -> Vec<(&'static str, &'static str, Value)> {
+        let spec = |spec: Spec| spec.to_string().into();
+        let fields: [(_, _, Option<Value>); 10] = [
+            ("height-model", "height", self.height_model().map(|name| normal_word(&name).into())),
+            ("background", "background", self.background().map(Value::from)),
+            ("sources", "sources", self.sources().map(Value::from)),
+            ("draws", "draws", self.draws().map(Value::from)),
+            ("annuli", "annuli", self.annuli().map(Value::from)),
+            ("height-annuli", "height_annuli", self.height_annuli().map(Value::from)),
+            ("fits", "fits", self.fits().map(Value::from)),
+            ("sides", "sides", self.sides().map(Value::from)),
+            ("solver", "solver", self.solver().map(spec)),
+            ("reduction", "reduction", self.reduction().map(spec)),
+        ];
+        fields.into_iter().filter_map(|(name, field, value)| Some((name, field, value?))).collect()
+    }
+
+    /// The options that need no plug-in.
+    fn plain_options(&self) -> Result<FitOptions, Error> {
+        let for_mass = [self.luminosity(), self.opacity(), self.distance()];
+        if [self.luminosity(), self.opacity(), self.wavelength()].iter().any(Option::is_some)
+            && for_mass.contains(&None)
+        {
+            return Err(Error::Usage("a dust mass needs all of --luminosity, --opacity and --distance".into()));
+        }
+        if self.star() == Some(false) && self.star_flux().is_some() {
+            return Err(Error::Usage("--star-flux contradicts --no-star; give one of them".into()));
+        }
+        let mut options = FitOptions::default();
+        (options.pa, options.inclination) = (self.pa().unwrap_or_default(), self.inc().unwrap_or_default());
+        (options.offset, options.r_max) = (self.offset().unwrap_or_default(), self.r_max());
+        options.star = self.star().or(self.star_flux().map(|_| true));
+        options.star_flux = self.star_flux().unwrap_or(Constraint::Free);
+        (options.rms, options.distance_pc) = (self.rms(), self.distance());
+        options.polarized = self.polarized().unwrap_or_default();
+        options.seed = self.seed().unwrap_or(options.seed);
+        Ok(options)
+    }
+
+    /// Choose a plug-in, and keep its complete spec as the setting.
+    fn choose<T>(&mut self, catalog: &Catalog<T>, given: Option<Spec>, default: &str) -> Result<Choice<T>, Error>
+    where
+        T: Plugin + Serialize + ?Sized,
+        Box<T>: DeserializeOwned,
+    {
+        let kind = catalog.kind();
+        let spec = catalog.complete(given.unwrap_or_else(|| Spec::named(default))).map_err(self.blame(kind))?;
+        let choice = catalog.build(&spec).map_err(self.blame(kind))?;
+        self.set(kind, spec.to_string()).map(|()| choice)
+    }
+
+    /// Choose the method, and keep all of its fields as the one setting `method`.
+    fn choose_method(&mut self, registry: &Registry, warnings: &mut Vec<String>) -> Result<Arc<dyn Method>, Error> {
+        let methods = registry.methods();
+        let build = |spec: Spec| registry.complete_method(spec).and_then(|spec| methods.build(&spec));
+        let has = |method: &str, field| methods.defaults(method).is_ok_and(|fields| fields.contains_key(field));
+        let given = self.method().unwrap_or_else(|| Spec::named(methods.names().next().unwrap_or_default()));
+        let mut spec = methods.complete(given).map_err(self.blame("method"))?;
+        let mut method = build(spec.clone()).map_err(self.blame("method"))?;
+        for (name, field, value) in self.method_fields() {
+            if has(&spec.name, field) {
+                spec.fields.insert(field.to_owned(), value);
+                method = build(spec.clone()).map_err(self.blame(name))?;
+            } else {
+                let mut remedy = String::new();
+                // A bad value is refused even where it would not be used.
+                if let Some(owner) = methods.names().find(|method| has(method, field)) {
+                    let fields = [(field.to_owned(), value)].into_iter().collect();
+                    build(Spec { name: owner.to_owned(), fields }).map_err(self.blame(name))?;
+                    remedy = format!("; it applies to --method {owner}");
+                }
+                warnings.push(format!(
+                    "--{name} was ignored, because the method {} has no such setting{remedy}.",
+                    spec.name
+                ));
+            }
+            self.remove(name);
+        }
+        let saved = Spec::from_json(&serde_json::to_value(&**method.plugin()).unwrap_or_default());
+        self.set("method", saved.map_err(Error::Invalid)?.to_string())?;
+        Ok(method.plugin().clone())
+    }
+
+    fn blame(&self, name: &str) -> impl FnOnce(PluginError) -> Error + use<> {
+        let (name, value) = (name.to_owned(), self.get(name).unwrap_or_default().to_string_lossy().into_owned());
+        move |error| Error::Setting { name, value, problem: error.to_string() }
+    }
+}
+
+fn normal_word(word: &str) -> String {
+    word.to_lowercase().replace('_', "-")
+}

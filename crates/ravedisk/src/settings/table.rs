@@ -1,0 +1,188 @@
+//! The one definition of every setting, from which the flags, TOML keys, batch columns and Python keywords follow.
+
+use super::Settings;
+use super::values::{self, Parsed};
+use crate::registry::Spec;
+use ravedisk_geometry::{Arcsec, Beam, Degrees, SkyOffset};
+use ravedisk_io::Hdu;
+use ravedisk_methods::Constraint;
+use std::sync::LazyLock;
+
+/// What a setting's value looks like.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SettingForm {
+    /// True or false. Its name with `no-` in front says the opposite.
+    Switch,
+    /// A number, or a prior.
+    Number,
+    /// Numbers with commas between them.
+    List,
+    /// A word or several.
+    Text,
+    /// A file or a folder.
+    Path,
+    /// `NAME[:KEY=VALUE,…]`.
+    Plugin,
+}
+
+/// One setting, as the help and the docs describe it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Setting {
+    /// The flag's name, without its dashes.
+    pub name: String,
+    /// The heading under which it is listed.
+    pub group: &'static str,
+    /// What its value looks like.
+    pub form: SettingForm,
+    /// What stands for the value in the help.
+    pub placeholder: &'static str,
+    /// What it means.
+    pub about: &'static str,
+    /// What happens when it is not given.
+    pub absent: &'static str,
+    pub(super) check: fn(&str) -> Parsed<()>,
+}
+
+/// Lists the settings, and gives [`Settings`] a typed getter for each that names a parser.
+macro_rules! settings {
+    ($($group:literal {$(
+        #[doc = $about:literal]
+        $name:ident: $form:ident $placeholder:literal, absent $absent:literal $(, $parse:path => $type:ty)?;
+    )*})*) => {
+        pub(super) static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| vec![$($(Setting {
+            name: stringify!($name).replace('_', "-"),
+            group: $group,
+            form: SettingForm::$form,
+            placeholder: $placeholder,
+            about: $about.trim(),
+            absent: $absent,
+            check: |_text| {
+                $($parse(_text)?;)?
+                Ok(())
+            },
+        },)*)*]);
+
+        impl Settings {$($($(
+            pub(crate) fn $name(&self) -> Option<$type> {
+                $parse(self.get(stringify!($name))?.to_str()?).ok()
+            }
+        )?)*)*}
+    };
+}
+
+settings! {
+    "Image" {
+        /// The FITS image
+        image: Path "IMAGE", absent "";
+        /// The HDU, by name or counted from 0
+        hdu: Text "N|NAME", absent "the science HDU", values::hdu => Hdu;
+        /// The plane of a cube, counted from 1 through all higher axes
+        plane: Number "N", absent "a cube is refused", values::plane => usize;
+        /// The image's unit, such as Jy/beam
+        unit: Text "UNIT", absent "the header's BUNIT", values::word => String;
+        /// A pixel's side
+        pixel_scale: Number "ARCSEC", absent "the header's WCS", values::length => Arcsec;
+        /// The pixel near the star from which offsets count, from 1
+        center: List "X,Y", absent "the reference pixel if plausible, else found", values::pair => [f64; 2];
+        /// The image is polarised intensity
+        polarized: Switch "", absent "total intensity", values::switch => bool;
+    }
+    "Beam" {
+        /// A Gaussian beam's FWHM in arcsec, and its PA
+        beam: List "MAJ[,MIN,PA]", absent "the header's beam", values::beam => Beam;
+        /// An image of a point source
+        psf: Path "FILE", absent "the beam";
+        /// The side of a pixel of the PSF
+        psf_pixel_scale: Number "ARCSEC", absent "its WCS, else the image's", values::length => Arcsec;
+        /// Turn the PSF by this much, east of north
+        psf_rotation: Number "DEG", absent "from the headers", values::angle => Degrees;
+        /// The pixel of the PSF's star, from 1
+        psf_center: List "X,Y", absent "found", values::pair => [f64; 2];
+    }
+    "Mask and noise" {
+        /// Pixels to ignore: a FITS mask or DS9 regions
+        mask: Path "FILE", absent "none";
+        /// Ignore a central hole of this radius
+        mask_radius: Number "ARCSEC", absent "none", values::length_or_zero => Arcsec;
+        /// Take large regions of exact zeros as data
+        keep_zeros: Switch "", absent "they are masked", values::switch => bool;
+        /// A pixel's noise, in the image's unit
+        rms: Number "VALUE", absent "measured", values::positive => f64;
+        /// An image of each pixel's standard deviation
+        error_map: Path "FILE", absent "the file's error extension";
+        /// Ignore the file's error extension
+        no_error_map: Switch "", absent "it is used", values::switch => bool;
+        /// A plane that holds noise alone, such as Uφ
+        noise_plane: Number "N", absent "Uφ, if the cube has it", values::plane => usize;
+        /// An image of the primary beam
+        primary_beam: Path "FILE", absent "none";
+    }
+    "Disk" {
+        /// The position angle: a number is held fixed, and 88.5+-0.3 is a prior
+        pa: Number "DEG", absent "fitted", values::position_angle => Constraint<Degrees>;
+        /// The inclination, from 0 (face-on) to 90: a number or a prior
+        inc: Number "DEG", absent "fitted", values::inclination => Constraint<Degrees>;
+        /// The disk's centre in arcsec from --center; add +-SIGMA for a prior
+        offset: List "EAST,NORTH", absent "fitted", values::offset => Constraint<SkyOffset>;
+        /// The radius beyond which there is no disk
+        r_max: Number "ARCSEC", absent "measured", values::length => Arcsec;
+        /// Fit a point source for the star
+        star: Switch "", absent "fitted unless the centre is masked", values::switch => bool;
+        /// The star's flux: a number or a prior
+        star_flux: Number "JY", absent "fitted", values::flux => Constraint<f64>;
+        /// The vertical distribution; `compare` fits several and keeps the best
+        vertical: Plugin "NAME[:KEY=VALUE,…]", absent "gaussian", values::spec => Spec;
+        /// The phase function; parameters that are not given are fitted
+        phase: Plugin "NAME[:KEY=VALUE,…]", absent "isotropic", values::spec => Spec;
+    }
+    "Physical units" {
+        /// The distance, which gives lengths in au too
+        distance: Number "PC", absent "arcsec only", values::positive => f64;
+        /// The star's luminosity; with a distance and an opacity it gives the dust mass
+        luminosity: Number "LSUN", absent "no dust mass", values::positive => f64;
+        /// The dust's opacity at the image's wavelength
+        opacity: Number "CM2/G", absent "no dust mass", values::positive => f64;
+        /// The image's wavelength, for the dust mass
+        wavelength: Number "MICRON", absent "the header's", values::positive => f64;
+    }
+    "Method" {
+        /// How the disk is recovered
+        method: Plugin "NAME[:KEY=VALUE,…]", absent "joint", values::spec => Spec;
+        /// What draws the model image
+        renderer: Plugin "NAME[:KEY=VALUE,…]", absent "exact", values::spec => Spec;
+        /// The seed of every random draw
+        seed: Number "N", absent "0", values::whole => u64;
+        /// For joint: h(r) is free, power-law or constant-aspect
+        height_model: Text "NAME", absent "free", values::word => String;
+        /// For joint: fit a constant background
+        background: Switch "", absent "none", values::switch => bool;
+        /// For joint: fit compact sources
+        sources: Switch "", absent "fitted", values::switch => bool;
+        /// For joint: the number of posterior draws
+        draws: Number "N", absent "see `rave plugins`", values::whole => u64;
+        /// For annuli: the number of annuli of the radial fit
+        annuli: Number "N", absent "the paper's rule", values::whole => u64;
+        /// For annuli: the number of annuli of the height fit; 0 skips it
+        height_annuli: Number "N", absent "the paper's rule", values::whole => u64;
+        /// For annuli: the number of fits with random boundaries
+        fits: Number "N", absent "100", values::whole => u64;
+        /// For annuli: fit each side as well
+        sides: Switch "", absent "their mean only", values::switch => bool;
+        /// For annuli: the linear solver
+        solver: Plugin "NAME[:KEY=VALUE,…]", absent "inversion", values::spec => Spec;
+        /// For annuli: how the image is reduced to a curve
+        reduction: Plugin "NAME[:KEY=VALUE,…]", absent "chosen by the inclination", values::spec => Spec;
+    }
+    "Output" {
+        /// The folder for the results
+        out: Path "DIR", absent "named after the image";
+        /// Draw the figures and the report
+        plots: Switch "", absent "drawn", values::switch => bool;
+        /// Write the figures as PDF too
+        pdf: Switch "", absent "SVG and PNG", values::switch => bool;
+        /// The number of threads, which does not change the numbers
+        threads: Number "N", absent "all cores", values::threads => usize;
+    }
+}

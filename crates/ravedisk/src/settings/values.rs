@@ -1,0 +1,164 @@
+//! How each kind of setting is read from its text. An error says what to give instead.
+
+use crate::registry::Spec;
+use ravedisk_geometry::{Arcsec, Beam, Degrees, SkyOffset};
+use ravedisk_io::Hdu;
+use ravedisk_methods::Constraint;
+use std::ops::RangeInclusive;
+
+pub(super) type Parsed<T> = Result<T, String>;
+
+const MOST_THREADS: usize = 1024;
+
+pub(super) fn switch(text: &str) -> Parsed<bool> {
+    match text.to_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Ok(true),
+        "false" | "no" | "off" | "0" => Ok(false),
+        _ => Err("give true or false".into()),
+    }
+}
+
+pub(super) fn spec(text: &str) -> Parsed<Spec> {
+    text.parse()
+}
+
+pub(super) fn word(text: &str) -> Parsed<String> {
+    Ok(text.to_owned())
+}
+
+pub(super) fn hdu(text: &str) -> Parsed<Hdu> {
+    let Ok(hdu) = text.parse();
+    Ok(hdu)
+}
+
+pub(super) fn angle(text: &str) -> Parsed<Degrees> {
+    number(text).map(Degrees)
+}
+
+fn number(text: &str) -> Parsed<f64> {
+    // Papers print the minus sign U+2212, and people paste it.
+    let number = text.trim().replace('−', "-").parse().ok();
+    number.filter(|number: &f64| number.is_finite()).ok_or_else(|| "give a finite number".into())
+}
+
+pub(super) fn positive(text: &str) -> Parsed<f64> {
+    number(text)
+        .ok()
+        .filter(|number| number.is_normal() && *number > 0.0)
+        .ok_or_else(|| "give a positive number".into())
+}
+
+pub(super) fn length(text: &str) -> Parsed<Arcsec> {
+    positive(text).map(Arcsec)
+}
+
+pub(super) fn length_or_zero(text: &str) -> Parsed<Arcsec> {
+    number(text).ok().filter(|number| *number >= 0.0).map(Arcsec).ok_or_else(|| "give a number from 0 up".into())
+}
+
+pub(super) fn whole(text: &str) -> Parsed<u64> {
+    // A table with blank cells often holds 3.0 for 3.
+    text.strip_suffix(".0").unwrap_or(text).parse().map_err(|_| "give a whole number from 0 up".into())
+}
+
+fn whole_in(text: &str, range: RangeInclusive<usize>) -> Option<usize> {
+    whole(text).ok().and_then(|number| usize::try_from(number).ok()).filter(|number| range.contains(number))
+}
+
+pub(super) fn plane(text: &str) -> Parsed<usize> {
+    whole_in(text, 1..=usize::MAX).ok_or_else(|| "planes count from 1".into())
+}
+
+pub(super) fn threads(text: &str) -> Parsed<usize> {
+    whole_in(text, 1..=MOST_THREADS).ok_or_else(|| format!("give a whole number from 1 to {MOST_THREADS}"))
+}
+
+fn numbers(text: &str) -> Option<Vec<f64>> {
+    let items = text.trim_start_matches(['[', '(']).trim_end_matches([']', ')']).split(',');
+    // An empty item is no number, so "1,,2" is refused.
+    let words =
+        items.flat_map(|item| if item.trim().is_empty() { vec![item] } else { item.split_whitespace().collect() });
+    words.map(|word| number(word).ok()).collect()
+}
+
+pub(super) fn pair(text: &str) -> Parsed<[f64; 2]> {
+    let pair = numbers(text).and_then(|numbers| numbers.try_into().ok());
+    pair.ok_or_else(|| "give two numbers with a comma between them".into())
+}
+
+pub(super) fn offset(text: &str) -> Parsed<Constraint<SkyOffset>> {
+    let pair = |text: &str| pair(text).map(|[east, north]| SkyOffset::new(east, north));
+    let Some((mean, sigma)) = split_error(text) else { return pair(text).map(Constraint::Fixed) };
+    let sigma = positive(sigma)?;
+    Ok(Constraint::Prior { mean: pair(mean)?, sigma: SkyOffset::new(sigma, sigma) })
+}
+
+pub(super) fn beam(text: &str) -> Parsed<Beam> {
+    let beam = match numbers(text).as_deref() {
+        Some(&[width]) => Beam::new(Arcsec(width), Arcsec(width), Degrees(0.0)).ok(),
+        Some(&[major, minor, pa]) => Beam::new(Arcsec(major), Arcsec(minor), Degrees(pa)).ok(),
+        _ => None,
+    };
+    beam.ok_or_else(|| "give one positive FWHM, or MAJ,MIN,PA".into())
+}
+
+fn split_error(text: &str) -> Option<(&str, &str)> {
+    ["+-", "+/-", "±"].iter().find_map(|sign| text.split_once(sign))
+}
+
+fn constraint<T>(text: &str, unit: fn(f64) -> T) -> Parsed<Constraint<T>> {
+    let parsed = match split_error(text) {
+        None => number(text).map(|value| Constraint::Fixed(unit(value))),
+        Some((mean, sigma)) => {
+            number(mean).and_then(|mean| Ok(Constraint::Prior { mean: unit(mean), sigma: unit(positive(sigma)?) }))
+        }
+    };
+    parsed.map_err(|_| "give a number to hold it fixed, or a prior with a positive error, such as 88.5+-0.3".into())
+}
+
+pub(super) fn position_angle(text: &str) -> Parsed<Constraint<Degrees>> {
+    let wrap = |angle: Degrees| Degrees(angle.0.rem_euclid(360.0));
+    Ok(match constraint(text, Degrees)? {
+        Constraint::Fixed(angle) => Constraint::Fixed(wrap(angle)),
+        Constraint::Prior { mean, sigma } => Constraint::Prior { mean: wrap(mean), sigma },
+        other => other,
+    })
+}
+
+pub(super) fn inclination(text: &str) -> Parsed<Constraint<Degrees>> {
+    let inclination = constraint(text, Degrees)?;
+    let possible = inclination.value().is_some_and(|angle| (0.0..=90.0).contains(&angle.0));
+    if possible { Ok(inclination) } else { Err("give 0 (face-on) to 90 (edge-on); beyond 90, give 180 − i".into()) }
+}
+
+pub(super) fn flux(text: &str) -> Parsed<Constraint<f64>> {
+    let flux = constraint(text, f64::from)?;
+    if flux.value() >= Some(0.0) { Ok(flux) } else { Err("give a flux from 0 up".into()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn priors_are_read_in_each_spelling_and_position_angles_wrap() {
+        let prior = Ok(Constraint::Prior { mean: Degrees(350.0), sigma: Degrees(0.3) });
+        for text in ["-10+-0.3", "710 +/- 0.3", "−10 ± 3e-1"] {
+            assert_eq!(position_angle(text), prior, "{text}");
+        }
+        assert_eq!(inclination("90"), Ok(Constraint::Fixed(Degrees(90.0))));
+        for text in ["nan", "91", "-1", "80+-0", "80+-nan", "80+-", ""] {
+            assert!(inclination(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn lists_take_commas_spaces_or_brackets_but_no_gaps() {
+        for text in ["-1,2.5", "-1 2.5", "[-1, 2.5]", "(-1,2.5)"] {
+            assert_eq!(pair(text), Ok([-1.0, 2.5]), "{text}");
+        }
+        for text in ["1", "1,2,3", "1,,2", "1,inf"] {
+            assert!(pair(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! A result as its folder holds it, and the figures drawn from it.
+
+use crate::analysis::image_name;
+use crate::{Error, Settings};
+use ndarray::Array2;
+use ravedisk_geometry::{GeometryError, Grid};
+use ravedisk_io::{InputOptions, OutputFolder};
+use ravedisk_methods::FitResult;
+use ravedisk_plot::{Figure, Format, Images};
+use rayon::prelude::*;
+use std::path::Path;
+
+pub(crate) const RESULT: &str = "result.json";
+pub(crate) const SETTINGS: &str = "settings.toml";
+pub(crate) const MODEL: &str = "model.fits";
+pub(crate) const RESIDUAL: &str = "residual.fits";
+pub(crate) const REPORT: &str = "report.html";
+
+/// All that is needed to show a fit, without its input files.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Stored {
+    /// The numbers.
+    pub result: FitResult,
+    /// The model, in the image's unit.
+    pub model: Array2<f64>,
+    /// The image less the model. Masked pixels are NaN.
+    pub residual: Array2<f64>,
+    /// The pixels of both.
+    pub grid: Grid,
+    /// The settings that make the fit again.
+    pub settings: Settings,
+}
+
+/// Read the folder that a fit wrote.
+pub fn load(folder: &Path) -> Result<Stored, Error> {
+    let result = ravedisk_io::read_result(&folder.join(RESULT))?;
+    let mut options = InputOptions::default();
+    options.center = result.geometry.origin_pixel;
+    let (model, grid) = ravedisk_io::read_image(folder.join(MODEL), &options)?;
+    let (residual, _) = ravedisk_io::read_image(folder.join(RESIDUAL), &options)?;
+    if residual.dim() != model.dim() {
+        let error = GeometryError::Shape { what: "residual", found: residual.dim(), expected: model.dim() };
+        return Err(Error::from(error).in_file(folder));
+    }
+    Ok(Stored { result, model, residual, grid, settings: Settings::read(&folder.join(SETTINGS))? })
+}
+
+/// Draw the figures and the report of the result in `folder` again, with PDFs if `pdf`. Its other files stay.
+pub fn redraw(folder: &Path, pdf: bool) -> Result<(), Error> {
+    let stored = load(folder)?;
+    let mut output = OutputFolder::new(folder, &[])?;
+    stored.draw(&mut output, pdf)?;
+    Ok(output.update()?)
+}
+
+impl Stored {
+    /// The source's name, or else the image's.
+    pub fn title(&self) -> String {
+        let from_file = || self.settings.path("image").map(|image| image_name(&image));
+        self.result.object.clone().or_else(from_file).unwrap_or_else(|| "Disk".into())
+    }
+
+    /// Every figure that suits this result.
+    pub fn figures(&self) -> Result<Vec<Figure>, Error> {
+        self.with_images(|images| ravedisk_plot::figures(&self.result, Some(images)))
+    }
+
+    /// The report: one HTML page that needs no other file.
+    pub fn report(&self) -> Result<String, Error> {
+        Ok(self.report_with(&self.figures()?))
+    }
+
+    pub(crate) fn with_images<T>(&self, draw: impl FnOnce(&Images) -> T) -> Result<T, Error> {
+        let data = &self.model + &self.residual;
+        Ok(draw(&Images::new(data.view(), self.model.view(), self.grid)?))
+    }
+
+    /// Write the figures and the report to `folder`, with PDFs if `pdf`.
+    pub fn draw(&self, folder: &mut OutputFolder, pdf: bool) -> Result<(), Error> {
+        let figures = self.figures()?;
+        let formats = || Format::ALL.iter().copied().filter(|&format| pdf || format != Format::Pdf);
+        let files: Vec<_> = figures.iter().flat_map(|figure| formats().map(move |format| (figure, format))).collect();
+        let encoded: Vec<_> = files.par_iter().map(|(figure, format)| figure.encode(*format)).collect();
+        for ((figure, format), bytes) in files.iter().zip(encoded) {
+            folder.write(&format!("{}.{}", figure.name(), format.extension()), bytes?)?;
+        }
+        Ok(folder.write(REPORT, self.report_with(&figures))?)
+    }
+
+    fn report_with(&self, figures: &[Figure]) -> String {
+        ravedisk_plot::report(&self.title(), &self.result, figures, &self.settings.to_toml())
+    }
+}
