@@ -1,0 +1,101 @@
+use crate::flags::{Flags, with_choices};
+use clap::{CommandFactory, Parser};
+use ravedisk::{Registry, Shard};
+use std::path::PathBuf;
+
+/// Radial and vertical profiles of debris disks from one image
+#[derive(Debug, Parser)]
+#[command(name = "rave", bin_name = "rave", version, max_term_width = 120)]
+pub(crate) enum Arguments {
+    /// Fit one image
+    Fit {
+        /// The FITS image; --config may name it instead
+        #[arg(required_unless_present = "config")]
+        image: Option<PathBuf>,
+        /// Print the seconds that each stage took
+        #[arg(long)]
+        timings: bool,
+        #[command(flatten)]
+        flags: Flags,
+    },
+    /// Show what is read from a file, and from which keyword
+    Info {
+        /// The FITS image
+        image: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        flags: Flags,
+    },
+    /// Observe a model disk
+    Simulate {
+        /// The disk model
+        #[arg(value_name = "DISK.toml")]
+        model: PathBuf,
+        /// The image to write
+        #[arg(long, value_name = "FILE.fits")]
+        out: PathBuf,
+        /// The seed of the noise, in place of the model's
+        #[arg(long, value_name = "N")]
+        seed: Option<u64>,
+    },
+    /// Fit a survey: each row of a table, with the flags as shared defaults
+    Batch {
+        /// A column `image`, and optionally `name` and any flag's name
+        #[arg(value_name = "TABLE.csv")]
+        table: PathBuf,
+        /// Fit only rows K, K + N, K + 2N, …, as job K of N
+        #[arg(long, value_name = "K/N")]
+        shard: Option<Shard>,
+        #[command(flatten)]
+        flags: Flags,
+    },
+    /// Plant a model in noise like an image's, refit it many times, and report the bias and the coverage
+    Inject {
+        /// The FITS image, whose pixels, beam, mask and noise are used
+        image: PathBuf,
+        /// The disk to plant
+        #[arg(value_name = "DISK.toml")]
+        model: PathBuf,
+        /// The number of fits
+        #[arg(long, value_name = "N", default_value_t = 50)]
+        trials: usize,
+        #[command(flatten)]
+        flags: Flags,
+    },
+    /// Draw the figures and the report of a stored result again
+    Report {
+        /// The folder that a fit wrote
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// Write the figures as PDF too
+        #[arg(long)]
+        pdf: bool,
+    },
+    /// List every registered plug-in and its parameters
+    Plugins {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print a script that completes the commands and flags in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+pub(crate) fn command(registry: &Registry) -> clap::Command {
+    let out_help = |help: &'static str| move |command: clap::Command| command.mut_arg("out", |out| out.help(help));
+    // `info` takes every flag, so that it can be tried on any fit's command line, but few change what it shows.
+    let hide_fitting = |flag: clap::Arg| {
+        let shown = matches!(flag.get_help_heading(), None | Some("Image" | "Beam"));
+        flag.hide(!shown)
+    };
+    Arguments::command()
+        .mut_subcommands(|command| with_choices(command, registry))
+        .mut_subcommand("info", |info| info.mut_args(hide_fitting))
+        .mut_subcommand("batch", out_help("The folder for the results [default: named after the table]"))
+        .mut_subcommand("inject", out_help("A folder for the table [default: it is only printed]"))
+}

@@ -1,0 +1,76 @@
+use crate::arguments::{self, Arguments};
+use crate::streams::{show, tell};
+use crate::text;
+use crate::watcher::Watcher;
+use ravedisk::{DiskModel, Error, Registry, Settings, Shard};
+use std::path::{Path, PathBuf};
+
+pub(crate) fn execute(arguments: Arguments, registry: &Registry) -> Result<(), Error> {
+    match arguments {
+        Arguments::Fit { image, timings, flags } => fit(&flags.settings(image.as_ref())?, timings, registry),
+        Arguments::Info { image, json, flags } => {
+            let info = ravedisk::io::inspect(image, &flags.settings(None)?.input_options())?;
+            show(&if json { to_json(&info) } else { info.to_string() })
+        }
+        Arguments::Simulate { model, out, seed } => simulate(&model, &out, seed, registry),
+        Arguments::Batch { table, shard, flags } => {
+            batch(&table, shard.unwrap_or(Shard::WHOLE), flags.settings(Some(&table))?, registry)
+        }
+        Arguments::Inject { image, model, trials, flags } => {
+            inject(&model, trials, &flags.settings(Some(&image))?, registry)
+        }
+        Arguments::Report { folder, pdf } => {
+            let _finishes_before_ctrl_c = Watcher::new();
+            ravedisk::redraw(&folder, pdf)?;
+            show(&format!("The report and the figures are in {}", folder.display()))
+        }
+        Arguments::Plugins { json } => show(&if json { to_json(&registry.list()) } else { text::plugins(registry) }),
+        Arguments::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut arguments::command(registry), "rave", &mut script);
+            show(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+fn to_json(value: &impl ravedisk::serde::Serialize) -> String {
+    serde_json::to_string_pretty(value).unwrap_or_default()
+}
+
+fn fit(settings: &Settings, timings: bool, registry: &Registry) -> Result<(), Error> {
+    let watcher = Watcher::new();
+    let analysis = ravedisk::fit_and_write(settings, registry, &watcher)?;
+    watcher.clear();
+    analysis.notes.iter().for_each(|note| tell("note", note));
+    analysis.fit.result.warnings.iter().for_each(|warning| tell("warning", warning));
+    if timings {
+        watcher.timings().iter().for_each(|(stage, seconds)| tell("timing", &format!("{stage} {seconds:.4}")));
+    }
+    show(&format!("{}The results are in {}", text::summary(&analysis.fit.result), settings.output_folder()?.display()))
+}
+
+fn simulate(model: &Path, out: &Path, seed: Option<u64>, registry: &Registry) -> Result<(), Error> {
+    let model = seed.into_iter().fold(DiskModel::read(model, registry)?, DiskModel::with_seed);
+    let image = model.simulate_fits()?;
+    let _finishes_before_ctrl_c = Watcher::new();
+    ravedisk::io::write_fits(out, image)?;
+    show(&format!("The image is in {}", out.display()))
+}
+
+fn batch(table: &Path, shard: Shard, defaults: Settings, registry: &Registry) -> Result<(), Error> {
+    let out: PathBuf = defaults.output_folder()?;
+    let rows = ravedisk::batch(table, &out, shard, &defaults, registry, &Watcher::new())?;
+    let failures = rows.iter().filter_map(|row| Some((&row.name, row.outcome.as_ref().err()?)));
+    let failed = failures.inspect(|(name, error)| tell("failed", &format!("{name}: {error}"))).count();
+    show(&format!("{}The summary and the gallery are in {}", text::survey(&rows), out.display()))?;
+    if failed == 0 { Ok(()) } else { Err(Error::Invalid(format!("{failed} of {} rows failed", rows.len()))) }
+}
+
+fn inject(model: &Path, trials: usize, settings: &Settings, registry: &Registry) -> Result<(), Error> {
+    let model = DiskModel::read(model, registry)?;
+    let injection = ravedisk::inject(&model, trials, settings, registry, &Watcher::new())?;
+    if let Some(first) = injection.failures.first() {
+        tell("warning", &format!("{} of {trials} trials failed, the first because {first}", injection.failures.len()));
+    }
+    show(&text::injection(&injection))
+}

@@ -1,0 +1,83 @@
+//! Results as lines for a terminal.
+
+use ravedisk::methods::FitResult;
+use ravedisk::{BatchRow, Injection, ParameterInfo, Registry, plot};
+
+/// The widest that a default is shown. A table's would fill the screen.
+const WIDEST_DEFAULT: usize = 40;
+
+/// Rows in columns as wide as their widest cells.
+fn aligned<const N: usize>(rows: &[[String; N]]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or_default();
+    let widths: [usize; N] = std::array::from_fn(width);
+    let line = |row: &[String; N]| {
+        let cells: String = row.iter().zip(widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
+        format!("{}\n", cells.trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+pub(crate) fn summary(result: &FitResult) -> String {
+    let quantities = plot::quantities(result).into_iter().filter(|quantity| quantity.is_key);
+    let rows: Vec<_> = quantities.map(|quantity| [quantity.label.to_string(), quantity.to_string()]).collect();
+    format!("{}\n{}", plot::verdict(result), aligned(&rows))
+}
+
+pub(crate) fn survey(rows: &[BatchRow]) -> String {
+    let line = |row: &BatchRow| match &row.outcome {
+        Ok(result) => [row.name.clone(), if row.reused { "unchanged" } else { "ok" }.into(), plot::verdict(result)],
+        Err(_) => [row.name.clone(), "failed".into(), String::new()],
+    };
+    aligned(&rows.iter().map(line).collect::<Vec<_>>())
+}
+
+pub(crate) fn injection(injection: &Injection) -> String {
+    let mut rows = vec![["quantity", "truth", "bias", "scatter", "quoted error", "coverage"].map(String::from)];
+    rows.extend(injection.recoveries.iter().map(|row| {
+        let name = row.r_arcsec.map_or(row.quantity.into(), |r| format!("{} at {}″", row.quantity, figures(r, 3)));
+        let (truth, coverage) = (figures(row.truth, 4), format!("{:.0}% of {}", 100.0 * row.coverage, row.trials));
+        [name, truth, figures(row.bias, 2), figures(row.scatter, 2), figures(row.quoted_error, 2), coverage]
+    }));
+    let headline = format!("The planted disk was detected in {} of {} trials.", injection.detections, injection.trials);
+    if injection.recoveries.is_empty() {
+        return headline;
+    }
+    let chance = 100.0 * (0.68 * 0.32 / injection.detections as f64).sqrt();
+    format!(
+        "{headline}\n{}Honest intervals would cover 68 ± {chance:.0}%. Units are those of result.json.",
+        aligned(&rows)
+    )
+}
+
+/// `value` to so many significant figures.
+fn figures(value: f64, count: usize) -> String {
+    let rounded = format!("{value:.*e}", count - 1);
+    match rounded.parse::<f64>() {
+        Ok(plain) if plain == 0.0 || (1e-3..1e5).contains(&plain.abs()) => plain.to_string(),
+        _ => rounded,
+    }
+}
+
+pub(crate) fn plugins(registry: &Registry) -> String {
+    let plugins = registry.list();
+    let kinds = plugins.chunk_by(|a, b| a.kind == b.kind).map(|kind| {
+        let entries = kind.iter().map(|plugin| {
+            let parameters = aligned(&plugin.parameters.iter().map(parameter).collect::<Vec<_>>());
+            let indented: String = parameters.lines().map(|line| format!("    {line}\n")).collect();
+            format!("  {}: {}\n{indented}", plugin.name, plugin.summary)
+        });
+        format!("--{}\n{}", kind[0].kind, entries.collect::<String>())
+    });
+    kinds.collect::<Vec<_>>().join("\n")
+}
+
+fn parameter(parameter: &ParameterInfo) -> [String; 2] {
+    let default = match &parameter.default {
+        serde_json::Value::Null => "auto".into(),
+        serde_json::Value::String(word) => word.clone(),
+        serde_json::Value::Object(plugin) => plugin.get("name").and_then(|name| name.as_str()).unwrap_or("…").into(),
+        other => Some(other.to_string()).filter(|text| text.len() <= WIDEST_DEFAULT).unwrap_or("[…]".into()),
+    };
+    let range = parameter.range.map(|[least, most]| format!(" ({least} to {most})")).unwrap_or_default();
+    [format!("{} = {default}", parameter.name), format!("{}{range}", parameter.about.as_deref().unwrap_or_default())]
+}
