@@ -1,0 +1,4 @@
+//! The `rave` command, run as a user runs it.
+
+mod sandbox;
+mod simulate;
