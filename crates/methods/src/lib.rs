@@ -1,6 +1,10 @@
 //! Recover a disk's radial and vertical profiles from an observation.
 
 mod cells;
+mod compare;
+mod joint;
+mod kernels;
+mod sampler;
 mod derive;
 mod error;
 mod look;
@@ -11,7 +15,9 @@ mod paper;
 mod result;
 mod stats;
 
+pub use compare::compare_verticals;
 pub use error::FitError;
+pub use joint::{HeightModel, Joint};
 pub use method::{Draws, Fit, Method, Observer, Quiet};
 pub use options::{Constraint, DustProperties, FitOptions};
 pub use paper::{Annuli, Columns, Outline, Reduction, Rings};

@@ -18,6 +18,7 @@ pub(crate) struct Survey {
     pub(crate) observation: Observation,
     /// Whether the original image still had the primary beam in it.
     pub(crate) is_attenuated: bool,
+    pub(crate) origin_is_known: bool,
     pub(crate) outline: Outline,
     pub(crate) cells: Cells,
     /// The image on those cells.
@@ -69,11 +70,17 @@ impl Survey {
             let is_near = place.distance(outline.center).0 < 0.3 * outline.extent && cell.row.min(cell.column) > -0.5;
             is_near && values.get((cell.row.round() as usize, cell.column.round() as usize)).is_some_and(|v| v.is_nan())
         });
-        Ok(Self { observation, is_attenuated, outline, cells, values, noise, center_is_masked, warnings })
+        let origin_is_known = whole.origin_is_known();
+        Ok(Self { observation, is_attenuated, origin_is_known, outline, cells, values, noise, center_is_masked, warnings })
     }
 
     pub(crate) fn has_star(&self, options: &FitOptions) -> bool {
         options.star.unwrap_or(!self.center_is_masked || options.star_flux.value().is_some())
+    }
+
+    /// The image less the median of each of the outline's rings.
+    pub(crate) fn without_rings(&self) -> Array2<f64> {
+        without_rings(&self.values, &self.cells, &self.outline).0
     }
 
     /// How far from the centre the image has data along the major axis, on its longer side.

@@ -93,6 +93,14 @@ impl NoiseModel {
         observation.errors().map_or_else(|| scale.clone(), |errors| &scale * &errors)
     }
 
+    /// `residual`, smoothed over about a beam, in units of its standard deviation.
+    pub(crate) fn significance(&self, residual: &Array2<f64>) -> Array2<f64> {
+        let offsets: Vec<_> = (-1..=1).flat_map(|row| (-1..=1).map(move |column| [row, column])).collect();
+        let weight = |[row, column]: &[isize; 2]| 0.25 / ((1 + row.abs()) * (1 + column.abs())) as f64;
+        let weights = ndarray::Array1::from_iter(offsets.iter().map(weight));
+        smooth(&(residual / &self.scale), 1) / self.covariance.matrix(&offsets, 0.0).dot(&weights).dot(&weights).sqrt()
+    }
+
     fn error_of_mean(&self, sky: &Array2<f64>) -> f64 {
         let weights = Zip::from(sky).and(&self.scale).map_collect(|value, scale| value * 0.0 + scale.powi(-2));
         // The level is a median, which is a quarter less precise than a mean.

@@ -29,8 +29,8 @@ pub(crate) struct Whitener {
 }
 
 impl Whitener {
-    /// The filter for the cells of `grid` where `used` is true.
-    pub(crate) fn new(model: &NoiseModel, grid: &Grid, used: &Array2<bool>) -> Self {
+    /// The filter for the cells of `grid` where `used` is true, for noise that is `inflation` times the model's.
+    pub(crate) fn new(model: &NoiseModel, grid: &Grid, used: &Array2<bool>, inflation: f64) -> Self {
         let cells: Vec<_> = used.indexed_iter().filter(|(_, used)| **used).map(|(index, _)| index).collect();
         let mut numbers = Array2::from_elem(used.dim(), None);
         (0..).zip(&cells).for_each(|(number, &index)| numbers[index] = Some(number));
@@ -50,7 +50,7 @@ impl Whitener {
                 Cholesky::new(matrix.view()).map(|factor| factor.last_innovation()).unwrap_or_default()
             });
             let weights = stencil.iter().filter_map(number).zip(filter.iter());
-            terms.extend(weights.map(|(cell, weight)| (cell, (weight / model.scale[cells[cell as usize]]) as f32)));
+            terms.extend(weights.map(|(cell, weight)| (cell, (weight / inflation / model.scale[cells[cell as usize]]) as f32)));
             ends.push(terms.len());
         }
         let mut whitener = Self { damped: Array2::zeros((0, cells.len())), cells, terms, ends };
@@ -58,7 +58,7 @@ impl Whitener {
         whitener
     }
 
-    /// Whiten each row of `maps`, which holds a value for each used cell.
+    /// Whiten each row of `maps`, which starts with a value for each used cell.
     pub(crate) fn apply(&self, maps: &mut Array2<f64>) {
         let mut lanes = vec![[0.0; LANES]; self.cells.len()];
         let mut filtered = lanes.clone();
@@ -72,8 +72,9 @@ impl Whitener {
             }
         }
         if !self.damped.is_empty() {
+            let mut maps = maps.slice_mut(ndarray::s![.., ..self.cells.len()]);
             let overlaps = dense::product(maps.view(), self.damped.t());
-            *maps -= &dense::product(overlaps.view(), self.damped.view());
+            maps -= &dense::product(overlaps.view(), self.damped.view());
         }
     }
 
@@ -148,7 +149,7 @@ mod tests {
             let used = Array2::from_shape_fn(values.dim(), |(row, column)| {
                 !values[[row, column]].is_nan() && (row % 17 > 3 || column % 13 > 2)
             });
-            let whitener = Whitener::new(&measure(&observation, &cells), &cells.grid, &used);
+            let whitener = Whitener::new(&measure(&observation, &cells), &cells.grid, &used, 1.0);
             let blob = |number: usize, (row, column): (usize, usize)| {
                 let squared = row.abs_diff(7 * (number / 20)).pow(2) + column.abs_diff(7 * (number % 20)).pow(2);
                 (-(squared as f64) / 8.0).exp()

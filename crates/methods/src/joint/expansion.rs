@@ -1,0 +1,169 @@
+//! The likelihood near one scene, reduced to a small matrix.
+//!
+//! The image is linear in the rings' fluxes. Each ring's image is taken as a polynomial in its height and the
+//! inclination, and the whole as linear in everything else. The image is then a sum of fixed columns, and χ² needs only
+//! the few combinations of them that the data can tell apart.
+
+use super::columns::{self, Scalar};
+use super::span::Span;
+use super::model::{Model, squared_length};
+use super::prior::Unknown;
+use super::scene::Scene;
+use crate::FitError;
+use crate::kernels::Single;
+use ndarray::{Array1, Array2, s};
+use ravedisk_solvers::dense;
+
+/// A column is dropped when it, or what the others leave of it, can move the whitened image by less than this.
+const NEGLIGIBLE: f64 = 0.03;
+
+pub(crate) struct Expansion {
+    pub(crate) span: Span,
+    scalars: Vec<Scalar>,
+    origin: Scene,
+    /// The columns that are kept, with their coefficients at the origin and the size of a typical change in those.
+    kept: Vec<(usize, f64, f64)>,
+    /// Takes those changes to the reduced data.
+    pub(crate) matrix: Array2<f64>,
+    packed: Single,
+    /// The reduced residual at the origin.
+    residual: Vec<f64>,
+    /// The χ² that no change can reach.
+    remainder: f64,
+}
+
+/// Buffers for evaluating an expansion.
+pub(crate) struct Workspace {
+    /// Every column's coefficient, and then the gradient with respect to it.
+    coefficients: Vec<f64>,
+    /// Each ring's place in its range of heights, and the derivative of that.
+    places: Vec<(f64, f64)>,
+    changes: Vec<f32>,
+    misfits: Vec<f32>,
+    /// The gradient of χ²/2 with respect to the scene.
+    pub(crate) pulls: Scene,
+}
+
+impl Expansion {
+    /// Expand about `origin`, over `span` and in the `unknowns`.
+    pub(crate) fn new(model: &Model, origin: &Scene, span: Span, unknowns: &[Unknown]) -> Result<Self, FitError> {
+        let disk = model.draw_disk(origin)?;
+        let residual = model.residual(origin, &disk)?;
+        let (scalars, scalar_columns) = columns::of_scalars(model, origin, &disk, &span, unknowns)?;
+        let mut found = columns::of_rings(model, origin, &disk, &span, NEGLIGIBLE)?;
+        let ring_terms = span.terms() * origin.flux.len();
+        for (index, column) in (ring_terms..).zip(scalar_columns.rows()) {
+            // Scaled so that nothing of it is lost, whatever its coefficient comes to.
+            let scale = 1e3 / squared_length(column).sqrt();
+            found.extend(scale.is_finite().then(|| (index, scale, column.mapv(|value| (value * scale) as f32))));
+        }
+        let gram = columns::gram(&found, &residual);
+        let last = found.len();
+        let tolerance = |k: usize| if k == last { f64::INFINITY } else { NEGLIGIBLE.powi(2) + 1e-11 * gram[[k, k]] };
+        let factor = dense::low_rank_factor(gram.view(), Array1::from_shape_fn(last + 1, tolerance).view());
+        let matrix = factor.slice(s![.., ..last]).to_owned();
+        let mut expansion = Self {
+            span,
+            scalars,
+            origin: origin.clone(),
+            kept: Vec::new(),
+            packed: Single::new(&matrix.mapv(|value| value as f32)),
+            matrix,
+            residual: factor.column(last).to_vec(),
+            remainder: squared_length(residual.view()) - squared_length(factor.column(last)),
+        };
+        let mut workspace = expansion.workspace();
+        expansion.set_coefficients(origin, &mut workspace);
+        expansion.kept = found.iter().map(|&(index, scale, _)| (index, workspace.coefficients[index], scale.recip())).collect();
+        Ok(expansion)
+    }
+
+    pub(crate) fn workspace(&self) -> Workspace {
+        let rings = self.origin.flux.len();
+        let mut pulls = self.origin.clone();
+        pulls.flux.fill(0.0);
+        Workspace {
+            coefficients: vec![0.0; self.span.terms() * rings + self.scalars.len()],
+            places: vec![(0.0, 0.0); rings],
+            changes: vec![0.0; self.packed.padded()],
+            misfits: vec![0.0; self.residual.len()],
+            pulls,
+        }
+    }
+
+    fn set_coefficients(&self, scene: &Scene, workspace: &mut Workspace) {
+        let Workspace { coefficients, places, .. } = workspace;
+        let (rings, span) = (scene.flux.len(), &self.span);
+        places.iter_mut().enumerate().for_each(|(ring, place)| *place = span.height_place(ring, scene.height[ring]));
+        let (of_rings, of_scalars) = coefficients.split_at_mut(span.terms() * rings);
+        let (flat, tilted) = of_rings.split_at_mut(span.height_terms * rings);
+        flat[..rings].copy_from_slice(&scene.flux);
+        for term in 1..span.height_terms {
+            let (lower, own) = flat[(term - 1) * rings..].split_at_mut(rings);
+            own.iter_mut().zip(lower.iter().zip(&*places)).for_each(|(own, (lower, place))| *own = lower * place.0);
+        }
+        let place = span.inclination_place(scene.cos_inclination).0;
+        for (power, block) in (1..).zip(tilted.chunks_exact_mut(flat.len())) {
+            let factor = place.powi(power);
+            block.iter_mut().zip(&*flat).for_each(|(own, flat)| *own = flat * factor);
+        }
+        of_scalars.iter_mut().zip(&self.scalars).for_each(|(own, scalar)| *own = scalar.coefficient(scene, &self.origin, span));
+    }
+
+    /// The kept coefficients' changes from the origin, which [`Self::matrix`] acts on.
+    pub(crate) fn changes<'a>(&'a self, scene: &Scene, workspace: &'a mut Workspace) -> impl Iterator<Item = f64> + 'a {
+        self.set_coefficients(scene, workspace);
+        self.kept.iter().map(|&(index, origin, per_scale)| (workspace.coefficients[index] - origin) * per_scale)
+    }
+
+    /// χ²/2, with its gradient left in the workspace.
+    pub(crate) fn cost(&self, scene: &Scene, workspace: &mut Workspace) -> f64 {
+        let mut changes = std::mem::take(&mut workspace.changes);
+        changes.iter_mut().zip(self.changes(scene, workspace)).for_each(|(to, change)| *to = change as f32);
+        self.packed.times(&changes, &mut workspace.misfits);
+        let mut chi_squared = self.remainder;
+        for (misfit, residual) in workspace.misfits.iter_mut().zip(&self.residual) {
+            let exact = f64::from(*misfit) - residual;
+            (*misfit, chi_squared) = (exact as f32, chi_squared + exact * exact);
+        }
+        self.packed.combine(&workspace.misfits, &mut changes);
+        workspace.coefficients.fill(0.0);
+        for (&(index, _, per_scale), &pull) in self.kept.iter().zip(&changes) {
+            workspace.coefficients[index] = f64::from(pull) * per_scale;
+        }
+        workspace.changes = changes;
+        self.pull_back(scene, workspace);
+        chi_squared / 2.0
+    }
+
+    fn pull_back(&self, scene: &Scene, workspace: &mut Workspace) {
+        let Workspace { coefficients, places, pulls, .. } = workspace;
+        let (rings, span) = (scene.flux.len(), &self.span);
+        let (of_rings, of_scalars) = coefficients.split_at(span.terms() * rings);
+        self.scalars.iter().for_each(|scalar| pulls[scalar.quantity()] = 0.0);
+        pulls.flux.fill(0.0);
+        pulls.height.fill(0.0);
+        let (tilt, tilt_slope) = span.inclination_place(scene.cos_inclination);
+        let mut by_tilt = 0.0;
+        for (power, block) in (0..).zip(of_rings.chunks_exact(span.height_terms * rings)) {
+            let (factor, slope) = (tilt.powi(power), f64::from(power) * tilt.powi((power - 1).max(0)));
+            for (ring, &(place, place_slope)) in places.iter().enumerate() {
+                // Horner's rule, for the polynomial and its derivative.
+                let terms = (0..span.height_terms).rev().map(|term| block[term * rings + ring]);
+                let (value, rise) = terms.fold((0.0, 0.0), |(value, rise), term| (value * place + term, rise * place + value));
+                pulls.flux[ring] += factor * value;
+                pulls.height[ring] += factor * rise * place_slope * scene.flux[ring];
+                by_tilt += slope * value * scene.flux[ring];
+            }
+        }
+        pulls.cos_inclination = by_tilt * tilt_slope;
+        for (scalar, &pull) in self.scalars.iter().zip(of_scalars) {
+            scalar.pull_back(scene, &self.origin, span, pull, pulls);
+        }
+    }
+
+    /// The reduced image of the ring with this number, if the data see it.
+    pub(crate) fn ring_image(&self, ring: usize) -> Option<Array1<f64>> {
+        self.kept.iter().position(|kept| kept.0 == ring).map(|column| self.matrix.column(column).to_owned())
+    }
+}

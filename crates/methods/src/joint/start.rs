@@ -1,0 +1,83 @@
+//! Scenes to start from, made from the disk's outline.
+
+use super::model::has_near_side;
+use super::pilot::Setup;
+use super::scene::{Scene, Spot};
+use crate::FitOptions;
+use ravedisk_geometry::{Orientation, SkyOffset};
+use ravedisk_plugin::Parameter;
+use ravedisk_scattering::PhaseFunction;
+use std::f64::consts::PI;
+
+impl Setup {
+    /// A thin tilted disk and, if the outline allows it, a thick edge-on one. Their fluxes have no unit yet.
+    pub(crate) fn starts(&self) -> Vec<Scene> {
+        let (outline, beam) = (&self.survey.outline, self.survey.cells.resolution);
+        let blur = 0.8 * beam / outline.extent;
+        let ratio = ((outline.axis_ratio.powi(2) - blur * blur) / (1.0 - blur * blur)).sqrt().max(0.5 * outline.axis_ratio).min(0.97);
+        let tilts = match self.options.inclination.value().map(|inclination| inclination.radians().cos().max(0.0)) {
+            Some(cos) if ratio < 0.55 => vec![(cos, (0.45 * (ratio * ratio - cos * cos).sqrt()).max(0.02))],
+            Some(cos) => vec![(cos, 0.05)],
+            None if ratio < 0.55 => vec![(0.9 * ratio, 0.12 * ratio), (0.25 * ratio, 0.45 * ratio)],
+            None => vec![(ratio, 0.05)],
+        };
+        let r_max = self.options.r_max.map_or((1.2 * outline.extent + 1.5 * beam).min(self.largest_radius()), |r_max| r_max.0);
+        let count = self.ring_count(r_max);
+        let is_given = self.options.offset.value().is_some();
+        let mut scene = Scene {
+            spacing: r_max / count as f64,
+            pa: outline.pa.radians(),
+            center: if self.centers_on_origin() && !is_given { SkyOffset::default() } else { outline.center },
+            star: Spot { flux: self.options.star_flux.value().filter(|_| self.has_star).unwrap_or(0.0), ..Default::default() },
+            background: self.survey.noise.background.unwrap_or(0.0),
+            phase: values(self.options.phase.free_parameters()),
+            ..Default::default()
+        };
+        scene.flux = (0..count).map(|ring| scene.area(ring) / (1.0 + (1.2 * scene.radius(ring) / outline.extent).powi(8))).collect();
+        if has_near_side(&self.options) && self.brighter_side(scene.orientation()) * self.forward_bias(&self.options) < 0.0 {
+            scene.pa += PI;
+        }
+        let tilted = |(cos_inclination, aspect): (f64, f64)| {
+            let height = scene.radii().into_iter().map(|radius| aspect * radius.hypot(beam)).collect();
+            Scene { cos_inclination, height, ..scene.clone() }
+        };
+        tilts.into_iter().map(tilted).collect()
+    }
+
+    /// Rings are a third of a beam apart, or up to a half for the largest disks.
+    pub(crate) fn ring_count(&self, r_max: f64) -> usize {
+        let beams = r_max / self.survey.cells.resolution;
+        (3.0 * beams).clamp(24.0, 100.0).max(2.0 * beams).ceil() as usize
+    }
+
+    /// Rings that no data constrain would only add flux.
+    pub(crate) fn largest_radius(&self) -> f64 {
+        (self.survey.reach() + self.survey.cells.resolution / 2.0).min(90.0 * self.survey.cells.resolution)
+    }
+
+    /// Positive if the near side of `frame` is the brighter.
+    fn brighter_side(&self, frame: Orientation) -> f64 {
+        let (survey, outline) = (&self.survey, &self.survey.outline);
+        let weighted = survey.values.indexed_iter().filter_map(|(index, value)| {
+            let place = survey.cells.grid.offset(index);
+            let term = value * frame.to_disk(place).1 / survey.noise.scale[index];
+            (outline.radius(place) < outline.extent && term.is_finite()).then_some(term)
+        });
+        weighted.sum()
+    }
+
+    /// A fitted phase function is made to scatter forwards; a given one is taken as it is.
+    fn forward_bias(&self, options: &FitOptions) -> f64 {
+        if options.phase.free_parameters().is_empty() { forward_excess(&**options.phase.plugin(), 1.0) } else { 1.0 }
+    }
+}
+
+/// How much brighter the near half of a ring is than the far half.
+pub(crate) fn forward_excess(phase: &dyn PhaseFunction, sin_inclination: f64) -> f64 {
+    let cosines = (0..9).map(|step| sin_inclination * (f64::from(10 * step + 5)).to_radians().cos());
+    cosines.map(|cos| (phase.value(cos) - phase.value(-cos)) * (1.0 - cos * cos)).sum()
+}
+
+pub(crate) fn values(parameters: Vec<Parameter>) -> Vec<f64> {
+    parameters.into_iter().map(|parameter| parameter.value).collect()
+}

@@ -1,0 +1,92 @@
+//! Which of a scene's single numbers are fitted, and their priors.
+
+use super::model::is_directional;
+use super::pilot::Setup;
+use super::prior::{Freedom, Shape, Unknown};
+use super::scene::{Part, Quantity, Scene};
+use crate::Constraint;
+use ravedisk_geometry::SkyOffset;
+use ravedisk_plugin::Parameter;
+use std::f64::consts::{FRAC_PI_2, LN_2};
+
+impl Setup {
+    pub(crate) fn freedom(&self, scene: &Scene) -> Freedom {
+        let (options, beam) = (&self.options, self.survey.cells.resolution);
+        let (peak, flux) = (self.peak_value(), self.peak_value() * self.flux_per_peak());
+        let mut unknowns = Vec::new();
+        let mut add = |quantity, mean, sigma, step| unknowns.push(Unknown { quantity, shape: Shape::Normal { mean, sigma }, step });
+
+        let turn = 0.1 * beam / scene.r_max();
+        match options.pa {
+            Constraint::Fixed(_) => {}
+            // A near side may have turned the disk by 180°.
+            Constraint::Prior { mean, sigma } => {
+                let half_turns = ((scene.pa - mean.radians()) / (2.0 * FRAC_PI_2)).round();
+                add(Quantity::Pa, mean.radians() + half_turns * 2.0 * FRAC_PI_2, sigma.radians(), turn);
+            }
+            Constraint::Free => add(Quantity::Pa, scene.pa, FRAC_PI_2, turn),
+        }
+        let shift = 0.01 * beam;
+        if let Some((mean, sigma)) = self.center_prior() {
+            add(Quantity::East, mean.east, sigma.east, shift);
+            add(Quantity::North, mean.north, sigma.north, shift);
+        }
+        match options.star_flux {
+            Constraint::Prior { mean, sigma } if self.has_star => add(Quantity::Star(Part::Flux), mean, sigma, flux),
+            Constraint::Free if self.has_star => add(Quantity::Star(Part::Flux), 0.0, 10.0 * flux, flux),
+            _ => {}
+        }
+        if self.star_is_free {
+            add(Quantity::Star(Part::East), scene.star.place.east, beam, shift);
+            add(Quantity::Star(Part::North), scene.star.place.north, beam, shift);
+        }
+        let spread = beam * beam / (8.0 * LN_2);
+        for (index, source) in scene.sources.iter().enumerate() {
+            add(Quantity::Source(index, Part::Flux), 0.0, 10.0 * flux, flux);
+            add(Quantity::Source(index, Part::East), source.place.east, beam / 2.0, shift);
+            add(Quantity::Source(index, Part::North), source.place.north, beam / 2.0, shift);
+            add(Quantity::Source(index, Part::Spread), 0.0, spread / 2.0, 0.01 * spread);
+        }
+        if self.fits_background {
+            add(Quantity::Background, scene.background, peak, peak);
+        }
+        unknowns.extend(of_plugin(options.vertical.free_parameters(), Quantity::Vertical));
+        unknowns.extend(of_plugin(options.phase.free_parameters(), Quantity::Phase));
+        Freedom { unknowns, inclination: options.inclination, height: self.settings.height }
+    }
+
+    /// The mean and the standard deviations of the disk's centre, unless it is fixed.
+    fn center_prior(&self) -> Option<(SkyOffset, SkyOffset)> {
+        let (outline, beam) = (&self.survey.outline, self.survey.cells.resolution);
+        let round = |sigma: f64| SkyOffset::new(sigma, sigma);
+        match self.options.offset {
+            Constraint::Fixed(_) => None,
+            Constraint::Prior { mean, sigma } => Some((mean, sigma)),
+            // One bright arc cannot place its own centre, but the origin is then a well measured star.
+            Constraint::Free if self.centers_on_origin() => Some((SkyOffset::default(), round(0.03 * outline.extent + beam / 4.0))),
+            Constraint::Free => Some((outline.center, round(0.2 * outline.extent + beam))),
+        }
+    }
+
+    pub(crate) fn centers_on_origin(&self) -> bool {
+        let outline = &self.survey.outline;
+        is_directional(&self.options) && self.survey.origin_is_known && outline.center.distance(SkyOffset::default()).0 < 0.3 * outline.extent
+    }
+
+    /// The flux of a point source whose peak is 1 on the cells.
+    pub(crate) fn flux_per_peak(&self) -> f64 {
+        let (observation, beam) = (&self.survey.observation, self.survey.cells.resolution);
+        FRAC_PI_2 / (2.0 * LN_2) * beam * beam / observation.grid().pixel_area() * observation.unit().flux_per_pixel
+    }
+
+    fn peak_value(&self) -> f64 {
+        self.survey.values.fold(0.0_f64, |peak, value| peak.max(value.abs()))
+    }
+}
+
+fn of_plugin(parameters: Vec<Parameter>, quantity: fn(usize) -> Quantity) -> impl Iterator<Item = Unknown> {
+    parameters.into_iter().enumerate().map(move |(index, parameter)| {
+        let (low, high) = parameter.range.into_inner();
+        Unknown { quantity: quantity(index), shape: Shape::Uniform { low, high }, step: 3e-3 * (high - low) }
+    })
+}
