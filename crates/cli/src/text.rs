@@ -51,11 +51,8 @@ pub(crate) fn injection(injection: &Injection) -> String {
 
 /// `value` to so many significant figures.
 fn figures(value: f64, count: usize) -> String {
-    let rounded = format!("{value:.*e}", count - 1);
-    match rounded.parse::<f64>() {
-        Ok(plain) if plain == 0.0 || (1e-3..1e5).contains(&plain.abs()) => plain.to_string(),
-        _ => rounded,
-    }
+    let rounded: f64 = format!("{value:.*e}", count - 1).parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..=1e5).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
 pub(crate) fn plugins(registry: &Registry) -> String {
@@ -78,6 +75,7 @@ fn parameter(parameter: &ParameterInfo) -> [String; 2] {
         serde_json::Value::Object(plugin) => plugin.get("name").and_then(|name| name.as_str()).unwrap_or("…").into(),
         other => Some(other.to_string()).filter(|text| text.len() <= WIDEST_DEFAULT).unwrap_or("[…]".into()),
     };
-    let range = parameter.range.map(|[least, most]| format!(" ({least} to {most})")).unwrap_or_default();
+    let range =
+        parameter.range.map(|ends| format!(" ({})", ends.map(|end| figures(end, 6)).join(" to "))).unwrap_or_default();
     [format!("{} = {default}", parameter.name), format!("{}{range}", parameter.about.as_deref().unwrap_or_default())]
 }

@@ -1,6 +1,6 @@
 use super::{Catalog, Registry};
 use ravedisk_annuli::{Exact, MonteCarlo};
-use ravedisk_methods::{Annuli, Columns, Rings};
+use ravedisk_methods::{Annuli, Columns, Joint, Rings};
 use ravedisk_scattering::{
     self as scattering, HenyeyGreenstein, HenyeyGreenstein2, HenyeyGreenstein3, Isotropic, Spline,
 };
@@ -18,7 +18,7 @@ impl Registry {
     /// The plug-ins that come with Rave. The first of each kind is its default.
     pub fn builtin() -> Self {
         Self {
-            methods: catalog!("method": Annuli),
+            methods: catalog!("method": Joint, Annuli),
             verticals: catalog!("vertical":
                 Gaussian, Lorentzian, Exponential, GeneralisedExponential, TwoComponent, vertical::Table),
             phases: catalog!("phase":

@@ -37,8 +37,9 @@ where
 {
     let describe_one = |(name, plugin): (&str, &std::sync::Arc<T>)| {
         let numbers = plugin.parameters();
-        let fields = catalog.defaults(name).unwrap_or_default().into_iter().filter(|(key, _)| key != "name");
-        let parameters = fields.map(|(name, default)| {
+        let mut fields = Vec::from_iter(catalog.defaults(name).unwrap_or_default());
+        fields.sort_by_key(|(key, _)| numbers.iter().position(|parameter| parameter.name == *key));
+        let parameters = fields.into_iter().filter(|(key, _)| key != "name").map(|(name, default)| {
             let number = numbers.iter().find(|parameter| parameter.name == name);
             let range = number.map(|number| [*number.range.start(), *number.range.end()]);
             ParameterInfo { name, default, range, about: number.map(|number| number.about.clone()) }

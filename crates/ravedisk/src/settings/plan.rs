@@ -64,7 +64,7 @@ impl Plan {
         let mut fit = if self.candidates.is_empty() {
             self.method.fit(observation, &self.options, observer)?
         } else {
-            return Err(FitError::Unfit("this method cannot compare vertical distributions; name one".into()));
+            ravedisk_methods::compare_verticals(&*self.method, observation, &self.options, &self.candidates, observer)?
         };
         fit.result.warnings.extend_from_slice(&self.warnings);
         Ok(fit)

@@ -157,10 +157,10 @@ settings! {
         /// For joint: h(r) is free, power-law or constant-aspect
         height_model: Text "NAME", absent "free", values::word => String;
         /// For joint: fit a constant background
-        background: Switch "", absent "none", values::switch => bool;
+        background: Switch "", absent "only if one is plainly there", values::switch => bool;
         /// For joint: fit compact sources
         sources: Switch "", absent "fitted", values::switch => bool;
-        /// For joint: the number of posterior draws
+        /// For joint: the least number of posterior draws
         draws: Number "N", absent "see `rave plugins`", values::whole => u64;
         /// For annuli: the number of annuli of the radial fit
         annuli: Number "N", absent "the paper's rule", values::whole => u64;
