@@ -58,6 +58,7 @@ fn upper_limits(height: &HeightProfile) -> (Vec<f64>, Vec<f64>) {
     let at = |values: &[Option<f64>], index: usize| values.get(index).copied().flatten();
     let unresolved = height.r_arcsec.iter().zip(&height.upper_limit).enumerate().filter(|(_, (_, limit))| **limit);
     let mut limits: Vec<(f64, f64)> = unresolved
+        .filter(|(_, (r, _))| **r > spacing / 3.0)
         .filter_map(|(index, (&r, _))| Some((r, at(&height.limit_95, index).or(at(&height.hi, index))?)))
         .collect();
     limits.dedup_by(|next, kept| next.0 - kept.0 < spacing);

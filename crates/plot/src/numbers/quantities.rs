@@ -30,17 +30,17 @@ impl Quantity {
         self
     }
 
-    /// The value, followed in brackets by its other units and its note.
-    pub(crate) fn value(&self, write: impl Fn(&Reading) -> String, escape: impl Fn(&str) -> String) -> String {
+    /// The value, and then in brackets any other units and note.
+    pub(crate) fn parts(&self, write: fn(&Reading) -> String, escape: fn(&str) -> String) -> Vec<String> {
         let mut parts = self.readings.iter().map(write).chain((!self.note.is_empty()).then(|| escape(self.note)));
         let (first, rest) = (parts.next().unwrap_or_default(), parts.collect::<Vec<_>>().join(", "));
-        if rest.is_empty() { first } else { format!("{first} ({rest})") }
+        if rest.is_empty() { vec![first] } else { vec![first, format!("({rest})")] }
     }
 }
 
 impl fmt::Display for Quantity {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.pad(&self.value(Reading::to_string, str::to_owned))
+        formatter.pad(&self.parts(Reading::to_string, str::to_owned).join(" "))
     }
 }
 

@@ -4,7 +4,7 @@ use crate::numbers::{Quantity, Reading};
 /// A table of `quantities` that needs no package.
 pub(super) fn table(title: &str, note: &str, quantities: &[Quantity]) -> String {
     let row = |quantity: &Quantity| {
-        format!("    {} & {} \\\\\n", latex(&quantity.label), quantity.value(Reading::latex, latex))
+        format!("    {} & {} \\\\\n", latex(&quantity.label), quantity.parts(Reading::latex, latex).join(" "))
     };
     let rule = "    \\hline\n";
     let groups = quantities.chunk_by(|a, b| a.group == b.group);

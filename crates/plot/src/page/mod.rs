@@ -55,9 +55,8 @@ fn warning_list(result: &FitResult) -> String {
 
 fn table_rows<'a>(quantities: impl IntoIterator<Item = &'a Quantity>) -> String {
     let row = |quantity: &Quantity| {
-        let value =
-            quantity.value(|reading: &Reading| format!("<span class=\"reading\">{}</span>", reading.html()), xml);
-        format!("<tr><th scope=\"row\">{}</th><td>{value}</td></tr>\n", xml(&quantity.label))
+        let (label, value) = (xml(&quantity.label), quantity.parts(Reading::html, xml).join("</span> <span>"));
+        format!("<tr><th scope=\"row\">{label}</th><td><span>{value}</span></td></tr>\n")
     };
     quantities.into_iter().map(row).collect()
 }

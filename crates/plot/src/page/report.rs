@@ -67,7 +67,7 @@ fn figure_grid(figures: &[Figure]) -> String {
         let (url, class) =
             (data_url("image/svg+xml", figure.svg().as_bytes()), if figure.is_wide() { "wide" } else { "" });
         format!(
-            "<figure class=\"{class}\"><div><img src=\"{url}\" alt=\"{}\"></div><figcaption>{}</figcaption></figure>\n",
+            "<figure class=\"{class}\"><img src=\"{url}\" alt=\"{}\"><figcaption>{}</figcaption></figure>\n",
             xml(figure.name()),
             xml(figure.caption())
         )
