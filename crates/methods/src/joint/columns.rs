@@ -139,7 +139,9 @@ fn nodes_to_terms(count: usize) -> Array2<f64> {
     let powers = Array2::from_shape_fn((count, count), |(power, node)| nodes[node].powi(power as i32));
     let normal = Cholesky::new(dense::gram(powers.view()).view()).expect("the nodes are distinct");
     let mut inverse = powers.clone();
-    inverse.columns_mut().into_iter().for_each(|mut column| column.assign(&normal.solve(column.view())));
+    for (mut out, column) in inverse.columns_mut().into_iter().zip(powers.columns()) {
+        out.assign(&normal.solve(column));
+    }
     inverse
 }
 
