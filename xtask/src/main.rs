@@ -1,5 +1,9 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
+mod bench;
+mod calibrate;
+mod cases;
+mod markdown;
 mod snapshots;
 
 use clap::Parser;
@@ -12,12 +16,21 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "Development tasks")]
 enum Task {
+    /// Time whole commands and their stages, with their peak memory
+    Bench(bench::Arguments),
+    /// Fit random disks, and count how often the intervals hold the truth
+    Calibrate(calibrate::Arguments),
+    /// Make the synthetic cases and the bundled image from their disk models
+    Cases(cases::Arguments),
     /// Run the snapshot tests, and store what changed for review with `git diff`
     Snapshots(snapshots::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
+        Task::Bench(arguments) => bench::run(&arguments),
+        Task::Calibrate(arguments) => calibrate::run(&arguments),
+        Task::Cases(arguments) => cases::run(&arguments),
         Task::Snapshots(arguments) => snapshots::run(&arguments),
     };
     outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

@@ -1,0 +1,180 @@
+//! `cargo xtask bench`
+
+mod measure;
+
+use crate::{Outcome, cargo, markdown, root};
+use measure::{Measure, Runner};
+use ravedisk::geometry::Fft2;
+use ravedisk::io::{InputOptions, read_observation};
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+const SMOOTH_CASE: &str = "data/cases/paper-smooth.toml";
+
+/// The paper's method is told the smooth case's geometry and numbers of annuli, as the peer is.
+const ANNULI: &str = "--method annuli --pa 90 --inc 90 --offset 0,0 --r-max 10 --no-star --annuli 7 --height-annuli 5";
+const JOINT: &str = "--method joint";
+const PLAIN: &str = "--no-plots --threads 1";
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The command to time [default: a release build]
+    rave: Option<PathBuf>,
+    /// Another image of the paper's smooth case, such as the one that the peer fitted
+    #[arg(long, value_name = "FITS")]
+    image: Option<PathBuf>,
+    /// The output folder of a run of the peer on this machine, whose result.json has `cpu_seconds`
+    #[arg(long, value_name = "DIR")]
+    peer: Option<PathBuf>,
+    /// Run each command so many times, and keep the median
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..))]
+    repeats: u8,
+    /// Leave out the larger fields and disks
+    #[arg(long)]
+    no_scaling: bool,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Outcome {
+    let peer = arguments.peer.as_deref().map(peer_seconds).transpose()?;
+    let rave = arguments.rave.clone().map_or_else(build_release, Ok)?;
+    if !rave.is_file() {
+        return Err(format!("{} is not a file; give the path of a rave binary", rave.display()).into());
+    }
+    let scratch = tempfile::tempdir()?;
+    let runner = Runner { rave: rave.canonicalize()?, scratch: scratch.path().to_owned(), repeats: arguments.repeats };
+    let image = match &arguments.image {
+        Some(image) => image.clone(),
+        None => runner.simulate("smooth", &std::fs::read_to_string(root().join(SMOOTH_CASE))?)?,
+    };
+    println!(
+        "{}, {} cores; the median of {} runs.",
+        processor(),
+        std::thread::available_parallelism()?,
+        runner.repeats
+    );
+    let methods = [("annuli", ANNULI), ("joint", JOINT)];
+    let mut plain = Vec::new();
+    for (name, flags) in methods {
+        plain.push((name, runner.fit(&image, &format!("{flags} {PLAIN}"))?));
+    }
+    report_commands(&plain, peer);
+    report_stages(&plain, &image)?;
+    report_variants(&runner, &image, &plain[1].1)?;
+    if arguments.no_scaling { Ok(()) } else { report_scaling(&runner) }
+}
+
+fn build_release() -> Outcome<PathBuf> {
+    let mut build = cargo();
+    build.args([
+        "build",
+        "--release",
+        "--locked",
+        "--package",
+        "ravedisk-cli",
+        "--message-format=json-render-diagnostics",
+    ]);
+    let output = build.stderr(std::process::Stdio::inherit()).output()?;
+    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>().flatten();
+    let binary = messages.filter_map(|message| message["executable"].as_str().map(PathBuf::from)).last();
+    Ok(binary.filter(|_| output.status.success()).ok_or("the release did not build")?)
+}
+
+/// The sum of the peer's stages.
+fn peer_seconds(folder: &Path) -> Outcome<f64> {
+    let path = folder.join("result.json");
+    let text = std::fs::read(&path).map_err(|error| format!("{}: {error}", path.display()))?;
+    let result: Value = serde_json::from_slice(&text)?;
+    let stages = result["cpu_seconds"].as_object().and_then(|stages| stages.values().map(Value::as_f64).sum());
+    Ok(stages.or(result["cpu_seconds"].as_f64()).ok_or_else(|| format!("{} has no cpu_seconds", path.display()))?)
+}
+
+fn processor() -> String {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let name = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    name.map_or(std::env::consts::ARCH, |(_, name)| name).to_owned()
+}
+
+fn cost_heading(first: &str, last: &str) {
+    markdown::heading(&[first, "Wall (s)", "CPU (s)", "Peak memory (MB)", last]);
+}
+
+fn cost_row(label: &str, Measure { wall, cpu, megabytes, .. }: &Measure, remark: String) {
+    markdown::row([label.to_owned(), format!("{wall:.3}"), format!("{cpu:.3}"), format!("{megabytes:.0}"), remark]);
+}
+
+fn report_commands(plain: &[(&str, Measure)], peer: Option<f64>) {
+    cost_heading(
+        "Method",
+        &peer.map_or("Against the peer".into(), |peer| format!("Against the peer's {peer:.0} CPU s")),
+    );
+    for (name, measure) in plain {
+        let ratio = peer.map_or("not run".into(), |peer| format!("{:.0} times as fast", peer / measure.cpu));
+        cost_row(&format!("`{name}`"), measure, ratio);
+    }
+}
+
+fn report_stages(plain: &[(&str, Measure)], image: &Path) -> Outcome {
+    markdown::heading(&["Method", "Stage", "Wall (ms)"]);
+    let row =
+        |name: String, stage: &str, seconds: f64| markdown::row([name, stage.into(), format!("{:.1}", 1e3 * seconds)]);
+    for (name, measure) in plain {
+        measure.stages.iter().for_each(|(stage, seconds)| row(format!("`{name}`"), stage, *seconds));
+    }
+    let start = Instant::now();
+    let observation = read_observation(image.to_owned(), &InputOptions::default())?.observation;
+    std::hint::black_box(Fft2::new(observation.grid().shape()).forward(observation.image()));
+    row("The floor".into(), "reading the file and transforming it once", start.elapsed().as_secs_f64());
+    Ok(())
+}
+
+fn report_variants(runner: &Runner, image: &Path, plain: &Measure) -> Outcome {
+    cost_heading("`joint`", "Against one thread and no figures");
+    let threaded = runner.fit(image, &format!("{JOINT} --no-plots --threads 2"))?;
+    if threaded.result != plain.result {
+        return Err("two threads gave other numbers than one".into());
+    }
+    cost_row(
+        "Two threads",
+        &threaded,
+        format!("{:.2} times as fast, with identical numbers", plain.wall / threaded.wall),
+    );
+    let drawn = runner.fit(image, &format!("{JOINT} --threads 1"))?;
+    cost_row("Figures and report", &drawn, format!("{:+.2} s", drawn.wall - plain.wall));
+    Ok(())
+}
+
+fn report_scaling(runner: &Runner) -> Outcome {
+    let scenes = [
+        ("A belt in 256 × 256 pixels", 256, 1.0),
+        ("The same in 1024 × 1024", 1024, 1.0),
+        ("The same in 4096 × 4096", 4096, 1.0),
+        ("10 times its area, in 810 × 810", 810, 10_f64.sqrt()),
+    ];
+    let mut images = Vec::new();
+    for (index, (label, size, zoom)) in scenes.into_iter().enumerate() {
+        images.push((label, runner.simulate(&format!("belt-{index}"), &belt(size, zoom))?));
+    }
+    for method in ["annuli", "joint"] {
+        cost_heading(&format!("`{method}`, told nothing"), "Against the first row");
+        let mut first = None;
+        for (label, image) in &images {
+            let measure = runner.fit(image, &format!("--method {method} {PLAIN}"))?;
+            cost_row(label, &measure, format!("{:.1} times", measure.wall / *first.get_or_insert(measure.wall)));
+        }
+    }
+    Ok(())
+}
+
+/// The model of a belt that is 12 × `zoom` beams in radius, in a field of `size` pixels.
+fn belt(size: usize, zoom: f64) -> String {
+    format!(
+        r#"geometry = {{ pa = 40, inc = 80 }}
+        radial = [{{ shape = "gaussian", radius = {}, fwhm = {}, flux = 0.01 }}]
+        height = {{ law = "aspect-ratio", ratio = 0.05 }}
+        image = {{ size = {size}, pixel-scale = 0.1, beam = 0.5 }}
+        noise = {{ kind = "natural", peak-snr = 20 }}"#,
+        6.0 * zoom,
+        2.5 * zoom
+    )
+}

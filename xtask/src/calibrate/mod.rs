@@ -1,0 +1,141 @@
+//! `cargo xtask calibrate`
+
+mod population;
+mod score;
+
+use crate::{Outcome, markdown};
+use population::{Case, Kind, case};
+use ravedisk::methods::{Fit, Quiet};
+use ravedisk::{DiskModel, Registry, Settings};
+use rayon::prelude::*;
+use score::{Score, scores};
+use std::time::Instant;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// Fail unless the intervals hold and noise is rarely called a disk
+    #[arg(long)]
+    check: bool,
+    /// The number of thermal disks
+    #[arg(long, default_value_t = 200)]
+    thermal: usize,
+    /// The number of scattering disks
+    #[arg(long, default_value_t = 50)]
+    scattering: usize,
+    /// The number of images of pure noise
+    #[arg(long, default_value_t = 100)]
+    noise: usize,
+    /// Draw another population
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Print each image's properties, and each quantity's error in standard deviations, to stderr
+    #[arg(long)]
+    each: bool,
+    /// Only print one image's disk model, such as thermal-17, for `rave simulate`
+    #[arg(long, value_name = "KIND-INDEX", value_parser = parse_name)]
+    show: Option<(Kind, u64)>,
+}
+
+/// How one image fared.
+struct Trial {
+    /// `None` if the fit failed.
+    detected: Option<bool>,
+    scores: Vec<(String, Score)>,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Outcome {
+    if let Some((kind, index)) = arguments.show {
+        let Case { model, settings, label } = case(kind, arguments.seed, index);
+        let flags: String = settings.iter().map(|(name, value)| format!(" --{name} {value}")).collect();
+        print!("# {label}\n# rave fit IMAGE{flags}\n{model}");
+        return Ok(());
+    }
+    let mut faults = Vec::new();
+    let populations =
+        [(Kind::Thermal, arguments.thermal), (Kind::Scattering, arguments.scattering), (Kind::Noise, arguments.noise)];
+    let mut results = Vec::new();
+    for (kind, count) in populations.into_iter().filter(|&(_, count)| count > 0) {
+        let trials = (0..count).into_par_iter().with_max_len(1).map(|index| trial(kind, index as u64, arguments));
+        results.push((kind, trials.collect::<Outcome<Vec<_>>>()?));
+    }
+    markdown::heading(&["Disks", "Quantity", "In the 68% interval", "In the 95% interval", "Mean error (σ)"]);
+    for (kind, trials) in results.iter().filter(|(kind, _)| *kind != Kind::Noise) {
+        report_coverage(*kind, trials, &mut faults);
+    }
+    markdown::heading(&["Images", "Number", "Called a detection", "Fits that failed"]);
+    results.iter().for_each(|(kind, trials)| report_detections(*kind, trials, &mut faults));
+    if arguments.check && !faults.is_empty() { Err(faults.join("; ").into()) } else { Ok(()) }
+}
+
+fn parse_name(name: &str) -> Result<(Kind, u64), String> {
+    let parse = |(kind, index): (&str, &str)| Some((clap::ValueEnum::from_str(kind, true).ok()?, index.parse().ok()?));
+    name.split_once('-').and_then(parse).ok_or_else(|| "give thermal-N, scattering-N or noise-N".into())
+}
+
+fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
+    let (case, start) = (case(kind, arguments.seed, index), Instant::now());
+    let name = format!("{kind:?}-{index}").to_lowercase();
+    let model = DiskModel::from_toml(&case.model, ".".as_ref(), &Registry::builtin())?;
+    let fit = fit(&model, &case).inspect_err(|error| eprintln!("{name}: {error}")).ok();
+    let scores = if kind == Kind::Noise { Vec::new() } else { scores(&model, fit.as_ref()) };
+    if let Some(Fit { result, .. }) = fit.as_ref().filter(|_| arguments.each) {
+        let errors: String = scores.iter().map(|(name, score)| format!("{name} {:+.1}, ", score.z)).collect();
+        let shares: Vec<f64> = scores.iter().take(2).map(|(_, score)| score.in_68).collect();
+        eprintln!(
+            "{name}: {}\n    {errors}f and h in 68% {shares:.2?}, detected {}, {} warnings, {:.1} s",
+            case.label,
+            result.detected,
+            result.warnings.len(),
+            start.elapsed().as_secs_f64()
+        );
+    }
+    Ok(Trial { detected: fit.map(|fit| fit.result.detected), scores })
+}
+
+fn fit(model: &DiskModel, case: &Case) -> Outcome<Fit> {
+    let mut settings = Settings::default().with("method", "joint")?;
+    case.settings.iter().try_for_each(|(name, value)| settings.set(name, value))?;
+    Ok(ravedisk::fit_observation(&model.simulate()?, &settings, &Registry::builtin(), &Quiet)?)
+}
+
+fn report_coverage(kind: Kind, trials: &[Trial], faults: &mut Vec<String>) {
+    for (column, (quantity, _)) in trials[0].scores.iter().enumerate() {
+        let mean = Score::mean(&trials.iter().map(|trial| trial.scores[column].1).collect::<Vec<_>>());
+        let [in_68, in_95] = [mean.in_68, mean.in_95].map(|share| format!("{:.1}%", 100.0 * share));
+        if !is_calibrated(mean, trials.len()) {
+            faults.push(format!("{kind:?} {quantity} is in its intervals {in_68} and {in_95} of the time"));
+        }
+        markdown::row([format!("{kind:?}"), quantity.clone(), in_68, in_95, format!("{:+.2}", mean.z)]);
+    }
+}
+
+/// Of 200 disks, 62–78% must be in the 68% interval and 90% in the 95% one. Fewer disks have more room, as their
+/// shares scatter more.
+fn is_calibrated(mean: Score, count: usize) -> bool {
+    let room = (200.0 / count as f64).sqrt().max(1.0) + 1e-9;
+    (0.68 - 0.06 * room..=0.68 + 0.10 * room).contains(&mean.in_68) && mean.in_95 >= 0.95 - 0.05 * room
+}
+
+fn report_detections(kind: Kind, trials: &[Trial], faults: &mut Vec<String>) {
+    let count = |outcome| trials.iter().filter(|trial| trial.detected == outcome).count();
+    let (detections, failures) = (count(Some(true)), count(None));
+    if kind == Kind::Noise && detections > trials.len().div_ceil(50) {
+        faults.push(format!("{detections} images of noise were called a disk"));
+    }
+    if failures > 0 {
+        faults.push(format!("{failures} {kind:?} fits failed"));
+    }
+    markdown::row([format!("{kind:?}"), trials.len().to_string(), detections.to_string(), failures.to_string()]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn intervals_that_are_too_narrow_or_too_wide_fail_the_check() {
+        let passes = |in_68, in_95, count| is_calibrated(Score { in_68, in_95, z: 0.0 }, count);
+        assert!(passes(0.62, 0.90, 200) && passes(0.78, 1.0, 1000) && passes(0.58, 0.86, 50));
+        assert!(!passes(0.61, 0.95, 200) && !passes(0.79, 0.95, 200) && !passes(0.68, 0.89, 200));
+    }
+}

@@ -1,0 +1,158 @@
+//! Random disks and how they are observed, as disk models that `rave simulate` reads.
+
+use rand::RngExt;
+use ravedisk::geometry::{RandomStream, random_stream};
+use std::f64::consts::TAU;
+
+const PIXEL: f64 = 0.1;
+
+/// What an image holds.
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum Kind {
+    Thermal,
+    Scattering,
+    Noise,
+}
+
+/// One image to be fitted.
+pub(super) struct Case {
+    /// The disk model's TOML.
+    pub model: String,
+    /// All that the fit is told, as flags and their values.
+    pub settings: Vec<(&'static str, String)>,
+    /// Its main properties, in one line.
+    pub label: String,
+}
+
+struct Dice(RandomStream);
+
+impl Dice {
+    fn between(&mut self, low: f64, high: f64) -> f64 {
+        self.0.random_range(low..high)
+    }
+
+    fn log_between(&mut self, low: f64, high: f64) -> f64 {
+        self.between(low.ln(), high.ln()).exp()
+    }
+
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        choices[self.0.random_range(0..choices.len())]
+    }
+}
+
+/// Image number `index` of a kind. It does not depend on how many others are drawn.
+pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
+    let dice = &mut Dice(random_stream(seed, &format!("calibrate {kind:?}"), index));
+    let scatters = kind == Kind::Scattering;
+    let beam = PIXEL * dice.between(2.8, 4.0);
+    let (major, beam_pa) = (beam * if scatters { 1.0 } else { dice.between(1.0, 1.4) }, dice.between(0.0, 180.0));
+    let radius = beam * dice.between(4.0, 8.0);
+    let noise = if scatters { "white" } else { dice.pick(&["natural", "natural", "smoothed", "white"]) };
+    let seed = dice.0.random::<u32>();
+    let size = (2.0 * (1.9 * radius + 3.0 * major) / PIXEL) as usize;
+    let image =
+        format!("image = {{ size = {size}, pixel-scale = {PIXEL}, beam = [{major:.3}, {beam:.3}, {beam_pa:.0}] }}");
+    if kind == Kind::Noise {
+        let sky = format!("geometry = {{ pa = 0, inc = 0 }}\nnoise = {{ kind = \"{noise}\", rms = 1e-5 }}");
+        return Case { model: format!("seed = {seed}\n{image}\n{sky}\n"), settings: Vec::new(), label: noise.into() };
+    }
+
+    let pa = dice.between(0.0, if scatters { 360.0 } else { 180.0 });
+    let inclination = dice.between(if scatters { 20.0 } else { 0.0 }, 90.0);
+    let [east, north] = [0; 2].map(|_| beam * dice.between(-0.5, 0.5));
+    let (shape, radial) = radial_profile(dice, radius);
+    let aspect = dice.log_between(0.02, 0.15);
+    let (law, height) = height_profile(dice, radius, aspect);
+    let vertical = dice.pick(&["gaussian", "gaussian", "gaussian", "exponential", "lorentzian"]);
+    let snr = dice.log_between(8.0, 80.0) * if scatters { 2.0 } else { 1.0 };
+    // White noise averages down over a beam by about this much.
+    let pixel_snr = if noise == "white" { snr / (0.75 * beam / PIXEL) } else { snr };
+    let mut lines = vec![
+        format!("seed = {seed}\nrenderer = \"monte-carlo\"\nvertical = \"{vertical}\""),
+        format!("geometry = {{ pa = {pa:.2}, inc = {inclination:.2}, offset = [{east:.3}, {north:.3}] }}"),
+        radial,
+        height,
+        image,
+        format!("noise = {{ kind = \"{noise}\", peak-snr = {pixel_snr:.1} }}"),
+    ];
+    let mut settings = vec![("vertical", vertical.to_owned())];
+    let mut label = format!(
+        "{shape} at {:.1} beams, {vertical} {law} h/r {aspect:.3}, inc {inclination:.1}, S/N {snr:.0} {noise}",
+        radius / beam
+    );
+    if scatters {
+        let g = dice.between(0.1, 0.7);
+        lines.push(format!("phase = \"henyey-greenstein:g={g:.3}\""));
+        settings.extend([("phase", "henyey-greenstein".to_owned()), ("mask-radius", format!("{:.3}", 1.5 * beam))]);
+        label += &format!(", g {g:.2}");
+    } else if dice.0.random_bool(0.4) {
+        lines.push(format!("star = {{ flux = {:.2e} }}", dice.log_between(1e-5, 2e-4)));
+        label += ", star";
+    }
+    Case { model: lines.join("\n") + "\n", settings, label }
+}
+
+/// The name and the TOML of a profile of about 10 mJy that ends within 1.9 times `radius`.
+fn radial_profile(dice: &mut Dice, radius: f64) -> (&'static str, String) {
+    let ring = |radius: f64, fwhm: f64, flux: f64| {
+        format!("{{ shape = \"gaussian\", radius = {radius:.3}, fwhm = {fwhm:.3}, flux = {flux:.4} }}")
+    };
+    let shape = dice.pick(&["ring", "ring", "two rings", "gapped belt", "halo", "sharp belt"]);
+    let mut gap = String::new();
+    let parts = match shape {
+        "ring" => ring(radius, radius * dice.log_between(0.12, 0.6), 0.01),
+        "two rings" => [(dice.between(0.45, 0.7), dice.between(0.002, 0.006)), (1.15, 0.006)]
+            .map(|(place, flux)| ring(radius * place, radius * dice.between(0.15, 0.35), flux))
+            .join(", "),
+        "gapped belt" => {
+            let (place, fwhm) = (radius * dice.between(0.85, 1.15), radius * dice.between(0.12, 0.3));
+            gap = format!("{{ radius = {place:.3}, fwhm = {fwhm:.3}, depth = {:.2} }}", dice.between(0.4, 0.95));
+            ring(radius, radius * dice.between(0.5, 0.7), 0.01)
+        }
+        "halo" => format!(
+            "{{ shape = \"double-power-law\", radius = {:.3}, inner-index = {:.1}, outer-index = {:.1}, outer = {:.3}, \
+             flux = 0.01 }}",
+            0.8 * radius,
+            dice.between(3.0, 10.0),
+            dice.between(-6.0, -3.0),
+            1.9 * radius
+        ),
+        _ => format!(
+            "{{ shape = \"power-law\", inner = {:.3}, outer = {:.3}, index = {:.1}, flux = 0.01 }}",
+            radius * dice.between(0.5, 0.85),
+            radius * dice.between(1.15, 1.5),
+            dice.between(-1.5, 0.5)
+        ),
+    };
+    (shape, format!("radial = [{parts}]\ngap = [{gap}]"))
+}
+
+/// The name and the TOML of a height that is near `aspect` times the radius at `radius`.
+fn height_profile(dice: &mut Dice, radius: f64, aspect: f64) -> (&'static str, String) {
+    let law = dice.pick(&["conical", "flared", "wavy"]);
+    let index = if law == "conical" { 1.0 } else { dice.between(0.0, 1.6) };
+    let fields = if law == "wavy" {
+        let (amplitude, period, phase) = (dice.between(0.1, 0.35), dice.between(0.8, 2.0), dice.between(0.0, TAU));
+        let places = (0..=30).map(|step| f64::from(step) / 15.0);
+        let height = |x: f64| aspect * radius * x.powf(index) * (amplitude * (TAU * x / period + phase).sin()).exp();
+        let (radii, heights): (Vec<_>, Vec<_>) = places.map(|x| (x * radius, height(x))).unzip();
+        format!("law = \"table\", r = {radii:.3?}, height = {heights:.4?}")
+    } else {
+        format!("law = \"power-law\", height = {:.4}, radius = {radius:.3}, index = {index:.2}", aspect * radius)
+    };
+    (law, format!("height = {{ {fields} }}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ravedisk::{DiskModel, Registry};
+
+    #[test]
+    fn every_case_is_a_valid_model_with_a_disk_unless_it_is_noise() {
+        for (kind, index) in [Kind::Thermal, Kind::Scattering, Kind::Noise].iter().cycle().zip(0..90) {
+            let model = DiskModel::from_toml(&case(*kind, 0, index).model, ".".as_ref(), &Registry::builtin()).unwrap();
+            assert_eq!(model.disk().flux() > 0.003, *kind != Kind::Noise);
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Where the truth lies among a posterior's draws.
+
+use ravedisk::DiskModel;
+use ravedisk::geometry::Arcsec;
+use ravedisk::methods::{Draws, Fit};
+use ravedisk::ndarray::{Array2, ArrayView1};
+
+/// The profiles are judged where the disk is above this share of its peak.
+const BRIGHT: f64 = 0.25;
+
+/// How one quantity of one disk fared. For a profile, this is the mean over its bright radii.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(super) struct Score {
+    /// Whether the central 68% of the draws hold the truth.
+    pub in_68: f64,
+    /// The same for 95%.
+    pub in_95: f64,
+    /// The draws' mean less the truth, over their standard deviation.
+    pub z: f64,
+}
+
+impl Score {
+    /// A quantity that the fit did not give holds the truth in no interval.
+    const MISSING: Self = Self { in_68: 0.0, in_95: 0.0, z: f64::NAN };
+
+    fn of(draws: ArrayView1<f64>, truth: f64) -> Self {
+        if draws.len() < 2 || draws.iter().any(|draw| !draw.is_finite()) {
+            return Self::MISSING;
+        }
+        let rank = draws.iter().filter(|&&draw| draw < truth).count() as f64 / draws.len() as f64;
+        let within = |level: f64| f64::from((rank - 0.5).abs() <= level / 2.0);
+        Self {
+            in_68: within(0.68),
+            in_95: within(0.95),
+            z: (draws.sum() / draws.len() as f64 - truth) / draws.std(1.0),
+        }
+    }
+
+    /// Missing quantities count against the coverage, and are left out of `z`.
+    pub(super) fn mean(scores: &[Self]) -> Self {
+        let mean = |values: Vec<f64>| values.iter().sum::<f64>() / values.len().max(1) as f64;
+        Self {
+            in_68: mean(scores.iter().map(|score| score.in_68).collect()),
+            in_95: mean(scores.iter().map(|score| score.in_95).collect()),
+            z: mean(scores.iter().map(|score| score.z).filter(|z| z.is_finite()).collect()),
+        }
+    }
+}
+
+/// Each quantity's name and score. With no fit, all are missing.
+pub(super) fn scores(model: &DiskModel, fit: Option<&Fit>) -> Vec<(String, Score)> {
+    let (disk, empty) = (model.disk(), Draws::default());
+    let draws = fit.and_then(|fit| fit.draws.as_ref()).unwrap_or(&empty);
+    let column = |name: &str| draws.names.iter().position(|known| known == name).map(|at| draws.scalars.column(at));
+    let scalar = |name: &str, truth: f64| column(name).map_or(Score::MISSING, |draws| Score::of(draws, truth));
+
+    let peak = disk.annuli.iter().map(|annulus| model.brightness(annulus.inner)).fold(0.0, f64::max);
+    let profile = |radii: Option<&Vec<f64>>, draws: &Array2<f64>, truth: &dyn Fn(Arcsec) -> f64| {
+        let points = radii.into_iter().flatten().map(|&r| Arcsec(r)).zip(draws.columns());
+        let bright = points.filter(|&(r, _)| model.brightness(r) > BRIGHT * peak);
+        Score::mean(&bright.map(|(r, draws)| Score::of(draws, truth(r))).collect::<Vec<_>>())
+    };
+    let radial_radii = fit.and_then(|fit| Some(&fit.result.radial.as_ref()?.r_arcsec));
+    let height_radii = fit.and_then(|fit| Some(&fit.result.height.as_ref()?.r_arcsec));
+
+    let turn = if disk.phase.is_isotropic() { 180.0 } else { 360.0 };
+    let pa = column("pa_deg").map_or(Score::MISSING, |draws| angle_score(draws, disk.orientation.pa.0, turn));
+    let common = [
+        ("f", profile(radial_radii, &draws.radial, &|r| model.brightness(r))),
+        ("h", profile(height_radii, &draws.height, &|r| model.height(r).0)),
+        ("inclination", scalar("inclination_deg", disk.orientation.inclination.0)),
+        ("PA", pa),
+        ("flux", scalar("disk_flux", disk.flux())),
+    ];
+    let phase = disk.phase.parameters().into_iter().map(|known| (known.name.clone(), scalar(&known.name, known.value)));
+    common.into_iter().map(|(name, score)| (name.to_owned(), score)).chain(phase).collect()
+}
+
+/// The score of an angle that repeats every `turn`, with the circle cut opposite the draws' mean direction.
+fn angle_score(draws: ArrayView1<f64>, truth: f64, turn: f64) -> Score {
+    let radians = &draws * (std::f64::consts::TAU / turn);
+    let middle = radians.sin().sum().atan2(radians.cos().sum()) * turn / std::f64::consts::TAU;
+    let wrapped = |angle: f64| (angle - middle + turn / 2.0).rem_euclid(turn);
+    Score::of(draws.mapv(wrapped).view(), wrapped(truth))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ravedisk::ndarray::Array1;
+
+    #[test]
+    fn the_truth_is_placed_by_its_rank() {
+        let draws = Array1::linspace(0.0, 100.0, 1001);
+        for (truth, expected) in [(50.0, (1.0, 1.0)), (17.0, (1.0, 1.0)), (85.0, (0.0, 1.0)), (2.0, (0.0, 0.0))] {
+            let score = Score::of(draws.view(), truth);
+            assert_eq!((score.in_68, score.in_95), expected);
+            assert!((score.z - (50.0 - truth) / 28.9).abs() < 0.01);
+        }
+        assert_eq!(Score::mean(&[Score::of(draws.view(), 50.0), Score::MISSING]).in_95, 0.5);
+    }
+
+    #[test]
+    fn an_angle_is_judged_across_its_wrap() {
+        let draws = Array1::linspace(-3.0, 5.0, 101).mapv(|angle: f64| angle.rem_euclid(180.0));
+        assert_eq!(angle_score(draws.view(), 179.5, 180.0).in_68, 1.0);
+        assert_eq!(angle_score(draws.view(), 90.0, 180.0).in_95, 0.0);
+    }
+}
