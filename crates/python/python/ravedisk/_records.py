@@ -1,0 +1,93 @@
+"""The contents of ``result.json`` as attributes and arrays."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+class Estimate(NamedTuple):
+    """A number with its 16th and 84th percentiles. All three are equal if it was held fixed."""
+
+    value: float
+    lo: float
+    hi: float
+
+
+class Record(Mapping[str, Any]):
+    """A part of ``result.json``, whose fields are both attributes and keys. What was not fitted is None.
+
+    Lists of numbers are arrays, with NaN for a gap. The subclasses only declare the types of the main fields.
+    """
+
+    def __init__(self, fields: Mapping[str, Any]) -> None:
+        self._fields = {name: _convert(value) for name, value in fields.items()}
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._fields:
+            raise AttributeError(f"there is no field {name!r}", name=name, obj=self)
+        return self._fields[name]
+
+    def __getitem__(self, name: str) -> Any:
+        return self._fields[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+    def __repr__(self) -> str:
+        with np.printoptions(threshold=6, precision=4):
+            return f"Record({', '.join(f'{name}={value!r}' for name, value in self.items())})"
+
+
+class Profile(Record):
+    """A curve against radius, with its 16th and 84th percentiles."""
+
+    r_arcsec: Array
+    value: Array
+    lo: Array
+    hi: Array
+
+
+class RadialProfile(Profile):
+    """The face-on surface brightness, in `unit`."""
+
+    unit: str
+
+
+class HeightProfile(Profile):
+    """The height in arcsec, in its distribution's own `measure`. It is NaN where there is no emission."""
+
+    distribution: str
+    measure: str
+    hwhm_per_height: float
+    upper_limit: NDArray[np.bool_]
+
+
+class Geometry(Record):
+    """The disk's place on the sky."""
+
+    pa_deg: Estimate | None
+    inclination_deg: Estimate | None
+    inclination_lower_bound_deg: float | None
+    offset_east_arcsec: Estimate | None
+    offset_north_arcsec: Estimate | None
+
+
+def _convert(value: Any) -> Any:
+    if isinstance(value, dict):
+        is_estimate = value.keys() == set(Estimate._fields) and not isinstance(value["value"], list)
+        return Estimate(**value) if is_estimate else Record(value)
+    if not isinstance(value, list):
+        return value
+    if not value or isinstance(value[0], dict | str):
+        return [_convert(item) for item in value]
+    return np.array(value, dtype=bool if isinstance(value[0], bool) else float)

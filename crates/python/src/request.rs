@@ -1,0 +1,65 @@
+use crate::errors::{InputError, SettingError, to_python};
+use crate::worker;
+use pyo3::prelude::*;
+use ravedisk::io::{self, Header, InputOptions, Source};
+use ravedisk::{Registry, Settings, ndarray::ArrayD};
+use std::{collections::BTreeMap, ffi::OsString, path::PathBuf};
+
+/// The path that is recorded for an array, so that the saved settings cannot quietly fit again without it.
+const IN_MEMORY: &str = "array-in-memory";
+
+/// A fit as it is being asked for.
+#[pyclass]
+pub(crate) struct Request {
+    settings: Settings,
+    arrays: BTreeMap<String, Source>,
+}
+
+#[pymethods]
+impl Request {
+    #[new]
+    fn new(config: Option<PathBuf>) -> PyResult<Self> {
+        let settings = config.map(|path| Settings::read(&path)).transpose().map_err(to_python)?;
+        Ok(Self { settings: settings.unwrap_or_default(), arrays: BTreeMap::new() })
+    }
+
+    fn set(&mut self, name: &str, text: OsString) -> PyResult<()> {
+        self.settings.set(name, text).map_err(to_python)
+    }
+
+    fn set_array(&mut self, name: &str, doubles: &[u8], shape: Vec<usize>, header: &str) -> PyResult<()> {
+        let values = doubles.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
+        let pixels = ArrayD::from_shape_vec(shape, values).map_err(|error| InputError::new_err(error.to_string()))?;
+        self.arrays.insert(name.to_owned(), Source::memory(pixels, Header::parse(header)));
+        self.set(name, IN_MEMORY.into())
+    }
+
+    fn image_unit(&self) -> PyResult<String> {
+        let (image, options) = self.inputs()?;
+        Ok(io::read_observation(image, &options).map_err(to_python)?.observation.unit().image.clone())
+    }
+
+    /// Fit, and give the contents of each result file.
+    fn run(&self, py: Python, progress: Option<&Bound<PyAny>>) -> PyResult<BTreeMap<&'static str, Vec<u8>>> {
+        let (image, options) = self.inputs()?;
+        worker::run(py, progress, |observer| {
+            let input = io::read_observation(image, &options)?;
+            let analysis = ravedisk::fit_input(input, &self.settings, &Registry::builtin(), observer)?;
+            if let Some(folder) = self.settings.get("out") {
+                analysis.write(folder.as_ref(), observer)?;
+            }
+            Ok(analysis.files().collect())
+        })
+    }
+}
+
+impl Request {
+    fn inputs(&self) -> PyResult<(Source, InputOptions)> {
+        let source =
+            |name: &str| self.arrays.get(name).cloned().or_else(|| Some(Source::File(self.settings.get(name)?.into())));
+        let mut options = self.settings.input_options();
+        (options.psf, options.mask) = (source("psf"), source("mask"));
+        (options.primary_beam, options.error_map) = (source("primary_beam"), source("error_map"));
+        Ok((source("image").ok_or_else(|| SettingError::new_err("no image is given"))?, options))
+    }
+}
