@@ -24,8 +24,8 @@ def hdu(ring):
 
 @pytest.fixture(scope="session")
 def quick():
-    """Settings under which a fit takes no time."""
-    return {"method": "annuli", "pa": 30, "inc": 86, "fits": 10}
+    """The true geometry, which shortens a fit."""
+    return {"pa": 30, "inc": 86}
 
 
 @pytest.fixture(scope="session")

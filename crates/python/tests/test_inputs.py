@@ -48,7 +48,7 @@ def test_a_scaled_hdu_is_scaled_once(hdu, quick, tmp_path):
 def test_quantities_are_converted(hdu, fit):
     image = (hdu.data * u.Jy / u.beam).to(u.mJy / u.beam)
     beam = SimpleNamespace(major=400 * u.mas, minor=(0.3 * u.arcsec).to(u.deg), pa=60 * u.deg)
-    given = {"method": "annuli", "fits": 10, "pa": np.pi / 6 * u.rad, "inc": 86 * u.deg, "beam": beam}
+    given = {"pa": np.pi / 6 * u.rad, "inc": 86 * u.deg, "beam": beam}
     converted = ravedisk.fit(image, pixel_scale=100 * u.mas / u.pix, distance=0.05 * u.kpc, **given)
     assert_same(converted, fit)
     assert converted.distance_pc == pytest.approx(50)

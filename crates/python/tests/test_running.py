@@ -17,7 +17,7 @@ def test_another_thread_runs_during_a_fit_and_its_ctrl_c_stops_it(hdu, tmp_path)
     other = threading.Thread(target=lambda: started.wait() and signal.raise_signal(signal.SIGINT), daemon=True)
     other.start()
     with pytest.raises(KeyboardInterrupt):
-        ravedisk.fit(hdu, method="annuli", fits=5000, out=tmp_path / "out", progress=lambda *_: started.set())
+        ravedisk.fit(hdu, draws=20_000, out=tmp_path / "out", progress=lambda *_: started.set())
     assert not (tmp_path / "out").exists()
 
 

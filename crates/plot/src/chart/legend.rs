@@ -1,7 +1,7 @@
 //! A legend that covers no data: it takes the emptiest place along the top, and the chart grows to clear it.
 
 use super::Series;
-use crate::draw::{Anchor, Canvas, Panel, Rect, Text, font};
+use crate::draw::{Anchor, Canvas, Color, Panel, Rect, Stroke, Text, font};
 
 const ROW_HEIGHT: f64 = 10.0;
 const KEY_WIDTH: f64 = 14.0;
@@ -50,6 +50,12 @@ impl<'a> Legend<'a> {
     }
 
     pub(super) fn draw(&self, canvas: &mut Canvas) {
+        if !self.labels.is_empty() {
+            // Without a frame, the key of a point or an arrow could be read as data.
+            let Rect { left, top, width, height } = self.area;
+            let frame = Rect { left: left - 2.0, top: top - 1.5, width: width + 1.0, height: height + 3.0 };
+            canvas.outline(&frame.corners(), Stroke { width: 0.4, ..Stroke::thin(Color::MASKED) });
+        }
         let style = Text { anchor: Anchor::Start, room: self.column_width - KEY_WIDTH - GAP, ..Text::SMALL };
         for (index, &label) in self.labels.iter().enumerate() {
             let left = self.area.left + (index / self.rows) as f64 * self.column_width;

@@ -108,6 +108,11 @@ impl Side {
 
     /// Number this side of `area`, and set `title` beyond the numbers.
     pub(crate) fn label(self, canvas: &mut Canvas, area: Rect, axis: Axis, title: &str) {
+        self.label_within(canvas, area, axis, title, f64::INFINITY);
+    }
+
+    /// [`Self::label`], without the numbers that would reach more than `overhang` past an end of the side.
+    pub(crate) fn label_within(self, canvas: &mut Canvas, area: Rect, axis: Axis, title: &str, overhang: f64) {
         let ticks = self.ticks(area, axis);
         let (anchor, out, title_out) = match self {
             Self::Bottom => (Anchor::Middle, 9.5, 21.0),
@@ -118,7 +123,10 @@ impl Side {
         let drop = if self.is_upright() { 0.36 * Text::SMALL.size } else { 0.0 };
         for (value, label) in ticks.iter().filter_map(|tick| Some((tick.value, tick.label.as_ref()?))) {
             let (x, y) = self.place(area, axis.fraction(value), out);
-            canvas.text((x, y + drop), label, Text { anchor, ..Text::SMALL });
+            let to_nearer_end = (0.5 - (axis.fraction(value) - 0.5).abs()) * self.length(area);
+            if font::width(label, Text::SMALL.size) / 2.0 - to_nearer_end <= overhang {
+                canvas.text((x, y + drop), label, Text { anchor, ..Text::SMALL });
+            }
         }
         let style = Text { upright: self.is_upright(), room: self.length(area) + 10.0, ..Text::LABEL };
         canvas.text(self.place(area, 0.5, title_out), title, style);

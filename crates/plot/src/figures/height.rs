@@ -38,13 +38,16 @@ pub(super) fn profile(result: &FitResult) -> Option<Figure> {
     };
     let [value, lo, hi] = [&height.value, &height.lo, &height.hi].map(|values| resolved(values));
     let (arrows_at, limits) = upper_limits(height);
+    // A few loose limits must not flatten the heights that are measured.
+    let loose = top_of(&limits, &[]);
+    let top = if largest(&value) > 0.0 { top_of(&value, &hi).max(loose.min(2.0 * largest(&value))) } else { loose };
     let is_95 = height.limit_95.iter().any(Option::is_some);
     let chart = chart_against("Radius", height_label("Height", result), result)
         .with(Series::band(r, &lo, &hi).label("Median, 16–84%"))
         .with(Series::line(r, &value).label("Median, 16–84%"))
         .with(Series::upper_limits(&arrows_at, &limits).label(if is_95 { "95% limit" } else { "84% limit" }))
         .x_range(0.0, largest(r))
-        .y_range(0.0, top_of(&value, &hi).max(top_of(&limits, &[])));
+        .y_range(0.0, top);
     let mut caption = format!("The height, as the {} of the {} profile.", height.measure, height.distribution);
     if !limits.is_empty() {
         caption += " Arrows are upper limits, where it is not resolved.";

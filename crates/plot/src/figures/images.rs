@@ -77,7 +77,7 @@ fn brightness_scale(result: &FitResult, data: &Cutout, model: &Cutout) -> ColorS
     let mut seen = model.clone();
     seen.pixels += &(&data.pixels * 0.0);
     let clear = seen.sorted(|at| points.iter().all(|&point| at.distance(point).0 > 1.2 * beam_width(result)));
-    let (peak, disk, rms) = (quantile(&seen.sorted(|_| true), 1.0), quantile(&clear, 1.0), result.noise.rms);
+    let (peak, disk, rms) = (quantile(&seen.sorted(|_| true), 1.0), quantile(&clear, 0.997), result.noise.rms);
     let values = data.sorted(|_| true);
     let most = match result.detected && disk > 0.0 {
         true => (peak.min(1.5 * disk) + rms).max(quantile(&values, 0.99)),
@@ -121,7 +121,7 @@ pub fn thumbnail(result: &FitResult, images: &Images) -> Figure {
     let [data, model] = images.cutouts(result);
     let residual = Cutout { pixels: &data.pixels - &model.pixels, ..data.clone() };
     let colors = brightness_scale(result, &data, &model);
-    let side = 72.0;
+    let side = 90.0;
     let mut canvas = Canvas::new(3.0 * side + 2.0, side);
     for (index, (title, cutout)) in
         [("Data", &data), ("Model", &model), ("Residual", &residual)].into_iter().enumerate()

@@ -165,7 +165,8 @@ impl Table<'_> {
         self.group = "Quality of the fit";
         let (result, checks) = (self.result, &self.result.diagnostics);
         let unit = Unit::new(&result.image_unit, result.noise.rms);
-        self.rough("Noise (rms)", Some(result.noise.rms * unit.factor).filter(|&rms| rms > 0.0), &unit.text).key();
+        self.rough("Noise (rms)", Some(result.noise.rms * unit.factor).filter(|&rms| rms > 0.0), &unit.after_number())
+            .key();
         self.rough("S/N per beam", checks.snr_per_beam, "").key();
         self.rough("Beam (FWHM)", result.beam.map(|beam| beam.fwhm().0), "arcsec");
         self.rough("Radial resolution", result.derived.radial_resolution_arcsec, "arcsec");

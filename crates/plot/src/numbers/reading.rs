@@ -46,7 +46,7 @@ impl Reading {
     /// An estimate in whichever multiple of the `stored` unit suits it.
     pub(crate) fn scaled(estimate: Estimate, stored: &str) -> Self {
         let unit = Unit::for_values(stored, &[estimate.value, estimate.hi - estimate.lo]);
-        Self::estimate(estimate.scaled(unit.factor), &unit.text)
+        Self::estimate(estimate.scaled(unit.factor), &unit.after_number())
     }
 
     /// A number with no error, to three figures.
@@ -68,13 +68,12 @@ impl Reading {
     pub(crate) fn html(&self) -> String {
         let stacked =
             |up: &str, down: &str| format!(r#"<span class="errors"><sup>+{up}</sup><sub>−{down}</sub></span>"#);
-        format!("{}{}", self.number(&escape::xml(self.relation), " ± ", stacked), escape::xml(&self.spaced_unit()))
+        format!("{}{}", self.number(&escape::xml(self.relation), " ± ", stacked), escape::xml(&self.typeset_unit()))
     }
 
     pub(crate) fn latex(&self) -> String {
         let number = self.number(self.relation, r" \pm ", |up, down| format!("^{{+{up}}}_{{-{down}}}"));
-        let unit = if self.unit == "°" { " deg".into() } else { escape::latex(&self.spaced_unit()) };
-        format!("${}${unit}", number.replace('−', "-"))
+        format!("${}${}", number.replace('−', "-"), escape::latex(&self.typeset_unit()))
     }
 
     fn number(&self, relation: &str, plus_or_minus: &str, unequal: impl Fn(&str, &str) -> String) -> String {
@@ -83,7 +82,13 @@ impl Reading {
             Some((up, down)) => unequal(up, down),
             None => String::new(),
         };
-        format!("{relation} {}{errors}", self.value).trim_start().to_owned()
+        let number = format!("{relation} {}{errors}", self.value).trim_start().to_owned();
+        if self.unit.starts_with('×') && self.errors.is_some() { format!("({number})") } else { number }
+    }
+
+    /// A degree sign would be lost beside a raised error.
+    fn typeset_unit(&self) -> String {
+        if self.unit == "°" { " deg".into() } else { self.spaced_unit() }
     }
 
     fn spaced_unit(&self) -> String {
@@ -123,5 +128,6 @@ mod tests {
         assert_eq!(Reading::limit("<", 0.04321, "").html(), "&lt; 0.0432");
         let flux = Estimate { value: 2.1e-5, lo: 1.6e-5, hi: 2.6e-5 };
         assert_eq!(Reading::scaled(flux, "Jy").latex(), r"$21 \pm 5$ $\mu$Jy");
+        assert_eq!(Reading::scaled(flux, "counts").to_string(), "(21 ± 5) × 10⁻⁶ counts");
     }
 }

@@ -6,7 +6,9 @@ const PREFIXES: [(&str, i32); 6] = [("n", -9), ("µ", -6), ("m", -3), ("", 0), (
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Unit {
-    pub(crate) text: String,
+    text: String,
+    /// Whether `text` starts with a power of ten.
+    is_multiple: bool,
     /// What turns a stored number into one in this unit.
     pub(crate) factor: f64,
 }
@@ -20,9 +22,13 @@ impl Unit {
         let exponent = (3 * ((2.0 * size).log10() / 3.0).floor() as i32).clamp(-300, 300);
         let factor = 10f64.powi(-exponent);
         match with_prefix(&text, exponent) {
-            Some(text) => Self { text, factor },
-            None if (0.01..1e4).contains(&size) => Self { text, factor: 1.0 },
-            None => Self { text: format!("10{} {text}", superscript(exponent)).trim_end().to_owned(), factor },
+            Some(text) => Self { text, is_multiple: false, factor },
+            None if (0.01..1e4).contains(&size) => Self { text, is_multiple: false, factor: 1.0 },
+            None => Self {
+                text: format!("10{} {text}", superscript(exponent)).trim_end().to_owned(),
+                is_multiple: true,
+                factor,
+            },
         }
     }
 
@@ -34,6 +40,11 @@ impl Unit {
 
     pub(crate) fn convert(&self, values: &[f64]) -> Vec<f64> {
         values.iter().map(|value| value * self.factor).collect()
+    }
+
+    /// The unit as it is written after a number.
+    pub(crate) fn after_number(&self) -> String {
+        if self.is_multiple { format!("× {}", self.text) } else { self.text.clone() }
     }
 
     /// The label of an axis that shows `quantity` in this unit.

@@ -31,6 +31,11 @@ impl ColorScale {
         if self.is_diverging { Color::BLACK } else { Color::WHITE }
     }
 
+    /// The opposite of [`Self::ink`].
+    pub(super) fn paper(&self) -> Color {
+        if self.is_diverging { Color::WHITE } else { Color::BLACK }
+    }
+
     fn color(&self, fraction: f64) -> Color {
         if self.is_diverging {
             Color::along(colorous::RED_BLUE, 1.0 - fraction)

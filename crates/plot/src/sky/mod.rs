@@ -6,7 +6,7 @@ mod cutout;
 pub(crate) use colors::ColorScale;
 pub(crate) use cutout::{Cutout, Field};
 
-use crate::draw::{Anchor, Axis, Canvas, Color, Panel, Point, Rect, Side, Stroke, Text};
+use crate::draw::{Axis, Canvas, Color, Panel, Point, Rect, Side, Stroke, Text, font};
 use ravedisk_geometry::{Beam, Pixel};
 
 /// One image, and how to show it.
@@ -39,8 +39,14 @@ impl SkyPanel<'_> {
                 canvas.outline(&outline, Stroke::thin(Color::BLACK));
             }
         });
-        let style = Text { anchor: Anchor::Start, color: self.colors.ink(), ..Text::LABEL };
-        canvas.text((area.left + 7.0, area.top + 13.0), self.title, style);
+        let width = font::width(self.title, Text::LABEL.size) + 4.0;
+        let plate = Rect { left: area.left + 5.0, top: area.top + 5.0, width, height: 11.0 };
+        canvas.fill(&plate.corners(), self.colors.paper(), 0.7);
+        canvas.text(
+            (plate.left + width / 2.0, plate.top + 8.4),
+            self.title,
+            Text { color: self.colors.ink(), ..Text::LABEL },
+        );
         panel
     }
 
@@ -53,7 +59,8 @@ impl SkyPanel<'_> {
             side.mark(canvas, area, axis, 3.5, self.colors.ink());
         }
         canvas.outline(&area.corners(), Stroke::thin(Color::BLACK));
-        Side::Bottom.label(canvas, area, panel.x, x_label);
+        // The next panel has its own numbers close by.
+        Side::Bottom.label_within(canvas, area, panel.x, x_label, 2.0);
         self.colors.draw_bar(canvas, Rect { top: area.top - 10.0, height: 6.0, ..area }, self.cutout.pixels.view());
         panel
     }

@@ -20,7 +20,7 @@ def survey(tmp_path_factory):
     with fits.open(ROOT / "data/example.fits") as hdus:
         hdus[0].header["OBJECT"] = MARKUP
         hdus.writeto(folder / "disk.fits")
-    rows = ["name,image,method,distance", "ring #1 50%,disk.fits,annuli,40", f"{MARKUP},missing.fits,,"]
+    rows = ["name,image,distance", "ring #1 50%,disk.fits,40", f"{MARKUP},missing.fits,"]
     (folder / "table.csv").write_text("\n".join(rows))
     subprocess.run([RAVE, "batch", folder / "table.csv", "--out", folder / "out"], check=False)
     return folder / "out"
