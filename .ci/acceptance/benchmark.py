@@ -52,7 +52,9 @@ def joint_fits_scattered_light(session: Session) -> None:
     case = session.data / "cases/scattered"
     psf = ["--psf", case / "psf.fits"] if (case / "psf.fits").exists() else []
     results = [session.fit(image, "--phase", "henyey-greenstein", *psf) for image in sorted(case.glob("image-*.fits"))]
-    session.near("the mean g", statistics.mean(value(result, "phase", "parameters", "g") for result in results), 0.5, 0.03)
+    session.near(
+        "the mean g", statistics.mean(value(result, "phase", "parameters", "g") for result in results), 0.5, 0.03
+    )
     for result in results:
         session.near("PA", value(result, "geometry", "pa_deg"), 27, 1)
 

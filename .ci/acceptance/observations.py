@@ -39,7 +39,9 @@ def fomalhaut(session: Session) -> None:
     check_geometry(session, result, (156.6, 0.5), (66.9, 0.5), (140.1 / 7.70, 0.4))
     session.within("flux in mJy", 1e3 * value(result, "disk_flux"), 20, 30)
     radius, brightness = (np.array(result["radial"][key]) for key in ("r_arcsec", "value"))
-    session.within("brightest radius within 10″, over the peak", brightness[radius < 10].max() / brightness.max(), 0, 0.25)
+    session.within(
+        "brightest radius within 10″, over the peak", brightness[radius < 10].max() / brightness.max(), 0, 0.25
+    )
     inner_rings = [ring for ring in result["derived"]["rings"] if value(ring, "peak_radius_arcsec") < 10]
     session.expect(f"{len(inner_rings)} rings are reported within 10″, wanted none", not inner_rings)
 

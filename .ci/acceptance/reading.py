@@ -58,7 +58,9 @@ def astropy_reads_what_we_write(session: Session) -> None:
                     headers[path.stem] = (WCS(hdus[0].header), units.Unit(hdus[0].header["BUNIT"]))
     session.expect(f"astropy's warnings: {[str(warning.message) for warning in caught]}", not caught)
     brightness = units.Jy / units.arcsec**2
-    session.expect("the profile is in Jy/arcsec²", tables["radial"]["value"].unit == headers["face-on"][1] == brightness)
+    session.expect(
+        "the profile is in Jy/arcsec²", tables["radial"]["value"].unit == headers["face-on"][1] == brightness
+    )
     session.expect("the height is in arcsec", tables["height"]["value"].unit == units.arcsec)
     session.expect("the summary's PA is in degrees", tables["summary"]["pa_deg"].unit == units.deg)
     with warnings.catch_warnings(action="ignore", category=FITSFixedWarning):
