@@ -40,6 +40,6 @@ def test_the_manual_runs_and_its_survey_outlives_a_bad_row(tmp_path, monkeypatch
     names = {"__name__": "__main__"}
     for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
         exec(block, names)  # noqa: S102
-    assert list(names["fits_by_name"]) == ["example", "example-annuli"]
+    assert list(names["fits_by_name"]) == ["example", "example-exponential"]
     assert names["fits_by_name"]["example"] == ravedisk.load("survey/example")
     assert isinstance(names["failures"]["lost"], FileNotFoundError)
