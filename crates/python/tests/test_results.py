@@ -29,6 +29,12 @@ def test_writing_spares_files_that_rave_did_not_write(fit, tmp_path):
     assert (tmp_path / "model.fits").read_text() == "mine"
 
 
+def test_a_tilde_is_the_home_folder(fit, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    fit.write("~/ring", plots=False)
+    assert ravedisk.load(tmp_path / "ring") == ravedisk.load("~/ring") == fit
+
+
 def test_the_arrays_and_tables_add_up(fit, hdu):
     assert_allclose(fit.model + fit.residual, hdu.data, atol=1e-8)
     table = fit.table()

@@ -12,7 +12,7 @@ from astropy.io import fits
 from . import _native
 from ._errors import RaveWarning
 from ._fit import FILES, Fit
-from ._settings import Image, build_request, plain, tabulated
+from ._settings import Image, build_request, expanded, plain, tabulated
 
 
 def fit(
@@ -58,6 +58,7 @@ def fit(
 
 def load(folder: str | os.PathLike[str]) -> Fit:
     """Read the folder that ``rave fit`` or `Fit.write` wrote."""
+    folder = expanded(folder)
     stored = _native.Stored(folder)
     paths = [Path(folder, name) for name in FILES]
     return Fit({path.name: path.read_bytes() for path in paths if path.is_file()}, stored)
@@ -78,6 +79,6 @@ def simulate(model: str | os.PathLike[str] | Mapping[str, Any], *, seed: int | N
         tables = {name: tabulated(name, value) for name, value in model.items() if value is not None}
         data = _native.simulate(None, json.dumps(tables, default=plain, allow_nan=False), seed)
     else:
-        data = _native.simulate(model, "{}", seed)
+        data = _native.simulate(expanded(model), "{}", seed)
     hdu = fits.HDUList.fromstring(data)[0]
     return fits.PrimaryHDU(hdu.data.astype(float), hdu.header)

@@ -18,6 +18,7 @@ from astropy.table import QTable
 
 from . import _native, _plots
 from ._records import Array, Estimate, Geometry, HeightProfile, RadialProfile, Record
+from ._settings import expanded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,7 +96,7 @@ class Fit(Record):
 
     def write(self, folder: str | os.PathLike[str], *, plots: bool = True, pdf: bool = False) -> None:
         """Write all that ``rave fit`` does to `folder`, in place of an earlier result there."""
-        self._stored.write(folder, self._files, plots, pdf)
+        self._stored.write(expanded(folder), self._files, plots, pdf)
 
     def __repr__(self) -> str:
         rows = self._stored.key_quantities()

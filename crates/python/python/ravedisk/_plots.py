@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from ._records import Array, HeightProfile, RadialProfile, Record
+from ._records import Array, HeightProfile, Profile, RadialProfile, Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,7 +16,7 @@ _MOST_ARROWS = 20
 
 
 def radial(profile: RadialProfile, distance_pc: float | None, ax: Axes | None) -> Figure:
-    ax, r = _radius_axes(ax, distance_pc), profile.r_arcsec
+    ax, r = _radius_axes(ax, profile, distance_pc), profile.r_arcsec
     color = _curve(ax, r, profile.value, profile.lo, profile.hi)
     for band, label in ((profile.band_95, "95%"), (profile.first_fit, "First fit")):
         if band is not None:
@@ -27,7 +27,7 @@ def radial(profile: RadialProfile, distance_pc: float | None, ax: Axes | None) -
 
 
 def height(profile: HeightProfile, distance_pc: float | None, ax: Axes | None) -> Figure:
-    ax, r, unresolved = _radius_axes(ax, distance_pc), profile.r_arcsec, profile.upper_limit
+    ax, r, unresolved = _radius_axes(ax, profile, distance_pc), profile.r_arcsec, profile.upper_limit
     color = _curve(ax, r, *(np.where(unresolved, np.nan, curve) for curve in (profile.value, profile.lo, profile.hi)))
     if unresolved.any():
         is_95 = np.isfinite(profile.limit_95).any()
@@ -94,10 +94,10 @@ def _scaling(factor: float) -> tuple[Any, Any]:
     return (lambda value: value * factor, lambda value: value / factor)
 
 
-def _radius_axes(ax: Axes | None, distance_pc: float | None) -> Axes:
+def _radius_axes(ax: Axes | None, profile: Profile, distance_pc: float | None) -> Axes:
     ax = ax or _subplots()[1]
     ax.set_xlabel("Radius (arcsec)")
-    ax.margins(x=0)
+    ax.set_xlim(0, max(profile.r_arcsec[-1], ax.get_xlim()[1] if ax.has_data() else 0))
     if distance_pc is not None:
         ax.secondary_xaxis("top", functions=_scaling(distance_pc)).set_xlabel("Radius (au)")
     return ax

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import astropy.units as u
@@ -34,14 +35,14 @@ _UNITS = {
 
 def build_request(config: str | os.PathLike[str] | None, settings: Mapping[str, Any]) -> _native.Request:
     """Lay `settings` over those in the file `config`."""
-    request = _native.Request(config)
+    request = _native.Request(None if config is None else expanded(config))
     # The noise comes last, as its unit is that of the image, which other settings say how to read.
     for name, value in sorted(settings.items(), key=lambda item: item[0] == "rms"):
         placeholder = _PLACEHOLDERS.get(name, "")
         if value is None:
             continue
         if isinstance(value, str | os.PathLike):
-            request.set(name, os.fsdecode(value))
+            request.set(name, expanded(value))
         elif placeholder in ("IMAGE", "FILE"):
             request.set_array(name, *_pixels(name, value))
         elif name == "rms" and isinstance(value, u.Quantity):
@@ -51,6 +52,12 @@ def build_request(config: str | os.PathLike[str] | None, settings: Mapping[str, 
         else:
             request.set(name, _text(tabulated(name, value)))
     return request
+
+
+def expanded(path: str | os.PathLike[str]) -> str:
+    """Replace a leading ``~`` by the home folder, as a shell does for the command."""
+    text = os.fsdecode(path)
+    return str(Path(text).expanduser()) if text.startswith("~/") else text
 
 
 def _pixels(name: str, image: Any) -> tuple[bytes, tuple[int, ...], str]:
