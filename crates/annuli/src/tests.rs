@@ -106,7 +106,8 @@ fn a_scattering_ring_matches_its_harmonics_and_is_brightest_on_the_near_side() {
 
 #[test]
 fn the_renderers_agree_on_any_vertical_distribution_and_phase_function() {
-    let cases: [(Arc<dyn VerticalDistribution>, Arc<dyn PhaseFunction>, bool); 3] = [
+    type Case = (Arc<dyn VerticalDistribution>, Arc<dyn PhaseFunction>, bool);
+    let cases: [Case; 3] = [
         (Arc::new(Lorentzian), Arc::new(Isotropic), true),
         (Arc::new(Exponential), Arc::new(HenyeyGreenstein::new(0.85)), false),
         (Arc::new(TwoComponent::default()), Arc::new(HenyeyGreenstein::new(0.5)), true),

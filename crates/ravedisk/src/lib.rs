@@ -22,6 +22,7 @@
 
 mod analysis;
 mod batch;
+pub mod conformance;
 mod curve;
 mod document;
 mod error;

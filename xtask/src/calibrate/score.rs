@@ -38,7 +38,7 @@ impl Score {
 
     /// Missing quantities count against the coverage, and are left out of `z`.
     pub(super) fn mean(scores: &[Self]) -> Self {
-        let mean = |values: Vec<f64>| values.iter().sum::<f64>() / values.len().max(1) as f64;
+        let mean = |values: Vec<f64>| values.iter().fold(0.0, |sum, value| sum + value) / values.len().max(1) as f64;
         Self {
             in_68: mean(scores.iter().map(|score| score.in_68).collect()),
             in_95: mean(scores.iter().map(|score| score.in_95).collect()),
