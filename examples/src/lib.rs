@@ -1,1 +1,0 @@
-//! Short programs that extend or reuse Rave.
