@@ -29,6 +29,11 @@ impl Card {
         Some(Self { key, value, comment })
     }
 
+    /// An empty string is no value.
+    pub(super) fn is_blank(&self) -> bool {
+        matches!(&self.value, Value::Text(text) if text.is_empty())
+    }
+
     /// Append the rest of a long string, which follows `CONTINUE`.
     pub(super) fn continue_with(&mut self, rest: &str) {
         if let (Value::Text(text), Some((Value::Text(more), _))) = (&mut self.value, parse_value(rest))

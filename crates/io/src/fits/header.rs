@@ -103,7 +103,7 @@ impl Header {
     /// A text that is not blank.
     pub(crate) fn text(&self, key: &str) -> Option<&str> {
         match &self.card(key)?.value {
-            Value::Text(text) if !text.is_empty() => Some(text),
+            Value::Text(text) => Some(text),
             _ => None,
         }
     }
@@ -126,14 +126,14 @@ impl Header {
     /// The keywords that `wanted` accepts and that are repeated with another value.
     pub(crate) fn conflicts(&self, wanted: impl Fn(&str) -> bool) -> std::collections::BTreeSet<&str> {
         let mut first = std::collections::HashMap::new();
-        let cards = self.cards.iter().filter(|card| wanted(&card.key));
+        let cards = self.cards.iter().filter(|card| wanted(&card.key) && !card.is_blank());
         let repeats = cards.filter(|card| *first.entry(&card.key).or_insert(&card.value) != &card.value);
         repeats.map(|card| card.key.as_str()).collect()
     }
 
-    /// Of repeated cards the first counts, as in astropy. A blank string is no value.
+    /// Of repeated cards the first counts, as in astropy.
     fn card(&self, key: &str) -> Option<&Card> {
-        self.cards.iter().find(|card| card.key == key && !matches!(&card.value, Value::Text(text) if text.is_empty()))
+        self.cards.iter().find(|card| card.key == key && !card.is_blank())
     }
 }
 

@@ -106,6 +106,11 @@ fn tiled_lengths(header: &Header) -> Result<Vec<u64>> {
     if header.name("ZCMPTYPE").starts_with("RICE") {
         positive("ZVAL1", 32)?;
     }
+    // cfitsio looks for a column of scales, and without one would take the stored integers for floats.
+    let has_scales = (1..10).any(|column| header.name(&format!("TTYPE{column}")) == "ZSCALE");
+    if header.number("ZBITPIX").is_some_and(|bits| bits < 0.0) && header.number("ZSCALE").is_some() && !has_scales {
+        return Err(IoError::invalid("tiles that share one ZSCALE cannot be read; save the image uncompressed"));
+    }
     Ok(lengths)
 }
 

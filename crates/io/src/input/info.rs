@@ -26,7 +26,7 @@ pub struct ImageInfo {
     pub finite_pixels: usize,
     /// Their sum, in the image's own unit.
     pub sum: f64,
-    /// The side of a square of a pixel's area, at the reference pixel.
+    /// The geometric mean of a pixel's two sides, at the reference pixel.
     pub pixel_arcsec: Option<f64>,
     /// The position angle of the image's y axis, east of north.
     pub up_pa_deg: Option<f64>,

@@ -101,7 +101,14 @@ impl Frame {
         })?;
         let (origin, origin_is_known) = origin::choose(&image, Some(&wcs), options.center, remarks)?;
         wcs.check(origin.value, remarks);
-        Ok(Self { grid: wcs.grid_at(origin.value), image, wcs, origin_is_known })
+        let grid = wcs.grid_at(origin.value);
+        let [[a, b], [c, d]] = grid.matrix();
+        // A pixel's elongation, plus its inverse. The work of a fit grows with it.
+        if (a * a + b * b + c * c + d * d) / grid.pixel_area() > 20.0 {
+            let problem = format!("by {}, a pixel is over 20 times as long as it is wide; correct the WCS", wcs.source);
+            return Err(IoError::invalid(problem));
+        }
+        Ok(Self { grid, image, wcs, origin_is_known })
     }
 }
 

@@ -101,18 +101,26 @@ fn brightest(frame: &Array2<f64>) -> Option<Pixel> {
     maximum(&near).map(|peak| Pixel { column: peak.column + corner.column, row: peak.row + corner.row })
 }
 
-/// Interpolate, by a cubic, each hole that has two good pixels on either side.
+/// Interpolate each hole that has two good pixels on either side.
 fn fill_isolated_holes(pixels: &mut Array2<f64>) {
     let known = pixels.clone();
     for ((row, column), value) in pixels.indexed_iter_mut().filter(|(_, value)| value.is_nan()) {
         let along = |down: isize, right: isize| {
             let at =
                 |steps| known.get([row.wrapping_add_signed(steps * down), column.wrapping_add_signed(steps * right)]);
-            Some((4.0 * (at(-1)? + at(1)?) - at(-2)? - at(2)?) / 6.0).filter(|estimate| estimate.is_finite())
+            Some(midpoint([*at(-2)?, *at(-1)?, *at(1)?, *at(2)?])).filter(|estimate| estimate.is_finite())
         };
         let estimates: Vec<f64> = [along(1, 0), along(0, 1)].into_iter().flatten().collect();
         *value = estimates.iter().sum::<f64>() / estimates.len() as f64;
     }
+}
+
+/// A cubic through two neighbours on each side. Within a core it is through their logarithms, as suits a Gaussian.
+fn midpoint(neighbours: [f64; 4]) -> f64 {
+    let cubic = |[a, b, c, d]: [f64; 4]| (4.0 * (b + c) - a - d) / 6.0;
+    let highest = neighbours.into_iter().fold(0.0, f64::max);
+    let is_core = neighbours.iter().all(|&value| value > 0.03 * highest);
+    if is_core { cubic(neighbours.map(f64::ln)).exp() } else { cubic(neighbours) }
 }
 
 /// The centre of the core: where it balances under a Gaussian window of its own width.

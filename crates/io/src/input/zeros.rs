@@ -5,7 +5,7 @@ use ndarray::{Array2, Axis};
 
 /// Fewer neighbouring pairs of zeros than this are no region.
 const FEWEST_PAIRS: usize = 8;
-/// A noise-free model has fallen below this share of its peak where it becomes zero.
+/// A noise-free model has fallen below this share of its peak where it becomes zero, and is never more negative.
 const FADED: f64 = 1e-4;
 
 /// Turn exact zeros into NaN if they form regions, unless they are where a model or a count of photons ends.
@@ -28,7 +28,7 @@ pub(super) fn mask(pixels: &mut Array2<f64>, remarks: &mut Remarks) {
     let Some(step) = super::star::median(&mut border).filter(|_| pairs >= FEWEST_PAIRS) else { return };
     let values = || pixels.iter().filter(|value| value.is_finite());
     let peak = values().fold(0.0_f64, |peak, value| peak.max(*value));
-    let is_model = step < FADED * peak && values().all(|&value| value > -1e-9 * peak);
+    let is_model = step < FADED * peak && values().all(|&value| value > -FADED * peak);
     let is_count = step <= 2.0 && values().all(|value| value.fract() == 0.0);
     if !is_model && !is_count {
         pixels.mapv_inplace(|value| if value == 0.0 { f64::NAN } else { value });

@@ -1,6 +1,6 @@
 use super::Table;
 use crate::fits::fits_table;
-use crate::unit::standard_spelling;
+use crate::unit::fits_spelling;
 use ndarray::{ArrayView1, Axis};
 use ravedisk_methods::{Band, Draws, FitResult};
 
@@ -74,8 +74,8 @@ fn with_radii(result: &FitResult, radii: &[f64]) -> Table {
 /// A FITS file whose table DRAWS has a row for each draw, and whose table RADII has the radii of its two profiles.
 pub fn draws_fits(draws: &Draws, result: &FitResult) -> Vec<u8> {
     let unit_of = |name: &str| match name.rsplit('_').next() {
-        Some("flux") => standard_spelling(&result.flux_unit),
-        Some("background") => standard_spelling(&result.image_unit),
+        Some("flux") => fits_spelling(&result.flux_unit),
+        Some("background") => fits_spelling(&result.image_unit),
         Some(suffix @ ("deg" | "arcsec")) => Some(suffix.to_owned()),
         _ => None,
     };
@@ -84,11 +84,7 @@ pub fn draws_fits(draws: &Draws, result: &FitResult) -> Vec<u8> {
         scalars.map(|(name, values)| (name.as_str(), unit_of(name), values.insert_axis(Axis(1)))).collect();
     let (mut radii, arcsec) = (Vec::new(), Some("arcsec".to_owned()));
     let profiles = [
-        (
-            "radial",
-            &draws.radial,
-            result.radial.as_ref().map(|radial| (&radial.r_arcsec, standard_spelling(&radial.unit))),
-        ),
+        ("radial", &draws.radial, result.radial.as_ref().map(|radial| (&radial.r_arcsec, fits_spelling(&radial.unit)))),
         ("height", &draws.height, result.height.as_ref().map(|height| (&height.r_arcsec, arcsec.clone()))),
     ];
     for (name, values, profile) in profiles {

@@ -62,9 +62,9 @@ impl Wcs {
         Ok(Some(Self { source: "--pixel-scale".into(), ..wcs }))
     }
 
-    /// At the reference pixel.
+    /// The geometric mean of the reference pixel's sides.
     pub(crate) fn pixel_size(&self) -> Arcsec {
-        self.linear.pixel_size()
+        Arcsec(sides(self.linear.matrix()).map(f64::sqrt).iter().product())
     }
 
     /// The image's grid, with the scale and the north that hold at `origin`.
@@ -166,8 +166,7 @@ impl Wcs {
         }
         // Unnamed axes that both grow are offsets on the picture, not on the sky.
         if !is_named && matrix[0][0] * matrix[1][1] > matrix[0][1] * matrix[1][0] {
-            let sides = [0, 1].map(|column| matrix[0][column].hypot(matrix[1][column]));
-            return Self::north_up(header, axes, Sourced::new(sides, source));
+            return Self::north_up(header, axes, Sourced::new(sides(matrix), source));
         }
         if units == [None; 2] && linear.pixel_size().0 > 30.0 && !any_unit {
             let size = linear.pixel_size().0;
@@ -205,6 +204,10 @@ pub(crate) fn is_wcs_key(key: &str) -> bool {
 
 pub(crate) fn scaled(matrix: Matrix, factor: f64) -> Matrix {
     matrix.map(|row| row.map(|element| element * factor))
+}
+
+fn sides(matrix: Matrix) -> [f64; 2] {
+    [0, 1].map(|column| matrix[0][column].hypot(matrix[1][column]))
 }
 
 /// Whether no element differs by more than `tolerance` times the largest.

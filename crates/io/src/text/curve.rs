@@ -16,31 +16,37 @@ pub fn read_curve(path: &Path) -> Result<(Vec<f64>, Vec<f64>)> {
 /// # Ok::<(), ravedisk_io::IoError>(())
 /// ```
 pub fn parse_curve(text: &str) -> Result<(Vec<f64>, Vec<f64>)> {
-    let mut curve = (Vec::new(), Vec::new());
-    for (line_number, line) in (1..).zip(plain(text).lines()) {
-        let content = line.split('#').next().unwrap_or_default();
-        let cells = cells(content);
-        let at_line = |problem: String| IoError::invalid(format!("line {line_number}: {problem}"));
-        // A first row with one bad number is no title, and must not be dropped as one.
-        let is_numeric = |cell: &&str| number::parse(&cell.replace(',', ".")).is_some();
-        let is_title = curve.0.is_empty() && !(cells.len() > 1 && cells.first().is_some_and(is_numeric));
-        match cells[..] {
-            [] => {}
-            _ if is_title => {}
-            [x, y] => {
-                let read = |cell| number::list(cell, &[1], !content.contains('"') || content.contains(';'));
-                let [x, y] = [x, y].map(|cell| read(cell).map_err(|error| at_line(error.to_string())));
-                curve.0.extend(x?);
-                curve.1.extend(y?);
-                limits::TABLE_ROWS.check(curve.0.len() as u64)?;
-            }
-            _ => return Err(at_line(format!("{} is not two numbers; keep only two columns", quoted(line.trim())))),
-        }
+    let text = plain(text);
+    let lines = (1..).zip(text.lines()).map(|(number, line)| (number, line.split('#').next().unwrap_or_default()));
+    let lines: Vec<_> = lines.filter(|(_, line)| !cells(line).is_empty()).collect();
+    limits::TABLE_ROWS.check(lines.len() as u64)?;
+    let is_data = |(_, line): &(usize, &str)| matches!(cells(line)[..], [x, _, ..] if is_numeric(x));
+    let mut first = lines.iter().position(is_data).unwrap_or(lines.len());
+    // A first row whose x is missing or bad is no header, and must not be dropped as one.
+    if first > 0 && lines[first - 1].1.rsplit_once([',', ';', '\t']).is_some_and(|(_, y)| is_numeric(y)) {
+        first -= 1;
     }
+    let point = |&(number, line): &(usize, &str)| {
+        point(line).map_err(|error| IoError::invalid(format!("line {number}: {error}")))
+    };
+    let curve: (Vec<_>, Vec<_>) = lines[first..].iter().map(point).collect::<Result<_>>()?;
     if curve.0.len() < 2 {
         return Err(IoError::invalid("there are fewer than two rows of numbers; give two columns, x and y"));
     }
     Ok(curve)
+}
+
+/// A row's two numbers, which remarks may follow.
+fn point(line: &str) -> Result<(f64, f64)> {
+    let read = |cell| number::list(cell, &[1], !line.contains('"') || line.contains(';')).map(|numbers| numbers[0]);
+    match &cells(line)[..] {
+        &[x, y, ref remarks @ ..] if !remarks.iter().any(|cell| is_numeric(cell)) => Ok((read(x)?, read(y)?)),
+        _ => Err(IoError::invalid(format!("{} is not two numbers; give only x and y", quoted(line.trim())))),
+    }
+}
+
+fn is_numeric(cell: &str) -> bool {
+    number::parse(&cell.replace(',', ".")).is_some()
 }
 
 /// The cells that are not empty. A comma parts them only where nothing else does, so elsewhere it is a decimal mark.

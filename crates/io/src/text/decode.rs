@@ -21,10 +21,11 @@ pub fn read_text(path: &Path) -> Result<String> {
     })
 }
 
-/// `text` without the marks that editors add and nobody sees.
+/// `text` without the marks that editors add and nobody sees, or the fence that is copied with it from Markdown.
 pub(super) fn plain(text: &str) -> String {
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{a0}', '\u{202f}'], " ");
-    text.replace(['\u{feff}', '\u{200b}', '\u{1a}'], "")
+    let text = text.replace(['\u{feff}', '\u{200b}', '\u{1a}'], "");
+    text.split_inclusive('\n').map(|line| if line.starts_with("```") { "\n" } else { line }).collect()
 }
 
 fn decode(bytes: &[u8]) -> String {

@@ -23,7 +23,9 @@ pub(super) fn with_points(text: &str, expected: bool) -> Result<String> {
 
 /// The one reading of `text` as a list whose length is among `counts`.
 pub(super) fn list(text: &str, counts: &[usize], commas_expected: bool) -> Result<Vec<f64>> {
-    let inner = text.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']);
+    // A spreadsheet's (5) may mean −5, so only a list may be in round brackets.
+    let inner = text.trim().trim_matches(['[', ']']);
+    let inner = if counts == [1] { inner } else { inner.trim_matches(['(', ')']) };
     let read = |text: &str| {
         let words = text.split(|character: char| character.is_whitespace() || ",;x×".contains(character));
         let numbers: Option<Vec<_>> = words.filter(|word| !word.is_empty()).map(parse).collect();

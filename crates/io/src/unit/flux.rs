@@ -1,5 +1,5 @@
 use super::parse::Unit;
-use super::symbol::{ANGLE, BEAM, Dimension, FLUX_DENSITY, JANSKY, PIXEL, RADIAN, SOLID_ANGLE, Symbol, TEMPERATURE};
+use super::symbol::{ANGLE, BEAM, Dimension, FLUX_DENSITY, JANSKY, PIXEL, RADIAN, SOLID_ANGLE, TEMPERATURE};
 use crate::error::quoted;
 use crate::remarks::Remarks;
 use ravedisk_geometry::FluxUnit;
@@ -26,27 +26,32 @@ pub(crate) fn flux_unit(text: Option<&str>, sampling: &Sampling, remarks: &mut R
         remarks.warn("The image has no BUNIT, so fluxes are sums of its pixels. Name its unit with --unit.");
         return FluxUnit::new("", "arbitrary", 1.0);
     };
-    let name = quoted(text);
-    let Some((mut unit, share)) = Unit::parse(text).and_then(|unit| per_pixel(unit, sampling, remarks)) else {
+    convert(text, sampling, remarks).filter(|unit| unit.flux_per_pixel.is_normal()).unwrap_or_else(|| {
+        let name = quoted(text);
         remarks
             .warn(format!("The unit {name} is not understood, so fluxes are sums of pixels. Correct it with --unit."));
-        return FluxUnit::new(text, text, 1.0);
-    };
+        FluxUnit::new(text, text, 1.0)
+    })
+}
+
+fn convert(text: &str, sampling: &Sampling, remarks: &mut Remarks) -> Option<FluxUnit> {
+    let name = quoted(text);
+    let (mut unit, share) = per_pixel(Unit::parse(text)?, sampling, remarks)?;
     if let Some(size) = unit.size_in(FLUX_DENSITY) {
         if share.is_none() {
             remarks.warn(format!("The unit {name} is taken to be per pixel. If it is per beam, say so with --unit."));
         }
-        return FluxUnit::new(text, "Jy", size / JANSKY * share.unwrap_or(1.0));
+        return Some(FluxUnit::new(text, "Jy", size / JANSKY * share.unwrap_or(1.0)));
     }
     if let (Some(kelvin), Some(wavelength)) = (unit.size_in(TEMPERATURE), sampling.wavelength_um) {
         remarks.note(format!("Brightness temperature becomes Jy by the Rayleigh–Jeans law at {wavelength:.1} µm."));
         let per_steradian = 2.0 * BOLTZMANN * kelvin / (wavelength * 1e-6).powi(2) / JANSKY;
-        return FluxUnit::new(text, "Jy", per_steradian * sampling.pixel_area / (RADIAN * RADIAN));
+        return Some(FluxUnit::new(text, "Jy", per_steradian * sampling.pixel_area / (RADIAN * RADIAN)));
     }
     let (flux, is_known) = (unit.spelling(), unit.is_known());
     if !unit.extract(&[TEMPERATURE]).factors.is_empty() {
         remarks.warn(format!("The unit {name} does not become Jy, which needs plain K and a frequency in the header."));
-        return FluxUnit::new(text, format!("{flux} arcsec2"), unit.scale * sampling.pixel_area);
+        return Some(FluxUnit::new(text, format!("{flux} arcsec2"), unit.scale * sampling.pixel_area));
     }
     let carried = match share {
         None if !is_known => FluxUnit::new(text, text, 1.0),
@@ -57,18 +62,14 @@ pub(crate) fn flux_unit(text: Option<&str>, sampling: &Sampling, remarks: &mut R
     } else {
         remarks.warn(format!("The unit {name} is unknown, and is carried through. Correct it with --unit."));
     }
-    carried
+    Some(carried)
 }
 
 /// The unit without its "per beam", "per pixel" or "per solid angle", and how much of that one pixel covers.
 fn per_pixel(mut unit: Unit, sampling: &Sampling, remarks: &mut Remarks) -> Option<(Unit, Option<f64>)> {
-    let is_per_steradian = unit.factors.iter().any(|f| f.symbol.as_ref().is_some_and(|s| s.dimension == SOLID_ANGLE));
-    for factor in &mut unit.factors {
-        if ["MJY", "mjy"].contains(&factor.word.as_str()) {
-            let meant = if is_per_steradian { "MJy" } else { "mJy" };
-            remarks.warn(format!("{} could be mJy or MJy, and is taken as {meant}. Set it with --unit.", factor.word));
-            factor.symbol = Symbol::find(meant);
-        }
+    for factor in unit.factors.iter().filter(|factor| factor.is_doubtful()) {
+        let (word, meant) = (&factor.word, &factor.symbol.as_ref()?.spelling);
+        remarks.warn(format!("{word} could be mJy or MJy, and is taken as {meant}. Set it with --unit."));
     }
     let area = unit.extract(&[BEAM, PIXEL, ANGLE, SOLID_ANGLE]);
     let per = |dimension: Dimension, power: i32| area.size_in(dimension.map(|base| -power * base));
@@ -86,7 +87,7 @@ mod tests {
     use super::*;
     use approx::assert_relative_eq;
 
-    fn convert(text: &str, wavelength_um: Option<f64>) -> (FluxUnit, usize) {
+    fn read(text: &str, wavelength_um: Option<f64>) -> (FluxUnit, usize) {
         let mut remarks = Remarks::default();
         let unit = flux_unit(Some(text), &Sampling { pixel_area: 0.01, beam_area: 0.5, wavelength_um }, &mut remarks);
         (unit, remarks.warnings.len())
@@ -108,7 +109,7 @@ mod tests {
         ];
         for (texts, janskys) in spellings {
             for text in texts.split('|') {
-                let (unit, warnings) = convert(text, None);
+                let (unit, warnings) = read(text, None);
                 assert_eq!((unit.image.as_str(), unit.flux.as_str(), warnings), (text, "Jy", 0));
                 assert_relative_eq!(unit.flux_per_pixel / janskys, 1.0, max_relative = 1e-8);
             }
@@ -117,9 +118,9 @@ mod tests {
 
     #[test]
     fn a_kelvin_at_one_millimetre_is_2761_megajanskys_per_steradian() {
-        let expected = convert("2761.298 MJy/sr", None).0.flux_per_pixel;
-        assert_relative_eq!(convert("K", Some(1000.0)).0.flux_per_pixel, expected, max_relative = 1e-6);
-        assert_relative_eq!(convert("mK", Some(500.0)).0.flux_per_pixel, 4e-3 * expected, max_relative = 1e-6);
+        let expected = read("2761.298 MJy/sr", None).0.flux_per_pixel;
+        assert_relative_eq!(read("K", Some(1000.0)).0.flux_per_pixel, expected, max_relative = 1e-6);
+        assert_relative_eq!(read("mK", Some(500.0)).0.flux_per_pixel, 4e-3 * expected, max_relative = 1e-6);
     }
 
     #[test]
@@ -140,7 +141,7 @@ mod tests {
             ("%", "%", 1.0, 1),
         ];
         for (text, flux, flux_per_pixel, warnings) in cases {
-            let (unit, found) = convert(text, None);
+            let (unit, found) = read(text, None);
             assert_eq!((unit.flux.as_str(), found), (flux, warnings), "{text}");
             assert_relative_eq!(unit.flux_per_pixel, flux_per_pixel, max_relative = 1e-6);
         }

@@ -27,10 +27,15 @@ pub(crate) fn hertz_in(unit: &str) -> Option<f64> {
     size_of(unit, FREQUENCY)
 }
 
-/// `unit` as the FITS standard spells it, which astropy reads, if all its symbols are known.
+/// `unit` as astropy spells it, if all its symbols are known.
 pub(crate) fn standard_spelling(unit: &str) -> Option<String> {
     let unit = Unit::parse(unit)?;
     (unit.is_known() && unit.scale == 1.0 && !unit.factors.is_empty()).then(|| unit.spelling())
+}
+
+/// The same, if the FITS standard has all those symbols too.
+pub(crate) fn fits_spelling(unit: &str) -> Option<String> {
+    standard_spelling(unit).filter(|unit| !["electron", "DN", "earthMass"].iter().any(|word| unit.contains(word)))
 }
 
 fn size_of(unit: &str, dimension: Dimension) -> Option<f64> {

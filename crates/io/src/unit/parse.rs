@@ -1,4 +1,4 @@
-use super::symbol::{Dimension, Symbol};
+use super::symbol::{Dimension, SOLID_ANGLE, Symbol};
 
 /// A number times a product of powers.
 #[derive(Debug, Clone)]
@@ -12,6 +12,17 @@ pub(super) struct Factor {
     pub(super) word: String,
     pub(super) symbol: Option<Symbol>,
     pub(super) power: i32,
+}
+
+impl Factor {
+    /// In one letter case, milli and mega look alike.
+    pub(super) fn is_doubtful(&self) -> bool {
+        ["MJY", "mjy"].contains(&self.word.as_str())
+    }
+
+    fn is_of(&self, dimensions: &[Dimension]) -> bool {
+        self.symbol.as_ref().is_some_and(|symbol| dimensions.contains(&symbol.dimension))
+    }
 }
 
 impl Unit {
@@ -50,6 +61,10 @@ impl Unit {
                 rest = &rest[character.len_utf8()..];
             }
         }
+        if unit.factors.iter().any(|factor| factor.is_of(&[SOLID_ANGLE])) {
+            let doubtful = unit.factors.iter_mut().filter(|factor| factor.is_doubtful());
+            doubtful.for_each(|factor| factor.symbol = Symbol::find("MJy"));
+        }
         (brackets.len() == 1 && unit.scale.is_normal()).then_some(unit)
     }
 
@@ -70,8 +85,7 @@ impl Unit {
 
     /// Take out the factors that are powers of one of `dimensions`.
     pub(super) fn extract(&mut self, dimensions: &[Dimension]) -> Self {
-        let is_wanted = |factor: &mut Factor| factor.symbol.as_ref().is_some_and(|s| dimensions.contains(&s.dimension));
-        Self { scale: 1.0, factors: self.factors.extract_if(.., is_wanted).collect() }
+        Self { scale: 1.0, factors: self.factors.extract_if(.., |factor| factor.is_of(dimensions)).collect() }
     }
 
     /// The factors, without the scale: `Jy km s-1`.

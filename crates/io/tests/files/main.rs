@@ -1,0 +1,11 @@
+//! Files that the tests write themselves, byte by byte, read back against what they were made from.
+
+mod choices;
+mod folders;
+mod forms;
+mod masks;
+mod psf;
+mod refusals;
+mod results;
+mod support;
+mod text;
