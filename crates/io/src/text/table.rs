@@ -104,7 +104,7 @@ const LONGEST_NAME: usize = 64;
 
 /// The delimiter and the columns' names, if `line` is the header.
 fn header(line: &str, key_column: &str) -> Option<(u8, Vec<String>)> {
-    let line = line.trim_start_matches('#');
+    let line = Some(line.trim_start_matches('#')).filter(|line| normal_key(line).contains(key_column))?;
     let readings = [b'|', b'\t', b';', b','].into_iter().filter_map(|delimiter| {
         let (_, cells) = records(line, delimiter).next()?;
         let names: Vec<String> =
