@@ -4,9 +4,6 @@ use ndarray::{Array2, ArrayView2, Axis, Zip};
 use ravedisk_geometry::{Frequency, GeometryError, Grid, Observation, Pixel, SkyOffset};
 use std::f64::consts::{LN_2, TAU};
 
-/// The fewest cells that sample the beam's minor axis, unless the pixels themselves are coarser.
-const CELLS_PER_BEAM: f64 = 1.8;
-
 /// A coarse grid, and the weights that average pixels into it.
 #[derive(Debug, Clone)]
 pub(crate) struct Cells {
@@ -22,11 +19,11 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
-    /// The widest cells that lose no resolution, in pixels.
-    pub(crate) fn native_stride(observation: &Observation) -> usize {
+    /// The width in pixels of the widest cells of which `per_beam` span the beam's minor axis.
+    pub(crate) fn stride_for(observation: &Observation, per_beam: f64) -> usize {
         let (beam, grid) = (observation.psf().beam(), observation.grid());
         let [[a, b], [c, d]] = grid.matrix();
-        let stride = beam.minor.0.min(beam.major.0) / a.hypot(c).max(b.hypot(d)) / CELLS_PER_BEAM;
+        let stride = beam.minor.0.min(beam.major.0) / a.hypot(c).max(b.hypot(d)) / per_beam;
         (stride as usize).clamp(1, (grid.shape().0.min(grid.shape().1) / 8).max(1))
     }
 

@@ -1,6 +1,6 @@
 //! Matrix–vector loops that use the widest vector instructions that the processor has, chosen at run time.
 //!
-//! Sums are split over a fixed number of lanes, so every processor gives the same result.
+//! The loops are plain, since an iterator that is not inlined loses those instructions. Sums are split over a fixed number of lanes, so every processor gives the same result.
 
 use ndarray::Array2;
 use std::ops::{Add, Mul};
@@ -40,11 +40,16 @@ impl<T: Copy + Default + Add<Output = T> + Mul<Output = T>, const N: usize> Pack
                 for (row, out) in self.blocks.chunks_exact(self.width).zip(out) {
                     let mut sums = [T::default(); N];
                     for (a, b) in row.iter().zip(vector) {
-                        (0..N).for_each(|lane| sums[lane] = sums[lane] + a[lane] * b[lane]);
+                        for lane in 0..N { sums[lane] = sums[lane] + a[lane] * b[lane]; }
                     }
-                    let quarter = N / 4;
-                    let fold = |lane: usize| (sums[lane] + sums[lane + quarter]) + (sums[lane + 2 * quarter] + sums[lane + 3 * quarter]);
-                    *out = (0..quarter).map(fold).fold(T::default(), Add::add);
+                    let mut width = N;
+                    while width > 1 {
+                        width /= 2;
+                        for lane in 0..width {
+                            sums[lane] = sums[lane] + sums[lane + width];
+                        }
+                    }
+                    *out = sums[0];
                 }
             },
         );
@@ -60,7 +65,7 @@ impl<T: Copy + Default + Add<Output = T> + Mul<Output = T>, const N: usize> Pack
                     let mut sums = [T::default(); N];
                     for (row, &weight) in self.blocks.chunks_exact(self.width).zip(weights) {
                         let values = &row[block];
-                        (0..N).for_each(|lane| sums[lane] = sums[lane] + weight * values[lane]);
+                        for lane in 0..N { sums[lane] = sums[lane] + weight * values[lane]; }
                     }
                     *out = sums;
                 }

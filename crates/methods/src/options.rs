@@ -24,6 +24,11 @@ pub enum Constraint<T> {
 }
 
 impl<T: Copy> Constraint<T> {
+    /// Whether it is fixed, and whether it has a prior.
+    pub(crate) fn kind(&self) -> [bool; 2] {
+        [matches!(self, Self::Fixed(_)), matches!(self, Self::Prior { .. })]
+    }
+
     /// The fixed value, or the prior's mean.
     pub fn value(&self) -> Option<T> {
         match *self {
@@ -96,5 +101,17 @@ impl Default for FitOptions {
             renderer: Arc::new(Exact),
             seed: 0,
         }
+    }
+}
+
+impl FitOptions {
+    /// Whether the image can change when the disk is turned by 180°.
+    pub(crate) fn has_near_side(&self) -> bool {
+        !self.phase.plugin().is_isotropic()
+    }
+
+    /// Whether a ring's brightness changes around it.
+    pub(crate) fn is_directional(&self) -> bool {
+        self.polarized || self.has_near_side()
     }
 }

@@ -329,6 +329,15 @@ impl FitResult {
     /// The result of `method` before anything is detected, with what the observation and the options say.
     pub fn new(method: &str, observation: &ravedisk_geometry::Observation, options: &crate::FitOptions) -> Self {
         let origin = observation.grid().origin();
+        let origin_pixel = Some([origin.column + 1.0, origin.row + 1.0]);
+        let given = [
+            ("pa", options.pa.kind()),
+            ("inclination", options.inclination.kind()),
+            ("offset", options.offset.kind()),
+            ("star_flux", options.star_flux.kind()),
+            ("r_max", [options.r_max.is_some(), false]),
+        ];
+        let named = |kind: usize| given.iter().filter(|entry| entry.1[kind]).map(|entry| entry.0.to_owned()).collect();
         Self {
             format: RESULT_FORMAT,
             method: method.to_owned(),
@@ -336,7 +345,7 @@ impl FitResult {
             flux_unit: observation.unit().flux.clone(),
             image_unit: observation.unit().image.clone(),
             beam: Some(observation.psf().beam()),
-            geometry: Geometry { origin_pixel: Some([origin.column + 1.0, origin.row + 1.0]), ..Default::default() },
+            geometry: Geometry { origin_pixel, fixed: named(0), priors: named(1), ..Default::default() },
             ..Default::default()
         }
     }

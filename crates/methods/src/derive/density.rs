@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 pub(super) fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions) {
     let Some(radial) = &mut result.radial else { return };
     let radii = Array1::from(profiles.radii.to_vec());
-    if options.polarized || !options.phase.plugin().is_isotropic() {
+    if options.is_directional() {
         // Starlight falls off as 1/r².
         radial.surface_density = Some(band((&profiles.brightness * &radii.powi(2)).view(), 0.68));
         radial.surface_density_unit = Some(result.flux_unit.clone());

@@ -1,20 +1,15 @@
 //! The Fourier modes that the telescope passes, and the way from them to cells.
 
 use super::scene::Spot;
-use crate::cells::{Cells, reach_in_pixels};
+use crate::cells::Cells;
 use ndarray::Array2;
-use ravedisk_geometry::{Complex64, Fft2, Frequency, Grid, Observation, SkyOffset, fast_length};
+use ravedisk_geometry::{Complex64, Fft2, Frequency, Grid, Observation, SkyOffset};
 use std::f64::consts::TAU;
 
-/// Modes that the beam and the cells damp below this are left out.
-const LEAST_RESPONSE: f64 = 4e-4;
-
-/// A periodic patch of cells around the disk.
+/// A patch of cells that repeats across the image.
 #[derive(Clone)]
 pub(crate) struct Canvas {
-    pub(crate) grid: Grid,
-    /// The (row, column) of its first cell among the image's cells.
-    corner: (isize, isize),
+    grid: Grid,
     /// Half of the modes: the others are their conjugates.
     pub(crate) frequencies: Vec<Frequency>,
     /// What a mode of unit flux, centred on the first cell, becomes in the image's unit.
@@ -27,12 +22,9 @@ pub(crate) struct Canvas {
 }
 
 impl Canvas {
-    /// A canvas about `center` that is at least `width` arcsec across.
-    pub(crate) fn new(observation: &Observation, cells: &Cells, center: SkyOffset, width: f64) -> Self {
-        let (middle, (rows, columns)) = (cells.grid.to_pixel(center), reach_in_pixels(&cells.grid, width));
-        let shape = (fast_length(rows.ceil() as usize), fast_length(columns.ceil() as usize));
-        let corner = ((middle.row - shape.0 as f64 / 2.0).ceil() as isize, (middle.column - shape.1 as f64 / 2.0).ceil() as isize);
-        let grid = cells.grid.window(corner, shape);
+    /// A canvas of `shape` cells, without the modes that the beam and the cells damp below `least_response`.
+    pub(crate) fn new(observation: &Observation, cells: &Cells, shape: (usize, usize), least_response: f64) -> Self {
+        let grid = cells.grid.window((0, 0), shape);
         let (rows, columns) = (shape.0 as isize, shape.1 as isize);
         let (per_row, per_column) = (grid.frequency((1, 0)), grid.frequency((0, 1)));
         let slot = |row: isize, column: isize| match column.rem_euclid(columns) {
@@ -49,10 +41,10 @@ impl Canvas {
                 let east = down * per_row.east + across * per_column.east;
                 let frequency = Frequency { east, north: down * per_row.north + across * per_column.north };
                 let mut response = observation.psf().transfer(frequency);
-                if response.norm_sqr() > LEAST_RESPONSE.powi(2) {
+                if response.norm_sqr() > least_response.powi(2) {
                     response *= cells.transfer(frequency);
                 }
-                if response.norm_sqr() > LEAST_RESPONSE.powi(2) {
+                if response.norm_sqr() > least_response.powi(2) {
                     frequencies.push(frequency);
                     responses.push(response * unit * if (row, column) == (0, 0) { 0.5 } else { 1.0 });
                     slots.push([slot(row, column), slot(-row, -column)]);
@@ -60,13 +52,12 @@ impl Canvas {
             }
         }
         let least_spread = super::image::least_spread(observation);
-        Self { grid, corner, frequencies, responses, slots, fft: Fft2::new(shape), least_spread }
+        Self { grid, frequencies, responses, slots, fft: Fft2::new(shape), least_spread }
     }
 
-    /// The place on the canvas of one of the image's cells, if it has one.
-    pub(crate) fn place(&self, (row, column): (usize, usize)) -> Option<(usize, usize)> {
-        let place = (row.checked_add_signed(-self.corner.0)?, column.checked_add_signed(-self.corner.1)?);
-        (place.0 < self.grid.shape().0 && place.1 < self.grid.shape().1).then_some(place)
+    /// The place on the canvas of one of the image's cells.
+    pub(crate) fn place(&self, (row, column): (usize, usize)) -> (usize, usize) {
+        (row % self.grid.shape().0, column % self.grid.shape().1)
     }
 
     /// The modes of a point of unit flux at `place`.

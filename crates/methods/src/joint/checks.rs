@@ -1,19 +1,20 @@
 //! How well the fit went, and the reasons to doubt it.
 
-use super::model::has_near_side;
 use super::pilot::Pilot;
 use super::residuals::{Residuals, asymmetry_sigma};
 use super::sample::Samples;
 use crate::noise::LargeScale;
 use crate::stats::arg_max;
 use crate::{FitError, FitResult};
+use crate::cells::reach_in_pixels;
 use ndarray::Array1;
+use ravedisk_geometry::Pixel;
 
 /// Fill in the diagnostics and the warnings of a detected disk.
 pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) -> Result<(), FitError> {
     let (setup, model, best) = (&pilot.setup, &pilot.model, &pilot.peak.scene);
     let residuals = Residuals::new(&setup.survey, model, best)?;
-    let (misfit, asymmetry) = (residuals.misfit(&setup.survey), asymmetry_sigma(model, best)?);
+    let (misfit, asymmetry) = (residuals.misfit(&setup.survey), asymmetry_sigma(&setup.survey, model, best)?);
     let (r_hat, effective_draws) = (samples.convergence.r_hat, samples.convergence.effective_draws);
     let converged = r_hat < 1.1 && effective_draws > 40.0;
     let sides_agree = asymmetry < 3.5;
@@ -55,7 +56,7 @@ pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) ->
         "The star lies {:.3}″ from the disk's centre. The ring may be eccentric; radii count from its own centre.",
         best.star.place.east.hypot(best.star.place.north)
     ));
-    warn(has_near_side(&setup.options) && !best.phase.is_empty() && best.cos_inclination < 0.17, "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned());
+    warn(setup.options.has_near_side() && !best.phase.is_empty() && best.cos_inclination < 0.17, "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned());
     if let LargeScale::Missing { below } = setup.survey.noise.large_scale {
         warn(below * best.enclosing(0.9) > 0.1, format!(
             "The image lacks scales larger than {:.3}″, so they were given little weight, and the flux's interval is wider.",
@@ -67,9 +68,20 @@ pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) ->
 
 /// The share of the disk's flux that falls on no valid cell.
 fn unseen_share(pilot: &Pilot) -> Result<f64, FitError> {
-    let (image, canvas) = (pilot.model.disk_image(&pilot.peak.scene)?, &pilot.model.canvas);
-    let valid = pilot.setup.survey.values.indexed_iter().filter(|(_, value)| !value.is_nan());
-    Ok(1.0 - valid.filter_map(|(cell, _)| canvas.place(cell)).map(|place| image[place]).sum::<f64>() / image.sum())
+    let (image, model) = (pilot.model.disk_image(&pilot.peak.scene)?, &pilot.model);
+    let (survey, is_within) = (&pilot.setup.survey, model.footprint.test());
+    // Wings that reach past the footprint are not hidden.
+    let is_hidden = |(row, column): (isize, isize)| {
+        let cell = usize::try_from(row).ok().zip(usize::try_from(column).ok());
+        let place = survey.cells.grid.to_sky(Pixel { row: row as f64, column: column as f64 });
+        is_within(place) && cell.and_then(|cell| survey.values.get(cell)).is_none_or(|value| value.is_nan())
+    };
+    let (middle, reach) = (survey.cells.grid.to_pixel(model.footprint.frame.center), reach_in_pixels(&survey.cells.grid, model.footprint.radius));
+    let range = |middle: f64, reach: f64| (middle - reach) as isize..(middle + reach) as isize;
+    let cells = range(middle.row, reach.0).flat_map(|row| range(middle.column, reach.1).map(move |column| (row, column)));
+    let wrap = |index: isize, length: usize| index.rem_euclid(length as isize) as usize;
+    let hidden = cells.filter(|&cell| is_hidden(cell)).map(|(row, column)| image[(wrap(row, image.nrows()), wrap(column, image.ncols()))]);
+    Ok(hidden.sum::<f64>() / image.sum())
 }
 
 /// The FWHM of the fit's response to a thin ring added where the disk has most flux.

@@ -122,8 +122,11 @@ pub(crate) fn of_rings(model: &Model, origin: &Scene, disk: &Drawn, span: &Span,
         let mut columns = Vec::new();
         for (&ring, nodes) in group.iter().zip(images.axis_chunks_iter(Axis(0), terms)) {
             for (term, image) in dense::product(to_terms.view(), nodes).rows().into_iter().enumerate() {
-                if image.dot(&image) > negligible * negligible {
-                    columns.push((term * rings + ring, span.fluxes[ring], image.mapv(|value| value as f32)));
+                // However dark a ring is, the data must stop it from brightening past their noise.
+                let length = image.dot(&image).sqrt();
+                let boost = if term == 0 { (2.0 / length).clamp(1.0, 1e6) } else { 1.0 };
+                if length * boost > negligible {
+                    columns.push((term * rings + ring, span.fluxes[ring] * boost, image.mapv(|value| (value * boost) as f32)));
                 }
             }
         }

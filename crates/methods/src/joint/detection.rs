@@ -7,10 +7,6 @@ use super::scene::{Quantity, Scene};
 use crate::FitError;
 use ravedisk_solvers::dense::{self, Cholesky};
 
-/// The least significance of a detection. A disk of any size, shape and angle may be fitted to noise, so the
-/// nominal significance of pure noise is often 3 or 4.
-pub(crate) const THRESHOLD: f64 = 5.2;
-
 /// The best scene with no disk, and the square root of the χ² that the disk explains beyond it.
 pub(crate) fn without_disk(pilot: &Pilot) -> Result<(Scene, f64), FitError> {
     let (model, peak) = (&pilot.model, &pilot.peak);

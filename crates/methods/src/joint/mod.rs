@@ -5,7 +5,9 @@ mod checks;
 mod columns;
 mod detection;
 mod expansion;
+mod footprint;
 mod image;
+mod leash;
 mod model;
 mod peak;
 mod pilot;
@@ -21,8 +23,12 @@ mod scene;
 mod span;
 mod spots;
 mod start;
+#[cfg(test)]
+mod tests;
 mod tilt;
 mod unknowns;
+
+pub(crate) use pilot::look_closer;
 
 use crate::look::{Survey, as_observed};
 use crate::{Fit, FitError, FitOptions, FitResult, Method, Observer};
@@ -136,7 +142,7 @@ fn describe_empty(result: &mut FitResult, pilot: &Pilot) -> Result<Scene, FitErr
     result.warnings.push(format!(
         "No disk is detected: {seen}. The best disk has {:.1}σ, and {}σ is needed. If it is faint, give its --pa, --inc and --r-max.",
         pilot.detection_sigma,
-        detection::THRESHOLD
+        crate::look::DETECTION_THRESHOLD
     ));
     Ok(scene)
 }

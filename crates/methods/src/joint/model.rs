@@ -3,8 +3,9 @@
 use super::canvas::Canvas;
 use super::rings::{Bessel, Sums, Table, View, harmonics};
 use super::scene::{Quantity, Scene};
-use crate::look::Survey;
-use crate::noise::{LargeScale, Whitener};
+use super::footprint::Footprint;
+use super::pilot::Setup;
+use crate::noise::Whitener;
 use crate::{FitError, FitOptions};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 use ravedisk_geometry::{Complex64, Observation};
@@ -15,6 +16,7 @@ use ravedisk_scattering::observed_phase;
 pub(crate) struct Model {
     pub(crate) options: FitOptions,
     pub(crate) canvas: Canvas,
+    pub(crate) footprint: Footprint,
     pub(crate) whitener: Whitener,
     /// The FWHM of a point source on the cells.
     pub(crate) resolution: f64,
@@ -32,32 +34,27 @@ pub(crate) struct Drawn {
 }
 
 impl Model {
-    /// A model of the cells that `scene` could light up.
-    pub(crate) fn new(survey: &Survey, scene: &Scene, options: &FitOptions, fits_background: bool, inflation: f64) -> Result<Self, FitError> {
-        let (cells, resolution, r_max) = (&survey.cells, survey.cells.resolution, scene.r_max());
-        // Whatever varies more slowly than the disk is told from it by the sky around it.
-        let needs_sky = fits_background || survey.noise.large_scale != LargeScale::None;
-        let radius = (r_max + 2.5 * resolution) * if needs_sky { 1.25 } else { 1.0 };
-        let thickness = 1.3 * survey.outline.axis_ratio * r_max + 3.5 * resolution;
-        let half_width = if needs_sky { thickness + 0.4 * radius } else { thickness };
-        let spread = wings(&survey.observation).clamp(2.0 * resolution, 2.0 * resolution + r_max);
-        let canvas = Canvas::new(&survey.observation, cells, scene.center, (radius + r_max + spread).max(2.0 * radius));
-        let frame = scene.orientation();
+    /// A model of the cells within `footprint`. A canvas that `is_narrow` is quicker, but the wings of a heavy-tailed
+    /// disk would wrap round on it.
+    pub(crate) fn new(setup: &Setup, footprint: Footprint, r_max: f64, is_narrow: bool) -> Result<Self, FitError> {
+        let Setup { survey, options, .. } = setup;
+        let (cells, resolution) = (&survey.cells, survey.cells.resolution);
+        let wings = (wings(&survey.observation) - 2.5 * resolution).clamp(0.0, r_max);
+        let half_width = if is_narrow { 2.0 * footprint.half_width + wings } else { f64::INFINITY };
+        let period = Footprint { radius: 2.0 * footprint.radius + wings, half_width, ..footprint }.smallest_period(&cells.grid);
+        let peak = survey.noise.significance(&survey.values).fold(1.0_f64, |peak, &value| peak.max(value)) / setup.inflation;
+        let canvas = Canvas::new(&survey.observation, cells, period, (0.15 / peak).clamp(2e-4, 5e-3));
+        let is_within = footprint.test();
         let used = Array2::from_shape_fn(survey.values.dim(), |index| {
-            let is_near = || {
-                let (along, across) = frame.to_disk(cells.grid.offset(index));
-                along.hypot(across) < radius && across.abs() < half_width
-            };
-            canvas.place(index).is_some() && (survey.values[index] / survey.noise.scale[index]).is_finite() && is_near()
+            (survey.values[index] / survey.noise.scale[index]).is_finite() && is_within(cells.grid.offset(index))
         });
-        let whitener = Whitener::new(&survey.noise, &cells.grid, &used, inflation);
+        let whitener = Whitener::new(&survey.noise, &cells.grid, &used, setup.inflation);
         if whitener.cells.len() < 20 {
             return Err(FitError::Unfit("nearly every pixel on the disk is masked; check the masks and --center".into()));
         }
-        let columns = canvas.grid.shape().1;
-        let places = whitener.cells.iter().filter_map(|&cell| canvas.place(cell)).map(|(row, column)| (row * columns + column) as u32).collect();
-        let bessel = Bessel::new(&canvas.frequencies, r_max, is_directional(options));
-        let mut model = Self { options: options.clone(), canvas, whitener, resolution, data: Array1::zeros(0), bessel, places };
+        let places = whitener.cells.iter().map(|&cell| canvas.place(cell)).map(|(row, column)| (row * period.1 + column) as u32).collect();
+        let bessel = Bessel::new(&canvas.frequencies, r_max, options.is_directional());
+        let mut model = Self { options: options.clone(), canvas, footprint, whitener, resolution, data: Array1::zeros(0), bessel, places };
         let values = model.whitener.cells.iter().map(|&cell| survey.values[cell]);
         let penalties = options.phase.plugin().penalties().into_iter().map(|_| 0.0);
         model.data = model.whitened(values.chain(penalties).collect());
@@ -130,22 +127,12 @@ impl Model {
     }
 
     fn harmonics(&self, scene: &Scene) -> Result<Vec<[f32; 8]>, FitError> {
-        if !is_directional(&self.options) {
+        if !self.options.is_directional() {
             return Ok(Vec::new());
         }
         let phase = self.options.phase.with_free_values(&scene.phase)?;
         Ok(harmonics(|cos| observed_phase(&*phase, self.options.polarized, cos), scene.sin_inclination()))
     }
-}
-
-/// Whether a ring's brightness changes around it.
-pub(crate) fn is_directional(options: &FitOptions) -> bool {
-    options.polarized || has_near_side(options)
-}
-
-/// Whether the image can change when the disk is turned by 180°.
-pub(crate) fn has_near_side(options: &FitOptions) -> bool {
-    !options.phase.plugin().is_isotropic()
 }
 
 pub(crate) fn squared_length(vector: ArrayView1<f64>) -> f64 {

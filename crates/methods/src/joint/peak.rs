@@ -1,6 +1,7 @@
 //! The most probable scene near a starting one.
 
 use super::expansion::Expansion;
+use super::leash::Leash;
 use super::model::Model;
 use super::posterior::Posterior;
 use super::prior::{Freedom, Prior, Shape, Unknown};
@@ -29,42 +30,45 @@ impl Peak {
         let expansion = Expansion::new(model, scene, Span::rigid(model, scene), &freedom.unknowns)?;
         let mut posterior = Posterior { prior: Prior::new(scene, model.resolution, &freedom), expansion };
         let point = posterior.adapt_to(scene, 0.3);
-        let settled = posterior.prior.scene(&posterior.descend(point, 0.5, 25));
-        Ok(Scene { height: scene.height.clone(), roughness: [0.0; 4], ..settled })
+        let settled = posterior.prior.scene(&posterior.descend(&Leash::new(&posterior.prior, point, 1e3, true), 2.0, 12));
+        Ok(Scene { height: scene.height.clone(), ..settled })
     }
 
-    /// Expand, descend and check against the exact model, up to `most_rounds` times.
-    pub(crate) fn find(model: &Model, start: &Scene, freedom: &Freedom, most_rounds: usize) -> Result<Self, FitError> {
-        const CLOSE_ENOUGH: f64 = 0.7;
+    /// Expand, descend and check against the exact model, until that gains little.
+    ///
+    /// A start that `is_rough` gets fewer rounds, on a short leash and with its profiles kept smooth.
+    pub(crate) fn find(model: &Model, start: &Scene, freedom: &Freedom, is_rough: bool) -> Result<Self, FitError> {
+        let (close_enough, most_rounds) = if is_rough { (8.0, 6) } else { (0.7, 12) };
         let mut unknowns = freedom.unknowns.clone();
         if !matches!(freedom.inclination, crate::Constraint::Fixed(_)) {
             let shape = Shape::Uniform { low: 0.0, high: 1.0 };
             unknowns.push(Unknown { quantity: Quantity::CosInclination, shape, step: 0.0 });
         }
-        let (mut scene, mut rounds) = (start.clone(), 0);
+        let excess = if is_rough { model.chi_squared(start)? - 0.5 * model.data.len() as f64 } else { 0.0 };
+        let (mut scene, mut rounds, mut strength) = (start.clone(), 0, (0.02 * excess).max(0.3));
         loop {
             let expansion = Expansion::new(model, &scene, Span::near(model, &scene), &unknowns)?;
             let mut posterior = Posterior { prior: Prior::new(&scene, model.resolution, freedom), expansion };
-            let from = posterior.adapt_to(&scene, if rounds == 0 { 0.01 } else { 1e-3 });
-            let to = posterior.descend(from.clone(), 0.05, 12);
-            let exact = |share: f64| -> Result<_, FitError> {
-                let point: Vec<f64> = from.iter().zip(&to).map(|(from, to)| from + share * (to - from)).collect();
+            let anchor = posterior.adapt_to(&scene, 1e-3);
+            let (before, mut leash) = (posterior.cost(&anchor), Leash::new(&posterior.prior, anchor, strength, is_rough));
+            let (point, cost, chi_squared, surprise) = loop {
+                let is_stuck = leash.strength > 1e4 * strength.max(10.0);
+                let point = if is_stuck { leash.anchor.clone() } else { posterior.descend(&leash, close_enough / 10.0, 10) };
                 let (decoded, prior_cost) = posterior.prior.decoded(&point);
                 let chi_squared = model.chi_squared(&decoded.scene)?;
-                Ok((prior_cost + chi_squared / 2.0, point, chi_squared))
+                let (cost, promised) = (prior_cost + chi_squared / 2.0, posterior.cost(&point));
+                if is_stuck || cost < before - 0.3 * (before - promised) + 0.2 {
+                    break (point, cost, chi_squared, (cost - promised).abs());
+                }
+                leash.strength = (5.0 * leash.strength).max(0.2 * (before - promised));
             };
-            let (before, mut best, mut share) = (posterior.cost(&from), exact(1.0)?, 1.0);
-            let surprise = (best.0 - posterior.cost(&to)).abs();
-            while (best.0.is_nan() || best.0 > before + 0.1) && share > 0.0 {
-                share = if share > 0.05 { 0.4 * share } else { 0.0 };
-                best = exact(share)?;
-            }
-            let (cost, point, chi_squared) = best;
+            let (share, slack) = (leash.strength, leash.pull(&point, &mut vec![0.0; point.len()]));
+            strength = (leash.strength / 30.0).max(0.3 * surprise).max(0.3);
             (scene, rounds) = (posterior.prior.scene(&point), rounds + 1);
             if std::env::var("TRACE").is_ok() {
-                eprintln!("round {rounds} cost {before:.1} -> {cost:.1} surprise {surprise:.1} share {share:.2} chi {chi_squared:.1}/{} pa {:.2} i {:.2} h/r {:.4} rough {:.1?} trade {:.1} dims {} {:?} modes {} {:?}", model.data.len(), scene.pa.to_degrees(), scene.orientation().inclination.0, scene.mean(|k| scene.height[k]/scene.radius(k)), scene.roughness, posterior.prior.tilt.log_trade, point.len(), posterior.expansion.matrix.dim(), model.canvas.frequencies.len(), model.canvas.grid.shape());
+                eprintln!("round {rounds} cost {before:.1} -> {cost:.1} surprise {surprise:.1} share {share:.2} chi {chi_squared:.1}/{} pa {:.2} i {:.2} h/r {:.4} rough {:.1?} trade {:.1} dims {} {:?} modes {} {:?}", model.data.len(), scene.pa.to_degrees(), scene.orientation().inclination.0, scene.mean(|k| scene.height[k]/scene.radius(k)), scene.roughness, posterior.prior.tilt.log_trade, point.len(), posterior.expansion.matrix.dim(), model.canvas.frequencies.len(), 0);
             }
-            let is_settled = before - cost < CLOSE_ENOUGH || (surprise < CLOSE_ENOUGH / 2.0 && before - cost < 30.0);
+            let is_settled = before - cost < close_enough || (surprise + slack < close_enough && before - cost < 40.0 * close_enough);
             if is_settled || rounds == most_rounds {
                 let metric = Metric::from_curvature(&posterior.curvature(&point));
                 return Ok(Self { log_evidence: metric.log_volume - cost, posterior, point, scene, chi_squared, metric });

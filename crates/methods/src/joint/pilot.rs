@@ -1,16 +1,19 @@
 //! The best fit, found together with what belongs in the model: the noise, the outer radius, the star and sources.
 
-use super::model::{Model, has_near_side};
+use super::model::Model;
 use super::peak::Peak;
 use super::residuals::Residuals;
-use super::scene::Scene;
+use super::scene::{Part, Quantity, Scene};
 use super::start::{forward_excess, values};
 use super::{Joint, detection, spots};
-use crate::look::Survey;
-use crate::noise::NoiseModel;
-use crate::{FitError, FitOptions, Observer};
+use crate::look::{CloserLook, DETECTION_THRESHOLD, Survey};
+use super::footprint::Footprint;
+use crate::noise::{LargeScale, NoiseModel};
+use crate::{CompactSource, Estimate, FitError, FitOptions, Observer, Quiet};
+use ravedisk_geometry::Orientation;
 use ravedisk_plugin::Choice;
 use ravedisk_vertical::{Gaussian, VerticalDistribution};
+use rayon::prelude::*;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
@@ -41,11 +44,23 @@ pub(crate) struct Pilot {
 
 impl Setup {
     fn model(&self, scene: &Scene) -> Result<Model, FitError> {
-        Model::new(&self.survey, scene, &self.options, self.fits_background, self.inflation)
+        let is_narrow = is_gaussian(&self.options.vertical);
+        Model::new(self, self.footprint(scene), scene.r_max(), is_narrow)
     }
 
-    fn peak(&self, model: &Model, start: &Scene, most_rounds: usize) -> Result<Peak, FitError> {
-        Peak::find(model, start, &self.freedom(start), most_rounds)
+    fn peak(&self, model: &Model, start: &Scene) -> Result<Peak, FitError> {
+        Peak::find(model, start, &self.freedom(start), false)
+    }
+
+    /// The cells that `scene` could light up.
+    fn footprint(&self, scene: &Scene) -> Footprint {
+        let ring = (scene.enclosing(0.9) / scene.spacing) as usize;
+        let modelled = scene.cos_inclination * scene.r_max() + 3.0 * scene.height[ring].min(0.3 * scene.radius(ring)) * scene.sin_inclination();
+        let margin = 2.5 * self.survey.cells.resolution;
+        let (radius, half_width) = (scene.r_max() + margin, modelled.max(self.survey.outline.axis_ratio * scene.r_max()) + margin);
+        // Whatever varies more slowly than the disk is told from it by the sky around it.
+        let sky = if self.fits_background || self.survey.noise.large_scale != LargeScale::None { 0.3 * radius } else { 0.0 };
+        Footprint { frame: scene.orientation(), radius: radius + sky, half_width: half_width + sky }
     }
 
     /// `start` with fluxes that fit the data.
@@ -71,47 +86,53 @@ impl Pilot {
             survey,
         };
         let mut starts = setup.starts();
-        let model = setup.model(&starts[0])?;
-        let sources = spots::before_fit(&setup, &model, &starts[0]);
+        let model = setup.model(starts.last().expect("there is always a start"))?;
+        let sources = spots::before_fit(&setup, &model);
         starts.iter_mut().for_each(|start| start.sources.clone_from(&sources));
-        let rough = |start: Scene| setup.peak(&model, &setup.lit(&model, start)?, 4);
-        let mut peaks = starts.into_iter().map(rough).collect::<Result<Vec<_>, _>>()?;
+        let lit = |start: Scene| setup.lit(&model, start).and_then(|start| Ok((model.chi_squared(&start)?, start)));
+        let mut starts = starts.into_par_iter().map(lit).collect::<Result<Vec<_>, _>>()?;
+        let least = starts.iter().map(|start| start.0).fold(f64::INFINITY, f64::min);
+        let hopeless = least + 30.0 + 0.1 * (model.data.dot(&model.data) - least).max(0.0);
+        starts.retain(|start| start.0.is_nan() || start.0 <= hopeless);
+        let rough = |(_, start): (f64, Scene)| Peak::find(&model, &start, &setup.freedom(&start), true);
+        let mut peaks = starts.into_par_iter().map(rough).collect::<Result<Vec<_>, _>>()?;
         peaks.sort_by(|a, b| a.log_evidence.total_cmp(&b.log_evidence));
-        let peak = peaks.pop().expect("there is always a start");
-        let mut pilot = Self { setup, model, peak, rival: peaks.pop().map(|rival| rival.scene), detection_sigma: 0.0 };
+        let peak = peaks.pop().expect("the best start is kept");
+        let rival = peaks.pop().filter(|rival| rival.log_evidence > peak.log_evidence - 25.0).map(|rival| rival.scene);
+        let mut pilot = Self { setup, model, peak, rival, detection_sigma: 0.0 };
         for revision in 1..=MOST_REVISIONS {
             observer.step(STAGE, revision, MOST_REVISIONS)?;
             if !pilot.revise(revision < MOST_REVISIONS)? {
                 break;
             }
         }
-        pilot.try_rival()?;
+        if pilot.try_rival()? {
+            pilot.revise(false)?;
+        }
         pilot.detection_sigma = detection::without_disk(&pilot)?.1;
         Ok(pilot)
     }
 
     pub(crate) fn is_detected(&self) -> bool {
-        self.detection_sigma > detection::THRESHOLD
+        self.detection_sigma > DETECTION_THRESHOLD
     }
 
     /// Refit with another vertical distribution. Returns its evidence under the noise that every distribution shares.
     pub(crate) fn change_vertical(&mut self, vertical: &Choice<dyn VerticalDistribution>) -> Result<f64, FitError> {
-        let (old, new) = (self.setup.options.vertical.plugin().clone(), vertical.plugin());
         self.setup.options.vertical = vertical.clone();
-        self.model.options.vertical = vertical.clone();
-        let is_same = (0..40).all(|step| (new.density(0.1 * f64::from(step)) - old.density(0.1 * f64::from(step))).abs() < 1e-9);
-        if is_same && vertical.free_parameters().is_empty() {
+        if is_gaussian(vertical) {
             return Ok(self.peak.log_evidence);
         }
+        self.model = Model::new(&self.setup, self.model.footprint, self.peak.scene.r_max(), false)?;
         // Heavy tails add width of their own.
-        let factor = old.hwhm() / new.hwhm() * 0.7;
+        let factor = 0.7 * Gaussian.hwhm() / vertical.plugin().hwhm();
         let convert = |scene: &Scene| Scene {
             height: scene.height.iter().map(|height| height * factor).collect(),
             vertical: values(vertical.free_parameters()),
             ..scene.clone()
         };
         self.rival = self.rival.as_ref().map(convert);
-        self.peak = self.setup.peak(&self.model, &convert(&self.peak.scene), 12)?;
+        self.peak = self.setup.peak(&self.model, &convert(&self.peak.scene))?;
         self.try_rival()?;
         let log_evidence = self.peak.log_evidence;
         self.revise(false)?;
@@ -133,7 +154,7 @@ impl Pilot {
             changed |= self.widen(&mut scene) | self.face_forwards(&mut scene)?;
         }
         self.model = self.setup.model(&scene)?;
-        self.peak = self.setup.peak(&self.model, &scene, 12)?;
+        self.peak = self.setup.peak(&self.model, &scene)?;
         Ok(changed || self.setup.inflation > 1.0 && self.peak.chi_squared < 0.97 * self.model.chi_squared(&scene)?)
     }
 
@@ -142,7 +163,7 @@ impl Pilot {
         let (r_max, beam) = (scene.r_max(), self.model.resolution);
         let wider = (1.35 * r_max).min(self.setup.largest_radius());
         let is_cut = scene.enclosing(0.97) > r_max - beam.max(0.08 * r_max) && wider > r_max + beam;
-        let widens = is_cut && self.setup.options.r_max.is_none() && self.setup.survey.outline.score > 25.0;
+        let widens = is_cut && self.setup.options.r_max.is_none() && self.setup.survey.outline.is_clear();
         if widens {
             *scene = scene.resized(wider, self.setup.ring_count(wider));
         }
@@ -152,7 +173,7 @@ impl Pilot {
     /// Turn the disk by 180° if its fitted phase function scatters backwards.
     fn face_forwards(&self, scene: &mut Scene) -> Result<bool, FitError> {
         let options = &self.setup.options;
-        let is_fitted = has_near_side(options) && !scene.phase.is_empty();
+        let is_fitted = options.has_near_side() && !scene.phase.is_empty();
         let turns = is_fitted && forward_excess(&*options.phase.with_free_values(&scene.phase)?, scene.sin_inclination()) < 0.0;
         if turns {
             (scene.pa, scene.phase) = (scene.pa + PI, values(options.phase.free_parameters()));
@@ -161,19 +182,45 @@ impl Pilot {
     }
 
     /// Refit from the other start's tilt. Keep the better peak, and the other if it is distinct and close behind.
-    fn try_rival(&mut self) -> Result<(), FitError> {
+    /// Returns whether the rival won.
+    fn try_rival(&mut self) -> Result<bool, FitError> {
         let beam = self.model.resolution;
         let differs = |a: &Scene, b: &Scene| (a.cos_inclination - b.cos_inclination).abs() * a.enclosing(0.7) > 0.3 * beam;
         let own = &self.peak.scene;
-        let Some(rival) = self.rival.take().filter(|rival| differs(rival, own)) else { return Ok(()) };
+        let Some(rival) = self.rival.take().filter(|rival| differs(rival, own)) else { return Ok(false) };
         let height = rival.resized(own.r_max(), own.flux.len()).height;
         let start = Scene { cos_inclination: rival.cos_inclination, height, ..own.clone() };
-        let mut other = self.setup.peak(&self.model, &start, 8)?;
-        if other.log_evidence > self.peak.log_evidence {
+        let mut other = self.setup.peak(&self.model, &start)?;
+        let wins = other.log_evidence > self.peak.log_evidence;
+        if wins {
             std::mem::swap(&mut other, &mut self.peak);
         }
         let is_close = other.log_evidence > self.peak.log_evidence - 3.0;
         self.rival = (is_close && differs(&other.scene, &self.peak.scene)).then_some(other.scene);
-        Ok(())
+        Ok(wins)
     }
+}
+
+fn is_gaussian(vertical: &Choice<dyn VerticalDistribution>) -> bool {
+    let mut places = (0..40).map(|step| 0.1 * f64::from(step));
+    vertical.free_parameters().is_empty() && places.all(|z| (vertical.plugin().density(z) - Gaussian.density(z)).abs() < 1e-9)
+}
+
+/// The pilot fit's geometry and sources, for a method that has no way of its own to find them.
+pub(crate) fn look_closer(survey: Survey, options: &FitOptions) -> Result<CloserLook, FitError> {
+    let Pilot { setup, peak, detection_sigma, .. } = Pilot::new(survey, &Joint::default(), options, &Quiet)?;
+    let source = |index: usize| {
+        let [flux, east_arcsec, north_arcsec] = [Part::Flux, Part::East, Part::North].map(|part| {
+            let (value, error) = (peak.scene[Quantity::Source(index, part)], peak.error(Quantity::Source(index, part)).unwrap_or(0.0));
+            Estimate { value, lo: value - error, hi: value + error }
+        });
+        CompactSource { east_arcsec, north_arcsec, flux }
+    };
+    let (sources, fitted) = ((0..peak.scene.sources.len()).map(source).collect(), peak.scene.orientation());
+    let orientation = Orientation {
+        pa: options.pa.value().unwrap_or(fitted.pa),
+        inclination: options.inclination.value().unwrap_or(fitted.inclination),
+        center: options.offset.value().unwrap_or(fitted.center),
+    };
+    Ok(CloserLook { survey: setup.survey, orientation, detection_sigma, sources })
 }

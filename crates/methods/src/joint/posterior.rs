@@ -1,6 +1,7 @@
 //! The prior times an expanded likelihood: its gradient, its curvature and its peak.
 
 use super::expansion::Expansion;
+use super::leash::Leash;
 use super::prior::Prior;
 use super::profiles::knob;
 use super::scene::Scene;
@@ -83,16 +84,18 @@ impl Posterior {
         (&of_prior + &of_prior.t()) / 2.0 + dense::gram(self.jacobian(point).view())
     }
 
-    /// Descend from `point` by Levenberg and Marquardt's method, until a step gains less than `tolerance`.
-    pub(crate) fn descend(&self, mut point: Vec<f64>, tolerance: f64, most_steps: usize) -> Vec<f64> {
-        let mut evaluate = self.evaluator();
+    /// Descend from the leash's anchor by Levenberg and Marquardt's method, until a step gains less than `tolerance`.
+    pub(crate) fn descend(&self, leash: &Leash, tolerance: f64, most_steps: usize) -> Vec<f64> {
+        let (mut point, mut free) = (leash.anchor.clone(), self.evaluator());
+        let mut evaluate = |point: &[f64], gradient: &mut [f64]| free(point, gradient) + leash.pull(point, gradient);
         let (mut gradient, mut trial_gradient) = (vec![0.0; point.len()], vec![0.0; point.len()]);
         let (mut cost, mut damping) = (evaluate(&point, &mut gradient), 1e-5);
         for _ in 0..most_steps {
             let (curvature, before) = (self.curvature(&point), cost);
             while cost == before && damping < 1e4 {
                 let mut damped = curvature.clone();
-                damped.diag_mut().mapv_inplace(|own| own + damping * (own.abs() + 30.0));
+                let diagonal = damped.diag_mut().into_iter().zip(leash.stiffness());
+                diagonal.for_each(|(own, stiffness)| *own += damping * (own.abs() + 30.0) + stiffness);
                 let step = Cholesky::new(damped.view()).map(|factor| factor.solve(gradient.as_slice().into()));
                 let trial = step.map(|step| point.iter().zip(step).map(|(x, step)| x - step).collect::<Vec<_>>());
                 match trial.map(|trial| (evaluate(&trial, &mut trial_gradient), trial)) {

@@ -78,7 +78,7 @@ pub(crate) struct Decoded {
 pub(crate) struct Layout {
     pub(crate) radial: Range<usize>,
     pub(crate) height: Range<usize>,
-    roughness: Range<usize>,
+    pub(crate) roughness: Range<usize>,
     pub(crate) tilt: Range<usize>,
     pub(crate) unknowns: Range<usize>,
 }

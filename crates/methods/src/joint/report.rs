@@ -1,6 +1,5 @@
 //! From draws to a result.
 
-use super::model::{has_near_side, is_directional};
 use super::pilot::{Pilot, Setup};
 use super::scene::{Quantity, Scene};
 use crate::derive::{self, Profiles};
@@ -14,6 +13,9 @@ use std::collections::BTreeMap;
 /// A quantity is consistent with zero if its 2.5th percentile is below this share of its median. For a Gaussian
 /// error on its square, that is a detection of under 2.3σ.
 const UNRESOLVED_SHARE: f64 = 0.4;
+
+/// Profiles are reported this much more finely than the rings lie, so that straight lines can join their points.
+const SUBDIVISIONS: usize = 3;
 
 fn is_unresolved(draws: &Sorted) -> bool {
     draws.quantile(0.025) < UNRESOLVED_SHARE * draws.quantile(0.5)
@@ -43,8 +45,20 @@ impl Tally<'_> {
         all.into_iter().map(estimate).collect()
     }
 
+    /// A positive profile of each draw, at [`SUBDIVISIONS`] radii for each ring, by a cubic through its logarithm.
     fn profile(&self, value: impl Fn(&Scene, usize) -> f64) -> Array2<f64> {
-        Array2::from_shape_fn((self.scenes.len(), self.scenes[0].flux.len()), |(draw, ring)| value(&self.scenes[draw], ring))
+        let rings = self.scenes[0].flux.len();
+        let mut profiles = Array2::zeros((self.scenes.len(), SUBDIVISIONS * (rings - 1) + 1));
+        for (scene, row) in self.scenes.iter().zip(profiles.rows_mut()) {
+            let logs: Vec<f64> = (0..rings).map(|ring| value(scene, ring).max(f64::MIN_POSITIVE).ln()).collect();
+            for (point, out) in row.into_iter().enumerate() {
+                let (ring, t) = (point / SUBDIVISIONS, (point % SUBDIVISIONS) as f64 / SUBDIVISIONS as f64);
+                let [a, b, c, d] = [ring.saturating_sub(1), ring, ring + 1, ring + 2].map(|ring| logs[ring.min(rings - 1)]);
+                let bulge = t * (1.0 - t) * ((2.0 - t) * (2.0 * b - a - c) + (1.0 + t) * (2.0 * c - b - d)) / 6.0;
+                *out = (b + t * (c - b) + bulge.min(1.0)).exp();
+            }
+        }
+        profiles
     }
 }
 
@@ -56,9 +70,10 @@ pub(crate) fn describe(result: &mut FitResult, pilot: &Pilot, scenes: &[Scene]) 
     result.disk_flux = tally.add("disk_flux", Scene::total_flux);
     describe_surroundings(result, setup, &mut tally);
 
-    let (radii, radial, height) = (best.radii(), tally.profile(Scene::brightness), tally.profile(|scene, ring| scene.height[ring]));
+    let (radial, height) = (tally.profile(Scene::brightness), tally.profile(|scene, ring| scene.height[ring]));
+    let radii: Vec<f64> = (0..radial.ncols()).map(|point| best.spacing * (0.5 + point as f64 / SUBDIVISIONS as f64)).collect();
     let brightness = band(radial.view(), 0.68);
-    let typical = best.mean(|ring| brightness.value[ring]);
+    let typical = best.mean(|ring| brightness.value[SUBDIVISIONS * ring]);
     let shines = |ring: usize| {
         let (value, lo) = (brightness.value[ring], brightness.lo[ring]);
         value > 0.05 * typical || (value > 3.0 * (value - lo) && value > 1e-3 * typical)
@@ -94,7 +109,7 @@ pub(crate) fn describe(result: &mut FitResult, pilot: &Pilot, scenes: &[Scene]) 
     });
     let aspects = derive::describe(result, Profiles { radii: &radii, brightness: radial.view(), height: Some(height.view()) }, &setup.options);
     result.derived.aspect_ratio_upper_limit = is_unresolved(&aspects).then(|| aspects.quantile(0.95));
-    if is_directional(&setup.options) {
+    if setup.options.is_directional() {
         result.phase = Some(describe_phase(setup, best, &mut tally)?);
     }
     let scalars = Array2::from_shape_fn((scenes.len(), tally.columns.len()), |(draw, column)| tally.columns[column].1[draw]);
@@ -103,7 +118,7 @@ pub(crate) fn describe(result: &mut FitResult, pilot: &Pilot, scenes: &[Scene]) 
 
 fn describe_geometry(result: &mut FitResult, setup: &Setup, best: &Scene, tally: &mut Tally) {
     let (geometry, options) = (&mut result.geometry, &setup.options);
-    let period = if has_near_side(options) { 360.0 } else { 180.0 };
+    let period = if options.has_near_side() { 360.0 } else { 180.0 };
     let near = |angle: f64, middle: f64| middle + (angle - middle + period / 2.0).rem_euclid(period) - period / 2.0;
     let median = Sorted::new(tally.scenes.iter().map(|scene| near(scene.pa.to_degrees(), best.pa.to_degrees()))).quantile(0.5);
     geometry.pa_deg = match options.pa {
@@ -119,20 +134,6 @@ fn describe_geometry(result: &mut FitResult, setup: &Setup, best: &Scene, tally:
     geometry.offset_east_arcsec = tally.add("offset_east_arcsec", |scene| scene.center.east);
     geometry.offset_north_arcsec = tally.add("offset_north_arcsec", |scene| scene.center.north);
     geometry.r_max_arcsec = Some(best.r_max());
-    let mut note = |name: &str, (is_fixed, has_prior): (bool, bool)| {
-        geometry.fixed.extend(is_fixed.then(|| name.to_owned()));
-        geometry.priors.extend(has_prior.then(|| name.to_owned()));
-    };
-    note("pa", kind(options.pa));
-    note("inclination", kind(options.inclination));
-    note("offset", kind(options.offset));
-    note("star_flux", kind(options.star_flux));
-    note("r_max", (options.r_max.is_some(), false));
-}
-
-/// Whether it is fixed, and whether it has a prior.
-fn kind<T>(constraint: Constraint<T>) -> (bool, bool) {
-    (matches!(constraint, Constraint::Fixed(_)), matches!(constraint, Constraint::Prior { .. }))
 }
 
 /// Fill in the star, the sources and the background alone, from `scenes`.
@@ -173,7 +174,7 @@ fn describe_phase(setup: &Setup, best: &Scene, tally: &mut Tally) -> Result<Phas
         name: phase.name(),
         parameters: tally.parameters(phase.plugin().parameters(), &phase.free_parameters(), Quantity::Phase),
         polarized,
-        near_side_assumed: has_near_side(&setup.options) && !best.phase.is_empty(),
+        near_side_assumed: setup.options.has_near_side() && !best.phase.is_empty(),
         angle_deg,
         curve: band(curves.view(), 0.68),
     })

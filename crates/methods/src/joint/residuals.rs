@@ -1,6 +1,6 @@
 //! What a scene leaves of the image.
 
-use super::model::{Model, has_near_side};
+use super::model::Model;
 use super::scene::Scene;
 use crate::FitError;
 use crate::look::Survey;
@@ -32,7 +32,8 @@ impl Misfit {
 impl Residuals {
     pub(crate) fn new(survey: &Survey, model: &Model, scene: &Scene) -> Result<Self, FitError> {
         let image = model.image(scene, &model.draw_disk(scene)?)? - scene.background;
-        let light = Array2::from_shape_fn(survey.values.dim(), |index| model.canvas.place(index).map_or(0.0, |place| image[place]));
+        let mut light = Array2::zeros(survey.values.dim());
+        model.whitener.cells.iter().zip(model.used(&image)).for_each(|(&cell, value)| light[cell] = value);
         let significance = survey.noise.significance(&light);
         let least = (significance.fold(0.0_f64, |peak, &value| peak.max(value)) / 3.0).min(2.0);
         Ok(Self { values: &survey.values - light - scene.background, bright: significance.mapv(|value| value > least) })
@@ -50,21 +51,21 @@ impl Residuals {
 
 /// The significance of any difference between the disk's two sides, in its inner, middle and outer third by flux.
 /// Unless a phase function explains it, a difference across the major axis counts too.
-pub(crate) fn asymmetry_sigma(model: &Model, scene: &Scene) -> Result<f64, FitError> {
-    let (image, frame, grid) = (model.disk_image(scene)?, scene.orientation(), &model.canvas.grid);
+pub(crate) fn asymmetry_sigma(survey: &Survey, model: &Model, scene: &Scene) -> Result<f64, FitError> {
+    let (image, frame, grid) = (model.disk_image(scene)?, scene.orientation(), &survey.cells.grid);
     let edges = [0.0, scene.enclosing(1.0 / 3.0), scene.enclosing(2.0 / 3.0), f64::INFINITY];
     let flattening = scene.cos_inclination.max(0.3);
-    let count = if has_near_side(&model.options) { 3 } else { 4 };
+    let count = if model.options.has_near_side() { 3 } else { 4 };
     let mut templates = Array2::zeros((count, model.data.len()));
     for (which, row) in templates.rows_mut().into_iter().enumerate() {
-        let template = Array2::from_shape_fn(image.dim(), |index| {
-            let (along, across) = frame.to_disk(grid.offset(index));
+        let template = model.whitener.cells.iter().zip(model.used(&image)).map(|(&cell, value)| {
+            let (along, across) = frame.to_disk(grid.offset(cell));
             let radius = along.hypot(across / flattening).max(model.resolution);
             // Soft edges, since whitening would give a sharp one all the weight.
             let inside = |edge: f64| if edge > 0.0 { 0.5 + 0.5 * ((edge - radius) / model.resolution).tanh() } else { 0.0 };
-            image[index] / radius * if which < 3 { along * (inside(edges[which + 1]) - inside(edges[which])) } else { across }
+            value / radius * if which < 3 { along * (inside(edges[which + 1]) - inside(edges[which])) } else { across }
         });
-        row.into_iter().zip(model.used(&template)).for_each(|(to, from)| *to = from);
+        row.into_iter().zip(template).for_each(|(to, from)| *to = from);
     }
     model.whitener.apply(&mut templates);
     let overlaps = templates.dot(&model.residual(scene, &model.draw_disk(scene)?)?);

@@ -34,7 +34,7 @@ impl Table {
     }
 
     /// The value at `position` steps; zero past the end.
-    #[inline]
+    #[inline(always)]
     fn at(&self, position: f32) -> f32 {
         let whole = position as i32;
         let [value, rise] = self.steps[(whole as usize).min(self.steps.len() - 1)];
@@ -75,14 +75,12 @@ impl Bessel {
         Self { zeroth: Table::new(&zeroth), orders: (0..rows).map(row).collect() }
     }
 
-    /// Call `take` with the number and the values of each of the first `blocks` blocks of orders.
+    /// The two rows around `position`, and how far it lies from the first to the second.
     #[inline(always)]
-    fn orders_at(&self, position: f32, blocks: usize, mut take: impl FnMut(usize, Lanes)) {
-        let position = position / Self::COARSER;
-        let (row, share) = (position as i32 as usize, position - position as i32 as f32);
-        for (block, (below, above)) in self.orders[row].iter().zip(&self.orders[row + 1]).take(blocks).enumerate() {
-            take(block, std::array::from_fn(|lane| below[lane] + share * (above[lane] - below[lane])));
-        }
+    fn orders_around(&self, position: f32) -> (&[Lanes], &[Lanes], f32) {
+        let position = position * (1.0 / Self::COARSER);
+        let row = position as i32;
+        (&self.orders[row as usize], &self.orders[row as usize + 1], position - row as f32)
     }
 }
 
@@ -153,10 +151,13 @@ impl<'a> View<'a> {
             || {
                 for ((mode, radial), directions) in modes.iter_mut().zip(&self.radial).zip(self.directions.chunks_exact(blocks)) {
                     let mut sum = [0.0; LANES];
-                    self.bessel.orders_at(radial * radius, blocks, |block, values| {
-                        let (direction, harmonic) = (&directions[block], &self.harmonics[block]);
-                        (0..LANES).for_each(|lane| sum[lane] += values[lane] * direction[lane] * harmonic[lane]);
-                    });
+                    let (below, above, share) = self.bessel.orders_around(radial * radius);
+                    for block in 0..blocks {
+                        let (below, above, direction, harmonic) = (below[block], above[block], directions[block], self.harmonics[block]);
+                        for lane in 0..LANES {
+                            sum[lane] += (below[lane] + share * (above[lane] - below[lane])) * direction[lane] * harmonic[lane];
+                        }
+                    }
                     *mode = parts(sum);
                 }
             },
@@ -172,7 +173,7 @@ impl<'a> View<'a> {
     /// The sum over the scene's rings.
     pub(crate) fn sums(&self, scene: &Scene, table: &Table) -> Sums {
         let total = scene.total_flux();
-        let bright = (0..scene.flux.len()).filter(|&ring| scene.flux[ring] > 1e-8 * total);
+        let bright = (0..scene.flux.len()).filter(|&ring| scene.flux[ring] > 1e-6 * total);
         let rings: Vec<[f32; 3]> = bright.map(|ring| [scene.flux[ring] / total, scene.radius(ring), scene.height[ring]].map(|value| value as f32)).collect();
         let modes = self.radial.iter().zip(&self.vertical);
         let blocks = self.harmonics.len();
@@ -190,9 +191,13 @@ impl<'a> View<'a> {
                     let mut sums = [[0.0; LANES]; MOST_HARMONICS / LANES];
                     for [flux, radius, height] in &rings {
                         let weight = flux * table.at(vertical * height);
-                        self.bessel.orders_at(radial * radius, blocks, |block, values| {
-                            (0..LANES).for_each(|lane| sums[block][lane] += weight * values[lane]);
-                        });
+                        let (below, above, share) = self.bessel.orders_around(radial * radius);
+                        for block in 0..blocks {
+                            let (below, above, sums) = (below[block], above[block], &mut sums[block]);
+                            for lane in 0..LANES {
+                                sums[lane] += weight * (below[lane] + share * (above[lane] - below[lane]));
+                            }
+                        }
                     }
                     terms.as_flattened_mut().iter_mut().zip(sums.as_flattened()).for_each(|(term, sum)| *term *= sum);
                 }

@@ -1,6 +1,6 @@
 //! The heights and inclinations over which an expansion holds, and the variables in which it is a polynomial.
 
-use super::model::{Model, has_near_side};
+use super::model::Model;
 use super::scene::Scene;
 use crate::stats::Sorted;
 use std::f64::consts::{LN_2, PI};
@@ -71,7 +71,7 @@ impl Span {
             tilts: Interval::default(),
             unresolved: sigma / scene.sin_inclination().max(0.1),
             is_heavy_tailed: model.options.vertical.plugin().standard_deviation().is_none(),
-            is_even: !has_near_side(&model.options),
+            is_even: !model.options.has_near_side(),
         };
         let range = |value: &dyn Fn(&Scene) -> f64| {
             let sorted = Sorted::new(draws.iter().map(value));

@@ -1,6 +1,5 @@
 //! Scenes to start from, made from the disk's outline.
 
-use super::model::has_near_side;
 use super::pilot::Setup;
 use super::scene::{Scene, Spot};
 use crate::FitOptions;
@@ -14,11 +13,15 @@ impl Setup {
     pub(crate) fn starts(&self) -> Vec<Scene> {
         let (outline, beam) = (&self.survey.outline, self.survey.cells.resolution);
         let blur = 0.8 * beam / outline.extent;
-        let ratio = ((outline.axis_ratio.powi(2) - blur * blur) / (1.0 - blur * blur)).sqrt().max(0.5 * outline.axis_ratio).min(0.97);
+        let sharpened = ((outline.axis_ratio.powi(2) - blur * blur) / (1.0 - blur * blur)).sqrt();
+        let mut ratio = sharpened.max(0.5 * outline.axis_ratio).min(0.97);
+        if ratio < 0.5 && !self.options.is_directional() {
+            ratio = self.ratio_of_moments().clamp(0.3 * ratio, 0.6);
+        }
         let tilts = match self.options.inclination.value().map(|inclination| inclination.radians().cos().max(0.0)) {
-            Some(cos) if ratio < 0.55 => vec![(cos, (0.45 * (ratio * ratio - cos * cos).sqrt()).max(0.02))],
+            Some(cos) if ratio < 0.55 => vec![(cos, (0.7 * (ratio * ratio - cos * cos).sqrt()).max(0.02))],
             Some(cos) => vec![(cos, 0.05)],
-            None if ratio < 0.55 => vec![(0.9 * ratio, 0.12 * ratio), (0.25 * ratio, 0.45 * ratio)],
+            None if ratio < 0.5 => vec![(0.95 * ratio, 0.2 * ratio), (0.3 * ratio, 0.65 * ratio)],
             None => vec![(ratio, 0.05)],
         };
         let r_max = self.options.r_max.map_or((1.2 * outline.extent + 1.5 * beam).min(self.largest_radius()), |r_max| r_max.0);
@@ -34,7 +37,7 @@ impl Setup {
             ..Default::default()
         };
         scene.flux = (0..count).map(|ring| scene.area(ring) / (1.0 + (1.2 * scene.radius(ring) / outline.extent).powi(8))).collect();
-        if has_near_side(&self.options) && self.brighter_side(scene.orientation()) * self.forward_bias(&self.options) < 0.0 {
+        if self.options.has_near_side() && self.brighter_side(scene.orientation()) * self.forward_bias(&self.options) < 0.0 {
             scene.pa += PI;
         }
         let tilted = |(cos_inclination, aspect): (f64, f64)| {
@@ -53,6 +56,27 @@ impl Setup {
     /// Rings that no data constrain would only add flux.
     pub(crate) fn largest_radius(&self) -> f64 {
         (self.survey.reach() + self.survey.cells.resolution / 2.0).min(90.0 * self.survey.cells.resolution)
+    }
+
+    /// The spread of the light across the major axis over that along it, without the beam's. It is cos i for a thin
+    /// disk and √2 h/r for an edge-on one, whereas the outline follows the faintest light.
+    fn ratio_of_moments(&self) -> f64 {
+        let (survey, outline) = (&self.survey, &self.survey.outline);
+        let (beam, frame, sources) = (survey.cells.resolution, outline.frame(), survey.plain_sources());
+        let significance = survey.noise.significance(&(&survey.values - survey.noise.background.unwrap_or(0.0)));
+        let mut sums = [0.0; 3];
+        for (cell, value) in significance.indexed_iter().filter(|(_, value)| **value > 2.0) {
+            let place = survey.cells.grid.offset(cell);
+            let (along, across) = frame.to_disk(place);
+            let is_clean = sources.iter().all(|source| source.0.distance(place).0 > 1.5 * beam);
+            if is_clean && along.abs() < outline.extent && across.abs() < outline.axis_ratio * outline.extent + 2.0 * beam {
+                let weight = value * survey.noise.scale[cell];
+                sums = [sums[0] + weight, sums[1] + weight * along * along, sums[2] + weight * across * across];
+            }
+        }
+        // The beam's variance, and that of the smoothing.
+        let blur = 0.18 * beam * beam + 0.5 * survey.cells.grid.pixel_area();
+        ((sums[2] / sums[0] - blur) / (sums[1] / sums[0] - blur)).sqrt().max(0.0)
     }
 
     /// Positive if the near side of `frame` is the brighter.

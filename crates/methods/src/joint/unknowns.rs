@@ -1,6 +1,5 @@
 //! Which of a scene's single numbers are fitted, and their priors.
 
-use super::model::is_directional;
 use super::pilot::Setup;
 use super::prior::{Freedom, Shape, Unknown};
 use super::scene::{Part, Quantity, Scene};
@@ -12,7 +11,7 @@ use std::f64::consts::{FRAC_PI_2, LN_2};
 impl Setup {
     pub(crate) fn freedom(&self, scene: &Scene) -> Freedom {
         let (options, beam) = (&self.options, self.survey.cells.resolution);
-        let (peak, flux) = (self.peak_value(), self.peak_value() * self.flux_per_peak());
+        let (peak, flux) = (self.peak_value(), self.peak_value() * self.survey.flux_per_peak());
         let mut unknowns = Vec::new();
         let mut add = |quantity, mean, sigma, step| unknowns.push(Unknown { quantity, shape: Shape::Normal { mean, sigma }, step });
 
@@ -70,13 +69,7 @@ impl Setup {
 
     pub(crate) fn centers_on_origin(&self) -> bool {
         let outline = &self.survey.outline;
-        is_directional(&self.options) && self.survey.origin_is_known && outline.center.distance(SkyOffset::default()).0 < 0.3 * outline.extent
-    }
-
-    /// The flux of a point source whose peak is 1 on the cells.
-    pub(crate) fn flux_per_peak(&self) -> f64 {
-        let (observation, beam) = (&self.survey.observation, self.survey.cells.resolution);
-        FRAC_PI_2 / (2.0 * LN_2) * beam * beam / observation.grid().pixel_area() * observation.unit().flux_per_pixel
+        self.options.is_directional() && self.survey.origin_is_known && outline.center.distance(SkyOffset::default()).0 < 0.3 * outline.extent
     }
 
     fn peak_value(&self) -> f64 {

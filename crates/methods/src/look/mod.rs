@@ -3,6 +3,7 @@
 mod field;
 mod map;
 mod outline;
+pub(crate) mod sources;
 mod survey;
 
 pub(crate) use survey::Survey;
@@ -34,22 +35,44 @@ pub(crate) struct FirstLook {
     is_attenuated: bool,
 }
 
+/// A rough physical fit of an image.
+pub(crate) struct CloserLook {
+    pub(crate) survey: Survey,
+    pub(crate) orientation: Orientation,
+    pub(crate) detection_sigma: f64,
+    pub(crate) sources: Vec<CompactSource>,
+}
+
+/// The least significance of a detection. A disk of any size, shape and angle may be fitted to noise, so the
+/// nominal significance of pure noise is often 3 or 4.
+pub(crate) const DETECTION_THRESHOLD: f64 = 5.2;
+
 pub(crate) fn first_look(observation: &Observation, options: &FitOptions) -> Result<FirstLook, FitError> {
     let survey = Survey::new(observation, options)?;
-    let (outline, beam) = (survey.outline, survey.cells.resolution);
+    let outline = survey.outline;
+    let given = options.inclination.value().filter(|_| options.pa.value().is_some() && options.offset.value().is_some());
+    // A plain disk whose place is known needs no fit to find it.
+    let closer = match given.filter(|_| outline.is_clear() && survey.plain_sources().is_empty()) {
+        Some(inclination) => {
+            let orientation = Orientation { inclination, ..outline.frame() };
+            CloserLook { survey, orientation, detection_sigma: outline.score.sqrt(), sources: Vec::new() }
+        }
+        None => crate::joint::look_closer(survey, options)?,
+    };
+    let CloserLook { survey, orientation, detection_sigma, sources } = closer;
+    let beam = survey.cells.resolution;
     let r_max = options.r_max.unwrap_or(Arcsec((outline.extent + beam / 2.0).min(survey.reach())));
-    let inclination = options.inclination.value().unwrap_or(outline.frame().inclination);
-    let axis_ratio = outline.axis_ratio.max(inclination.radians().cos());
+    let axis_ratio = outline.axis_ratio.max(orientation.inclination.radians().cos());
     Ok(FirstLook {
         noise: survey.noise.noise,
         noise_scale: survey.noise.pixel_scale(&survey.observation),
-        orientation: Orientation { inclination, ..outline.frame() },
+        orientation,
         r_max,
         half_thickness: Arcsec(axis_ratio * r_max.0 + 1.5 * beam),
-        detection_sigma: outline.score.sqrt(),
-        detected: outline.score > 25.0,
+        detection_sigma,
+        detected: detection_sigma > DETECTION_THRESHOLD,
         has_star: survey.has_star(options),
-        sources: Vec::new(),
+        sources,
         background: survey.noise.background,
         warnings: survey.warnings,
         is_attenuated: survey.is_attenuated,

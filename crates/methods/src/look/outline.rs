@@ -43,7 +43,7 @@ impl Outline {
         }
         let mut best = Search::new(&SignalMap::new(observation, anchor, radius(stride), stride)?, options).from(anchor);
         while options.r_max.is_none() && 2.2 * MAP_CELLS * (stride as f64) < width {
-            let (covered, is_clear) = (radius(stride), best.score > CLEAR_SCORE);
+            let (covered, is_clear) = (radius(stride), best.is_clear());
             stride *= 2;
             let map = SignalMap::new(observation, anchor, radius(stride), stride)?;
             let search = Search::new(&map, options);
@@ -51,11 +51,15 @@ impl Outline {
                 break;
             }
             let wider = search.from(anchor);
-            if wider.score > CLEAR_SCORE && (!is_clear || wider.extent > 0.8 * covered) {
+            if wider.is_clear() && (!is_clear || wider.extent > 0.8 * covered) {
                 best = wider;
             }
         }
         Ok(best)
+    }
+
+    pub(crate) fn is_clear(&self) -> bool {
+        self.score > CLEAR_SCORE
     }
 
     pub(crate) fn frame(&self) -> Orientation {

@@ -9,6 +9,11 @@ use crate::{FitError, FitOptions};
 use ndarray::Array2;
 use ravedisk_geometry::{Observation, SkyOffset};
 
+/// Cells this fine lose next to nothing. A disk of more than [`LARGE_BEAMS`] in radius has far more to go on, and
+/// gets by with coarser ones.
+const CELLS_PER_BEAM: f64 = 1.8;
+const FEWEST_CELLS_PER_BEAM: f64 = 1.5;
+const LARGE_BEAMS: f64 = 22.0;
 /// The most resolution elements in a disk's radius. A larger disk is blurred to this.
 const MOST_BEAMS: f64 = 64.0;
 
@@ -19,6 +24,7 @@ pub(crate) struct Survey {
     /// Whether the original image still had the primary beam in it.
     pub(crate) is_attenuated: bool,
     pub(crate) origin_is_known: bool,
+    pub(super) has_near_side: bool,
     pub(crate) outline: Outline,
     pub(crate) cells: Cells,
     /// The image on those cells.
@@ -32,12 +38,13 @@ pub(crate) struct Survey {
 impl Survey {
     pub(crate) fn new(whole: &Observation, options: &FitOptions) -> Result<Self, FitError> {
         check(whole, options)?;
-        let (native, pixel) = (Cells::native_stride(whole), whole.grid().pixel_size().0);
+        let (native, pixel) = (Cells::stride_for(whole, CELLS_PER_BEAM), whole.grid().pixel_size().0);
         let beam = whole.psf().fwhm().0.max(pixel);
         let mut outline = Outline::find(whole, options, native)?;
         outline.extent = options.r_max.map_or(outline.extent, |r_max| r_max.0);
 
         let mut warnings = Vec::new();
+        let native = if outline.extent > LARGE_BEAMS * beam { Cells::stride_for(whole, FEWEST_CELLS_PER_BEAM) } else { native };
         let blur = outline.extent > MOST_BEAMS * beam.max(1.5 * pixel);
         // Blurred cells resolve 1.66 of their own width.
         let stride =
@@ -70,8 +77,8 @@ impl Survey {
             let is_near = place.distance(outline.center).0 < 0.3 * outline.extent && cell.row.min(cell.column) > -0.5;
             is_near && values.get((cell.row.round() as usize, cell.column.round() as usize)).is_some_and(|v| v.is_nan())
         });
-        let origin_is_known = whole.origin_is_known();
-        Ok(Self { observation, is_attenuated, origin_is_known, outline, cells, values, noise, center_is_masked, warnings })
+        let (origin_is_known, has_near_side) = (whole.origin_is_known(), options.has_near_side());
+        Ok(Self { observation, is_attenuated, origin_is_known, has_near_side, outline, cells, values, noise, center_is_masked, warnings })
     }
 
     pub(crate) fn has_star(&self, options: &FitOptions) -> bool {

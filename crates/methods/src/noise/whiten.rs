@@ -87,7 +87,7 @@ impl Whitener {
                     let mut sum = [0.0; LANES];
                     for &(cell, weight) in &self.terms[start..end] {
                         let value = &values[cell as usize];
-                        sum = std::array::from_fn(|lane| sum[lane] + f64::from(weight) * value[lane]);
+                        for lane in 0..LANES { sum[lane] += f64::from(weight) * value[lane]; }
                     }
                     (*out, start) = (sum, end);
                 }
