@@ -217,3 +217,15 @@ fn many_heights_at_once_match_each_drawn_alone_even_with_sharp_edges() {
     let sum = disk.annuli.iter().map(alone).reduce(|sum, image| sum + image).unwrap();
     assert_close(&Exact.render(&disk, &grid(), &psf(), 0), &sum, 2e-4);
 }
+
+#[test]
+fn annuli_drawn_apart_are_those_drawn_alone() {
+    let disk = Disk::new(vec![annulus(0.5, 0.5, 0.0), annulus(1.0, 2.5, 0.3), annulus(2.0, 2.2, 0.0)], tilted(83.0));
+    let renderers: [(&dyn Renderer, f64); 2] = [(&Exact, 1e-4), (&MonteCarlo::new(200_000), 1e-2)];
+    for (renderer, tolerance) in renderers {
+        for (image, annulus) in renderer.render_apart(&disk, &grid(), &psf(), 0).outer_iter().zip(&disk.annuli) {
+            let alone = Exact.render(&Disk::new(vec![*annulus], disk.orientation), &grid(), &psf(), 0);
+            assert_close(&image.to_owned(), &alone, tolerance);
+        }
+    }
+}

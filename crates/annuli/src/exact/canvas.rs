@@ -36,6 +36,7 @@ pub(super) struct Canvas {
     /// `ORDER` spare columns take what runs over the end of a row.
     cells: Array2<f64>,
     fft: Fft2,
+    window_fft: Fft2,
 }
 
 impl Canvas {
@@ -69,6 +70,7 @@ impl Canvas {
             shape,
             cells: Array2::zeros((shape[0], shape[1] + ORDER)),
             fft: Fft2::new(shape.into()),
+            window_fft: Fft2::new(window.shape()),
         }
     }
 
@@ -109,18 +111,18 @@ impl Canvas {
         }
     }
 
-    /// All the layers, through the PSF, on the window.
-    pub(super) fn into_image(self) -> Array2<f64> {
+    /// All the layers, through the PSF, on the window. The canvas is left blank.
+    pub(super) fn take_image(&mut self) -> Array2<f64> {
         let [row_spreading, column_spreading] = self.shape.map(|cells| {
             let angles = (1..=cells / 2).map(|cycles| PI * cycles as f64 / cells as f64);
             [1.0].into_iter().chain(angles.map(|angle| (angle.sin() / angle).powi(ORDER as i32))).collect::<Vec<_>>()
         });
         let mut spectrum = Array2::zeros(self.window.spectrum_shape());
-        for Mode { cycles, transfer, sum, .. } in self.modes {
+        for Mode { cycles, transfer, sum, .. } in &mut self.modes {
             let spreading = row_spreading[cycles[0].unsigned_abs()] * column_spreading[cycles[1].unsigned_abs()];
-            spectrum[index(cycles, self.window.shape().0)] = sum * transfer / spreading;
+            spectrum[index(*cycles, self.window.shape().0)] = std::mem::take(sum) * *transfer / spreading;
         }
-        Fft2::new(self.window.shape()).inverse(spectrum)
+        self.window_fft.inverse(spectrum)
     }
 }
 

@@ -13,7 +13,7 @@ use crate::{Disk, Renderer};
 use canvas::Canvas;
 use layers::{VerticalTransform, layers};
 use midplane::Midplane;
-use ndarray::Array2;
+use ndarray::{Array2, Array3};
 use ravedisk_geometry::{Grid, Psf};
 use ravedisk_plugin::Plugin;
 use serde::{Deserialize, Serialize};
@@ -38,15 +38,34 @@ impl Renderer for Exact {
         let mut image = Array2::zeros(grid.shape());
         let Some(view) = View::new(disk, grid, psf) else { return image };
         let mut canvas = Canvas::new(&view.window, psf, &disk.orientation);
-        let midplane = Midplane::new(disk, &view, canvas.bandwidth());
-        for layer in layers(disk, canvas.bandwidth()) {
-            for annulus in &layer.annuli {
-                midplane.visit(annulus, |along, across, flux| canvas.spread(along, across, flux));
-            }
-            let vertical = VerticalTransform::new(&*disk.vertical, layer.thickness, &view, canvas.highest_across());
-            canvas.finish_layer(|frequency| vertical.at(frequency));
-        }
-        view.paste(&canvas.into_image(), &mut image);
+        view.paste(&draw(disk, &view, &mut canvas), image.view_mut());
         image
     }
+
+    fn render_apart(&self, disk: &Disk, grid: &Grid, psf: &Psf, _seed: u64) -> Array3<f64> {
+        let mut images = Array3::zeros((disk.annuli.len(), grid.shape().0, grid.shape().1));
+        let Some(view) = View::new(disk, grid, psf) else { return images };
+        let mut canvas = Canvas::new(&view.window, psf, &disk.orientation);
+        for (annulus, image) in disk.annuli.iter().zip(images.outer_iter_mut()) {
+            view.paste(&draw(&Disk { annuli: vec![*annulus], ..disk.clone() }, &view, &mut canvas), image);
+        }
+        images
+    }
+}
+
+/// The image of `disk` on the window of `view`.
+fn draw(disk: &Disk, view: &View, canvas: &mut Canvas) -> Array2<f64> {
+    let midplane = Midplane::new(disk, view, canvas.bandwidth());
+    for layer in layers(disk, canvas.bandwidth()) {
+        for annulus in &layer.annuli {
+            midplane.visit(annulus, |along, across, flux| canvas.spread(along, across, flux));
+        }
+        if layer.thickness == 0.0 {
+            canvas.finish_layer(|_| 1.0);
+        } else {
+            let vertical = VerticalTransform::new(&*disk.vertical, layer.thickness, view, canvas.highest_across());
+            canvas.finish_layer(|frequency| vertical.at(frequency));
+        }
+    }
+    canvas.take_image()
 }

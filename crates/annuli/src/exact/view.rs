@@ -1,5 +1,5 @@
 use crate::Disk;
-use ndarray::{Array2, s};
+use ndarray::{Array2, ArrayViewMut2, s};
 use ravedisk_geometry::{Grid, Orientation, Psf, fast_length};
 use ravedisk_vertical::VerticalDistribution;
 
@@ -130,7 +130,7 @@ impl View {
     }
 
     /// Copy the good pixels of `drawn`, which is on the window, to `image`, which is on the grid.
-    pub(super) fn paste(&self, drawn: &Array2<f64>, image: &mut Array2<f64>) {
+    pub(super) fn paste(&self, drawn: &Array2<f64>, mut image: ArrayViewMut2<f64>) {
         let [(row, rows), (column, columns)] = self.lit;
         image.slice_mut(s![row..row + rows, column..column + columns]).assign(&drawn.slice(s![..rows, ..columns]));
     }
