@@ -1,0 +1,171 @@
+//! The geometry's errors, and its last correction, from the residual image.
+
+use super::analysis::{Analysis, Pose};
+use super::job::Job;
+use super::scan::{flatness, inclination};
+use crate::{Constraint, Estimate};
+use ndarray::{Array1, Array2};
+use ravedisk_geometry::{Arcsec, Degrees, SkyOffset};
+use ravedisk_solvers::{Inversion, LinearSolver};
+
+/// The ways in which the model may change. The last two only keep its faults out of the others.
+#[derive(Clone, Copy, PartialEq)]
+enum Change {
+    Pa,
+    East,
+    North,
+    /// Of cos² i.
+    Flatness,
+    /// Of the square of the assumed height over radius.
+    Thickness,
+    Size,
+    Brightness,
+}
+
+/// A change that the fit is free to make.
+struct Freedom {
+    change: Change,
+    /// A step over which the image changes linearly.
+    step: f64,
+    /// The change that the prior expects, and its standard deviation.
+    prior: (f64, f64),
+}
+
+/// The least-squares change of each free part of the geometry, with its standard deviation.
+pub(super) struct Alignment(Vec<(Change, f64, f64)>);
+
+impl Alignment {
+    pub(super) fn new(job: &Job, analysis: &Analysis) -> Self {
+        let (view, freedoms) = (&analysis.view, freedoms(job, analysis));
+        if freedoms.is_empty() {
+            return Self(Vec::new());
+        }
+        // Each change is counted in units of its prior, which keeps the equations well scaled.
+        let (base, whiten) = (changed(job, analysis, Change::Size, 0.0), (&view.weight / view.variance).sqrt());
+        let mut slopes = Array2::zeros((freedoms.len(), base.len()));
+        for (mut slope, Freedom { change, step, prior }) in slopes.outer_iter_mut().zip(&freedoms) {
+            slope.assign(&((changed(job, analysis, *change, *step) - &base) * &whiten * (prior.1 / step)).flatten());
+        }
+        let curvature = slopes.dot(&slopes.t()) + Array2::<f64>::eye(freedoms.len());
+        let pull: Array1<f64> = freedoms.iter().map(|freedom| freedom.prior.0 / freedom.prior.1).collect();
+        let gradient = slopes.dot(&((&view.image - &base) * &whiten).flatten()) + pull;
+        let solve = |(k, freedom): (usize, &Freedom)| {
+            let unit = Array1::from_shape_fn(freedoms.len(), |other| f64::from(other == k));
+            let covariance = Inversion.solve(curvature.view(), unit.view()).unwrap_or_else(|_| unit * 0.0);
+            (freedom.change, covariance.dot(&gradient) * freedom.prior.1, covariance[k].abs().sqrt() * freedom.prior.1)
+        };
+        Self(freedoms.iter().enumerate().map(solve).collect())
+    }
+
+    fn get(&self, wanted: Change) -> (f64, f64) {
+        self.0.iter().find(|(change, ..)| *change == wanted).map_or((0.0, 0.0), |&(_, shift, sigma)| (shift, sigma))
+    }
+
+    /// The pose to fit again from, if it differs from the `analysis`'s by more than the noise and by enough to matter.
+    pub(super) fn better_pose(&self, job: &Job, analysis: &Analysis) -> Option<Pose> {
+        let Pose { mut orientation, aspect_ratio } = analysis.pose;
+        let shift = |change| self.get(change).0;
+        let aspect_ratio = (aspect_ratio.powi(2) + shift(Change::Thickness)).clamp(0.0, 0.1).sqrt();
+        orientation.pa.0 += shift(Change::Pa);
+        orientation.center.east += shift(Change::East);
+        orientation.center.north += shift(Change::North);
+        if shift(Change::Flatness) != 0.0 {
+            orientation.inclination.0 = inclination(flatness(orientation.inclination.0) + shift(Change::Flatness));
+        }
+        let matters = |freedom: Freedom| {
+            let (shift, sigma) = self.get(freedom.change);
+            !matches!(freedom.change, Change::Size | Change::Brightness)
+                && shift.abs() > sigma.max(0.3 * freedom.step.abs())
+        };
+        freedoms(job, analysis).into_iter().any(matters).then_some(Pose { orientation, aspect_ratio })
+    }
+
+    /// The range of the position angle, and of the centre's offsets east and north, about those of `pose`.
+    pub(super) fn ranges(&self, pose: &Pose) -> [Estimate; 3] {
+        let (pa, center) = (pose.orientation.pa, pose.orientation.center);
+        [(Change::Pa, pa.0), (Change::East, center.east), (Change::North, center.north)].map(|(change, value)| {
+            let error = self.error(change);
+            Estimate { value, lo: value - error, hi: value + error }
+        })
+    }
+
+    /// The range of the inclination about that of `pose`.
+    pub(super) fn inclination(&self, pose: &Pose) -> Estimate {
+        let (value, error) = (pose.orientation.inclination.0, self.error(Change::Flatness));
+        let limit = |change: f64| if error > 0.0 { inclination(flatness(value) + change) } else { value };
+        Estimate { value, lo: limit(error).min(value), hi: limit(-error).max(value) }
+    }
+
+    /// A correction that was not made counts as error.
+    fn error(&self, change: Change) -> f64 {
+        let (shift, sigma) = self.get(change);
+        shift.hypot(sigma)
+    }
+}
+
+fn freedoms(job: &Job, analysis: &Analysis) -> Vec<Freedom> {
+    let (beam, r_max, now) = (analysis.view.psf.fwhm().0, job.look.r_max.0, analysis.pose.orientation);
+    let (length, angle) = (0.05 * beam, (0.1 * beam / r_max).min(0.02));
+    let mut freedoms = Vec::new();
+    let mut add = |change, step, prior: Option<(f64, f64)>| {
+        freedoms.extend(prior.map(|(shift, sigma)| Freedom { change, step, prior: (shift, sigma.max(1e-12)) }));
+    };
+    let turn = |mean: Degrees, sigma: Degrees| ((mean.0 - now.pa.0 + 90.0).rem_euclid(180.0) - 90.0, sigma.0);
+    add(Change::Pa, angle.to_degrees(), prior(job.options.pa, 30.0, turn));
+    add(Change::East, length, prior(job.options.offset, beam, |mean, sigma| (mean.east - now.center.east, sigma.east)));
+    add(
+        Change::North,
+        length,
+        prior(job.options.offset, beam, |mean, sigma| (mean.north - now.center.north, sigma.north)),
+    );
+    if analysis.vertical.fitted().is_none() {
+        let flat = flatness(now.inclination.0);
+        let tilt = |mean: Degrees, sigma: Degrees| {
+            let slope = (2.0 * mean.radians()).sin().abs() + sigma.radians();
+            (flatness(mean.0) - flat, slope * sigma.radians())
+        };
+        add(
+            Change::Flatness,
+            if flat > 0.5 { -angle } else { angle * (flat.sqrt() + angle) },
+            prior(job.options.inclination, 0.2, tilt),
+        );
+        let expected = Pose::ASPECT_RATIO.powi(2) - analysis.pose.aspect_ratio.powi(2);
+        add(Change::Thickness, 10.0 * angle * angle, job.settings.faint_height.is_none().then_some((expected, 0.01)));
+    }
+    if !freedoms.is_empty() {
+        freedoms.extend([Change::Size, Change::Brightness].map(|change| Freedom {
+            change,
+            step: angle,
+            prior: (0.0, 0.1),
+        }));
+    }
+    freedoms
+}
+
+/// The expected change and its standard deviation, or `None` for what is fixed. What is free gets a `wide` prior.
+fn prior<T>(constraint: Constraint<T>, wide: f64, given: impl Fn(T, T) -> (f64, f64)) -> Option<(f64, f64)> {
+    match constraint {
+        Constraint::Free => Some((0.0, wide)),
+        Constraint::Fixed(_) => None,
+        Constraint::Prior { mean, sigma } => Some(given(mean, sigma)),
+    }
+}
+
+/// The model image after one `change` by `amount`.
+fn changed(job: &Job, analysis: &Analysis, change: Change, amount: f64) -> Array2<f64> {
+    let only = |wanted| if change == wanted { amount } else { 0.0 };
+    let (view, mut disk) = (&analysis.view, analysis.disk(job));
+    let place = &mut disk.orientation;
+    place.pa.0 += only(Change::Pa);
+    place.center = SkyOffset::new(place.center.east + only(Change::East), place.center.north + only(Change::North));
+    place.inclination.0 = inclination(flatness(place.inclination.0) + only(Change::Flatness));
+    for annulus in &mut disk.annuli {
+        let radius = (annulus.inner.0 + annulus.outer.0) / 2.0;
+        annulus.height = Arcsec(annulus.height.0.hypot(radius * only(Change::Thickness).sqrt()));
+        annulus.inner.0 *= 1.0 + only(Change::Size);
+        annulus.outer.0 *= 1.0 + only(Change::Size);
+        annulus.flux *= 1.0 + only(Change::Brightness);
+    }
+    // A star that is off the disk's centre must not drag the centre along, so the star stays where it is.
+    job.options.renderer.render(&disk, &view.grid, &view.psf, job.options.seed) + analysis.profile.star * &view.star
+}

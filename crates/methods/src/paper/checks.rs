@@ -1,0 +1,163 @@
+//! How well the model matches the image, and the reasons to doubt it.
+
+use super::Outline;
+use super::analysis::Analysis;
+use super::binning::{Binning, bin_sigmas, bin_sums, even_bins};
+use super::job::{EDGE_ON, Job};
+use super::radial::binning;
+use crate::stats::excess_sigma;
+use crate::{Diagnostics, FitResult, StripFluxes};
+use ndarray::{Array1, Array2, Axis, Zip, s};
+use ravedisk_geometry::Arcsec;
+
+/// A difference of so many standard deviations is reported.
+const SIGNIFICANT: f64 = 3.0;
+
+pub(super) fn diagnostics(job: &Job, analysis: &Analysis) -> Diagnostics {
+    let asymmetry = asymmetry(job, analysis);
+    Diagnostics {
+        snr_per_beam: Some(snr_per_beam(job, analysis)),
+        detection_sigma: Some(job.look.detection_sigma),
+        reduced_chi_squared: Some(reduced_chi_squared(analysis)),
+        asymmetry_sigma: asymmetry,
+        sides_agree: asymmetry.map(|sigma| sigma < SIGNIFICANT),
+        annuli: Some(analysis.profile.annuli),
+        height_annuli: analysis.vertical.fitted().map(|heights| heights.annuli),
+        ..Default::default()
+    }
+}
+
+/// The mean flux in a beam, within `r_max` along the major axis and `y_max` across it, over the noise in a beam.
+fn snr_per_beam(job: &Job, analysis: &Analysis) -> f64 {
+    let (view, observation, noise) = (&analysis.view, &job.look.observation, job.look.noise);
+    let strip = Binning::strip(view, analysis.y_max);
+    let brightness = strip.reduce(&view.image).sum() / strip.weights().sum() / view.grid.pixel_area();
+    let (pixel_area, beam_area) = (observation.grid().pixel_area(), view.psf.beam().area());
+    // Only the white part of the noise averages down within a beam.
+    let variance = noise.correlated_share + (1.0 - noise.correlated_share) * (pixel_area / beam_area).min(1.0);
+    brightness * pixel_area / (observation.unit().flux_per_pixel * noise.rms * variance.sqrt())
+}
+
+/// The power of the residuals over that of noise alone, in squares as wide as the beam.
+fn reduced_chi_squared(analysis: &Analysis) -> f64 {
+    let view = &analysis.view;
+    let (rows, columns) = view.grid.shape();
+    let (side, whiten) = (view.beam_cells().ceil() as usize, view.weight.sqrt());
+    let power = |image: Array2<f64>| {
+        let whitened = image * &whiten;
+        let squares = whitened.exact_chunks((side.min(rows), side.min(columns)));
+        squares.into_iter().map(|square| square.sum().powi(2)).sum::<f64>()
+    };
+    let noises = view.noises.axis_iter(Axis(2)).step_by(12);
+    let expected = noises.clone().map(|noise| power(noise.mapv(f64::from))).sum::<f64>() / noises.len() as f64;
+    power(&view.image - &analysis.model) / expected
+}
+
+/// The significance of the difference between the two sides' residuals, unless one side is masked.
+fn asymmetry(job: &Job, analysis: &Analysis) -> Option<f64> {
+    // Interpolation alone can make the sides of a perfect image differ by this share of the peak.
+    const PRECISION: f64 = 0.005;
+    let view = &analysis.view;
+    let bins = even_bins(view.cells, analysis.profile.annuli.min(view.beam_bins().len()));
+    let outline = Outline { inclination: analysis.pose.orientation.inclination, y_max: Arcsec(analysis.y_max) };
+    let sides = [1.0, -1.0].map(|side| binning(job, view, outline, side));
+    let weights = sides.each_ref().map(Binning::weights);
+    // Where the sides are masked differently, each is scaled to the weight of the lesser.
+    let shares =
+        [0, 1].map(|k| Zip::from(&weights[k]).and(&weights[1 - k]).map_collect(|own, other| (other / own).min(1.0)));
+    let residual = &view.image - &analysis.model;
+    let difference = sides[0].reduce(&residual) * &shares[0] - sides[1].reduce(&residual) * &shares[1];
+    let noises = sides[0].reduce_noises(view) * &shares[0] - sides[1].reduce_noises(view) * &shares[1];
+    let peak = bin_sums(sides[0].reduce(&analysis.model).view(), &bins).fold(0.0, |peak, &flux| flux.max(peak));
+    let terms: Vec<f64> = (bin_sums(difference.view(), &bins).iter().zip(bin_sigmas(&noises, &bins)))
+        .filter(|(_, sigma)| *sigma > 0.0)
+        .map(|(difference, sigma)| (difference / sigma.hypot(PRECISION * peak)).powi(2))
+        .collect();
+    (!terms.is_empty()).then(|| excess_sigma(terms.iter().sum(), terms.len() as f64).max(0.0))
+}
+
+/// The full and midplane fluxes of the image and the model, over the pixels that are not masked.
+pub(super) fn strip_fluxes(job: &Job, analysis: &Analysis) -> StripFluxes {
+    let view = &analysis.view;
+    let (rows, columns) = view.grid.shape();
+    let full = analysis.y_max;
+    let y_mid = analysis.vertical.fitted().map(|heights| heights.y_mid).or(job.settings.y_mid);
+    let midplane = view.whole_rows(y_mid.unwrap_or(full / 2.0));
+    let model = &analysis.model * view.weight.mapv(|weight| f64::from(weight > 0.0));
+    let sum = |image: &Array2<f64>, half_width: f64| {
+        let half_rows = (half_width / view.pixel).round() as usize;
+        (image.slice(s![rows / 2 - half_rows..rows / 2 + half_rows, ..]).sum_axis(Axis(0)) / view.pixel).to_vec()
+    };
+    StripFluxes {
+        x_arcsec: (0..columns).map(|column| view.position((0, column)).0).collect(),
+        full_half_width_arcsec: full,
+        midplane_half_width_arcsec: midplane,
+        full_data: sum(&view.image, full),
+        full_model: sum(&model, full),
+        midplane_data: sum(&view.image, midplane),
+        midplane_model: sum(&model, midplane),
+    }
+}
+
+/// A sentence for each reason to doubt the `result`.
+pub(super) fn warnings(job: &Job, analysis: &Analysis, result: &FitResult) -> Vec<String> {
+    let Analysis { view, profile, bound, .. } = analysis;
+    let (diagnostics, inclination) = (&result.diagnostics, analysis.pose.orientation.inclination);
+    let (annuli, snr, needed) = (profile.annuli, profile.bin_snr, job.settings.bin_snr);
+    let width = profile.mean_width() * view.pixel;
+    let (asymmetry, misfit) =
+        (diagnostics.asymmetry_sigma.unwrap_or(0.0), diagnostics.reduced_chi_squared.unwrap_or(0.0));
+    let has_heights = analysis.vertical.fitted().is_some();
+    let held: Vec<_> =
+        job.options.vertical.free_parameters().iter().map(|free| format!("{} = {}", free.name, free.value)).collect();
+    let measured = Array1::from(vec![profile.measured.start as f64, profile.measured.end as f64]) * view.pixel;
+    let doubts = [
+        (
+            snr < needed,
+            format!(
+                "With {annuli} annuli a typical bin has an S/N of {snr:.0}, and the method asks for {needed}: do not trust fine structure in the profile."
+            ),
+        ),
+        (
+            width < 0.499 * view.psf.fwhm().0,
+            format!(
+                "The {annuli} annuli are narrower than half the beam, so the profile may oscillate; give fewer with --annuli."
+            ),
+        ),
+        (
+            result.derived.fwhm_arcsec.is_some_and(|fwhm| fwhm.value < 2.0 * width),
+            format!("The belt is less than two annuli of {width:.3}″ wide, so its width is an upper limit."),
+        ),
+        (
+            (view.cells - profile.measured.len()) as f64 > view.beam_cells() / 2.0,
+            format!(
+                "Only radii from {:.3}″ to {:.3}″ are unmasked enough to fit; the flux leaves out the rest.",
+                measured[0], measured[1]
+            ),
+        ),
+        (
+            asymmetry >= SIGNIFICANT,
+            format!("The two sides differ by {asymmetry:.1}σ, and the method averages them; --sides fits each."),
+        ),
+        (
+            misfit > 2.0,
+            format!("The residuals have {misfit:.1} times the power of the noise: the model misses some of the image."),
+        ),
+        (
+            job.knows_inclination() && inclination < *bound,
+            format!(
+                "Even a flat disk at {}° is thicker than the image, which needs {:.1}° or more; check --inc.",
+                inclination.0, bound.0
+            ),
+        ),
+        (
+            has_heights && inclination < EDGE_ON,
+            format!("Below {}° the midplane flux says little of the height.", EDGE_ON.0),
+        ),
+        (
+            has_heights && !held.is_empty(),
+            format!("The vertical distribution's shape was held at {}; --method joint can fit it.", held.join(", ")),
+        ),
+    ];
+    doubts.into_iter().filter_map(|(applies, sentence)| applies.then_some(sentence)).collect()
+}

@@ -1,0 +1,212 @@
+//! An analysis as a [`Fit`].
+
+use super::align::Alignment;
+use super::analysis::{Analysis, Vertical};
+use super::checks;
+use super::curves::{about, floored, floored_band, spread};
+use super::height::Heights;
+use super::job::Job;
+use crate::derive::{Profiles, describe};
+use crate::stats::arg_max;
+use crate::{
+    Constraint, Derived, Estimate, Fit, FitResult, HeightAtInclination, HeightProfile, PhaseResult, RadialProfile,
+};
+use ndarray::{Array1, Array2, ArrayView1, Axis, s};
+use ravedisk_geometry::Observation;
+use ravedisk_plugin::Plugin;
+use ravedisk_scattering::observed_phase;
+use std::collections::BTreeMap;
+
+pub(super) fn without_disk(job: &Job, observation: &Observation) -> Fit {
+    let model = job.look.complete_model(observation, Array2::zeros(observation.grid().shape()));
+    Fit::new(begin(job, observation), model)
+}
+
+pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysis, alignment: &Alignment) -> Fit {
+    let mut result = begin(job, observation);
+    fill_geometry(&mut result, job, analysis, alignment);
+    result.radial = Some(radial(observation, analysis));
+    result.disk_flux = Some(analysis.ranges.disk_flux);
+    result.star_flux = job.look.has_star.then_some(match job.options.star_flux {
+        Constraint::Prior { mean, sigma } => Estimate { value: mean, lo: mean - sigma, hi: mean + sigma },
+        _ => analysis.ranges.star,
+    });
+    result.height = analysis.vertical.fitted().map(|heights| height(job, analysis, heights));
+    if let Vertical::Scanned(scan) = &analysis.vertical {
+        let trials = scan.trials.iter();
+        result.height_by_inclination =
+            trials.map(|trial| height_at(analysis, &trial.heights, trial.chi_squared)).collect();
+    }
+    derive(&mut result, job, analysis);
+    result.phase = phase(job, analysis);
+    result.strips = Some(checks::strip_fluxes(job, analysis));
+    result.diagnostics = checks::diagnostics(job, analysis);
+    let warnings = checks::warnings(job, analysis, &result);
+    result.warnings.extend(warnings);
+    Fit::new(result, model(job, observation, analysis))
+}
+
+/// What the first look alone can say.
+fn begin(job: &Job, observation: &Observation) -> FitResult {
+    let mut result = FitResult::new("annuli", observation, job.options);
+    result.detected = job.look.detected;
+    result.noise = job.look.noise;
+    result.sources = job.look.sources.clone();
+    result.background = job.look.background.map(Estimate::fixed);
+    result.diagnostics.detection_sigma = Some(job.look.detection_sigma);
+    result.warnings = job.look.warnings.clone();
+    result
+}
+
+fn fill_geometry(result: &mut FitResult, job: &Job, analysis: &Analysis, alignment: &Alignment) {
+    let [pa, east, north] = alignment.ranges(&analysis.pose);
+    let is_sided = !job.options.phase.plugin().is_isotropic();
+    let geometry = &mut result.geometry;
+    geometry.pa_deg = Some(about(pa.value.rem_euclid(if is_sided { 360.0 } else { 180.0 }), pa));
+    geometry.inclination_deg = Some(match &analysis.vertical {
+        Vertical::Scanned(scan) => scan.inclination,
+        _ => alignment.inclination(&analysis.pose),
+    });
+    geometry.inclination_lower_bound_deg = Some(analysis.bound.0);
+    (geometry.offset_east_arcsec, geometry.offset_north_arcsec) = (Some(east), Some(north));
+    if job.look.has_star {
+        (geometry.star_east_arcsec, geometry.star_north_arcsec) = (Some(east), Some(north));
+    }
+    geometry.r_max_arcsec = Some(job.look.r_max.0);
+}
+
+fn derive(result: &mut FitResult, job: &Job, analysis: &Analysis) {
+    let Analysis { view, profile, vertical, .. } = analysis;
+    let (radii, measured, heights) = (radii(analysis), s![.., profile.measured.clone()], vertical.fitted());
+    // Single fits are steps, whose peaks and widths mean little. These draws are the median, moved by noise.
+    let mut describe_with = |scatter: &Array2<f64>| {
+        let draws = (scatter + &profile.brightness).mapv_into(floored);
+        let height = heights.map(|heights| heights.draws.slice(measured));
+        let profiles = Profiles { radii: &radii, brightness: draws.slice(measured), height };
+        (describe(result, profiles, job.options), result.derived.clone())
+    };
+    let (aspects, mut derived) = describe_with(&subdued_scatter(analysis));
+    // The surface density needs all of the noise.
+    describe_with(&profile.scatter);
+
+    let peak = derived.peak_radius_arcsec.map(|peak| (peak.value / view.pixel) as usize);
+    let is_unresolved = heights.zip(peak).is_some_and(|(heights, peak)| heights.unresolved.get(peak) == Some(&true));
+    derived.aspect_ratio_upper_limit = Some(aspects.quantile(0.95)).filter(|limit| is_unresolved && limit.is_finite());
+    allow_for_resolution(&mut derived, profile.mean_width() * view.pixel);
+    result.derived = derived;
+}
+
+/// The noise of the profile, held down near the star, where it could otherwise pose as a belt's peak.
+fn subdued_scatter(Analysis { view, profile, .. }: &Analysis) -> Array2<f64> {
+    let belt = arg_max((0..view.cells).map(|cell| profile.brightness[cell] * view.area(cell)));
+    let sigmas = profile.scatter.std_axis(Axis(0), 0.0);
+    let most = sigmas[belt].max(profile.brightness[belt] / 5.0);
+    &profile.scatter * sigmas.mapv(|sigma| (most / sigma).min(1.0))
+}
+
+/// Widen the ranges of radii and widths for the blur of annuli that are `width` wide.
+fn allow_for_resolution(derived: &mut Derived, width: f64) {
+    let widen_radius = |radius: &mut Estimate| {
+        radius.lo = floored(radius.value - (radius.value - radius.lo).hypot(width / 8.0));
+        radius.hi = radius.value + (radius.hi - radius.value).hypot(width / 8.0);
+    };
+    let deblur = |fwhm: &mut Estimate| fwhm.lo = floored(fwhm.lo.powi(2) - (1.3 * width).powi(2)).sqrt();
+    derived.peak_radius_arcsec.iter_mut().for_each(widen_radius);
+    derived.fwhm_arcsec.iter_mut().for_each(deblur);
+    for ring in &mut derived.rings {
+        widen_radius(&mut ring.peak_radius_arcsec);
+        ring.fwhm_arcsec.iter_mut().for_each(deblur);
+    }
+    derived.radial_resolution_arcsec = Some(width);
+}
+
+fn held(plugin: &dyn Plugin) -> BTreeMap<String, Estimate> {
+    plugin.parameters().into_iter().map(|each| (each.name, Estimate::fixed(each.value))).collect()
+}
+
+fn phase(job: &Job, analysis: &Analysis) -> Option<PhaseResult> {
+    let (phase, polarized) = (&**job.options.phase.plugin(), job.options.polarized);
+    let tilt = analysis.pose.orientation.inclination.0;
+    let angles = Array1::linspace(90.0 - tilt, 90.0 + tilt, 91);
+    let curve = angles.iter().map(|angle| Estimate::fixed(observed_phase(phase, polarized, angle.to_radians().cos())));
+    (polarized || !phase.is_isotropic()).then(|| PhaseResult {
+        name: job.options.phase.name(),
+        parameters: held(phase),
+        polarized,
+        near_side_assumed: !phase.is_isotropic(),
+        angle_deg: angles.to_vec(),
+        curve: floored_band(curve),
+    })
+}
+
+fn radii(analysis: &Analysis) -> Vec<f64> {
+    analysis.profile.measured.clone().map(|cell| analysis.view.radius(cell)).collect()
+}
+
+fn radial(observation: &Observation, analysis: &Analysis) -> RadialProfile {
+    let band = |estimates: &Vec<Estimate>| floored_band(estimates[analysis.profile.measured.clone()].iter().copied());
+    let second_fit = band(&analysis.ranges.brightness);
+    RadialProfile {
+        unit: format!("{}/arcsec2", observation.unit().flux),
+        r_arcsec: radii(analysis),
+        value: second_fit.value,
+        lo: second_fit.lo,
+        hi: second_fit.hi,
+        first_fit: Some(band(&analysis.profile.first_fit)),
+        sides: analysis.sides.iter().map(band).collect(),
+        ..Default::default()
+    }
+}
+
+/// The values, and the two ends of their range, where there is a height.
+fn height_curves(analysis: &Analysis, heights: &Heights) -> [Vec<Option<f64>>; 3] {
+    let band = floored_band(heights.estimates[analysis.profile.measured.clone()].iter().copied());
+    [band.value, band.lo, band.hi]
+        .map(|curve| curve.into_iter().map(|value| value.is_finite().then_some(value)).collect())
+}
+
+fn height(job: &Job, analysis: &Analysis, heights: &Heights) -> HeightProfile {
+    let (vertical, [value, lo, hi]) = (job.options.vertical.plugin(), height_curves(analysis, heights));
+    HeightProfile {
+        distribution: job.options.vertical.name(),
+        measure: vertical.measure().to_owned(),
+        hwhm_per_height: vertical.hwhm(),
+        parameters: held(&**vertical),
+        r_arcsec: radii(analysis),
+        upper_limit: heights.unresolved[analysis.profile.measured.clone()].to_vec(),
+        limit_95: vec![None; value.len()],
+        value,
+        lo,
+        hi,
+    }
+}
+
+fn height_at(analysis: &Analysis, heights: &Heights, chi_squared: f64) -> HeightAtInclination {
+    let mean = |profile: ArrayView1<f64>| {
+        let weight = |cell: usize| analysis.profile.brightness[cell] * analysis.view.area(cell);
+        let fitted = (0..profile.len()).filter(|&cell| !profile[cell].is_nan());
+        fitted.clone().map(|cell| weight(cell) * profile[cell]).sum::<f64>() / fitted.map(weight).sum::<f64>()
+    };
+    let best = mean(heights.estimates.iter().map(|estimate| estimate.value).collect::<Array1<_>>().view());
+    let range = about(best, spread(&heights.draws.map_axis(Axis(1), mean)));
+    let [value, lo, hi] = height_curves(analysis, heights);
+    HeightAtInclination {
+        inclination_deg: heights.inclination.0,
+        r_arcsec: radii(analysis),
+        value,
+        lo,
+        hi,
+        mean_arcsec: best.is_finite().then_some(Estimate { lo: floored(range.lo), ..range }),
+        chi_squared: Some(chi_squared),
+    }
+}
+
+/// The model on the original's grid, in its unit.
+fn model(job: &Job, observation: &Observation, analysis: &Analysis) -> Array2<f64> {
+    let (grid, psf) = (observation.grid(), observation.psf());
+    let mut model = job.options.renderer.render(&analysis.disk(job), grid, psf, job.options.seed);
+    if job.look.has_star {
+        model.scaled_add(analysis.profile.star, &psf.point_source(grid, analysis.pose.orientation.center));
+    }
+    job.look.complete_model(observation, model / observation.unit().flux_per_pixel)
+}
