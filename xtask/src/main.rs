@@ -4,6 +4,7 @@ mod bench;
 mod calibrate;
 mod cases;
 mod markdown;
+mod paper;
 mod snapshots;
 
 use clap::Parser;
@@ -22,6 +23,8 @@ enum Task {
     Calibrate(calibrate::Arguments),
     /// Make the synthetic cases and the bundled image from their disk models
     Cases(cases::Arguments),
+    /// Redo the paper's experiments, check their claims, and draw their figures
+    Paper(paper::Arguments),
     /// Run the snapshot tests, and store what changed for review with `git diff`
     Snapshots(snapshots::Arguments),
 }
@@ -31,6 +34,7 @@ fn main() -> ExitCode {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Calibrate(arguments) => calibrate::run(&arguments),
         Task::Cases(arguments) => cases::run(&arguments),
+        Task::Paper(arguments) => paper::run(&arguments),
         Task::Snapshots(arguments) => snapshots::run(&arguments),
     };
     outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
