@@ -38,7 +38,7 @@ def main() -> int:
     parser.add_argument("data", type=Path)
     parser.add_argument("checks", nargs="*", metavar="CHECK", help="all by default")
     parser.add_argument("--jobs", type=int, default=2)
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     by_name = {check.__name__: check for check in CHECKS}
     if unknown := set(arguments.checks) - set(by_name):
         parser.error(f"no check is named {', '.join(unknown)}; choose from {', '.join(by_name)}")

@@ -4,6 +4,7 @@ import json
 import statistics
 
 import numpy as np
+
 from harness import Check, Session, value
 
 BELT = """
@@ -38,7 +39,21 @@ def annuli_match_the_peer(session: Session) -> None:
 
 def annuli_find_a_thin_belts_height(session: Session) -> None:
     image = session.simulate(BELT.format(inc=88.5, radius=3.5, fwhm=1.2, ratio=0.025, size=161, beam=0.35))
-    known = "--pa 35 --inc 88.5 --offset 0,0 --no-star --r-max 5.5 --annuli 12 --height-annuli 4".split()
+    known = [
+        "--pa",
+        "35",
+        "--inc",
+        "88.5",
+        "--offset",
+        "0,0",
+        "--no-star",
+        "--r-max",
+        "5.5",
+        "--annuli",
+        "12",
+        "--height-annuli",
+        "4",
+    ]
     height = session.fit(image, "--method", "annuli", *known)["height"]
     for radius in (3.0, 3.5, 4.0):
         found = np.interp(radius, height["r_arcsec"], np.array(height["value"], dtype=float))

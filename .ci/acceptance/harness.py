@@ -60,7 +60,7 @@ class Session:
         return self.scratch / "simulated.fits"
 
     def score(self, *arguments: str) -> Json:
-        """The benchmark's table: a row for each case, and the row `all`."""
+        """Return the benchmark's table: a row for each case, and the row `all`."""
         command = [sys.executable, str(self.data / "bench/score.py"), "--json", "--rave", str(self.rave), *arguments]
         one_thread = {**os.environ, "RAYON_NUM_THREADS": "1"}
         done = subprocess.run(command, capture_output=True, text=True, env=one_thread, check=False)
@@ -89,7 +89,7 @@ Check = Callable[[Session], None]
 
 
 def value(result: Json, *keys: str) -> float:
-    """The best value of the estimate under `keys`."""
+    """Return the best value of the estimate under `keys`."""
     for key in keys:
         result = result[key]
     return float(result["value"])

@@ -2,9 +2,10 @@
 
 import numpy as np
 from astropy.io import fits
+
 from harness import Check, Json, Session, value
 
-GPI_FLAGS = "--plane 2 --beam 0.05 --mask-radius 0.2 --phase spline --polarized".split()
+GPI_FLAGS = ["--plane", "2", "--beam", "0.05", "--mask-radius", "0.2", "--phase", "spline", "--polarized"]
 
 # A published value, and how far from it a fit may lie.
 Target = tuple[float, float]

@@ -11,6 +11,7 @@ from astropy import units
 from astropy.io import fits
 from astropy.table import Table
 from astropy.wcs import WCS, FITSFixedWarning
+
 from harness import Check, Session
 
 NO_DISK = {"hd16743-alma-pb.fits", "hd207129-pacs-psf.fits.gz"}
