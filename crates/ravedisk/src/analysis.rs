@@ -5,7 +5,7 @@ use crate::stored::{self, Stored};
 use crate::{Error, Registry, Settings};
 use ndarray::Array2;
 use ravedisk_geometry::{Arcsec, Grid, Observation, SkyOffset};
-use ravedisk_io::{Header, Input, OutputFolder, fits_image};
+use ravedisk_io::{Header, Input, InputOptions, OutputFolder, fits_image};
 use ravedisk_methods::{Fit, FitResult, Observer, RadialProfile};
 use std::path::{Path, PathBuf};
 
@@ -44,13 +44,18 @@ pub fn fit_input(
     Analysis::new(input, Plan::new(settings, registry)?, settings, observer)
 }
 
-/// Fit an observation as it is. The settings that say how to read an image have no part in this.
+/// Fit an observation as it is. Settings that say how to read an image, such as a mask, are refused.
 pub fn fit_observation(
     observation: &Observation,
     settings: &Settings,
     registry: &Registry,
     observer: &dyn Observer,
 ) -> Result<Fit, Error> {
+    let mut reading = settings.input_options();
+    reading.polarized = false;
+    if reading != InputOptions::default() {
+        return Err(Error::Usage("an observation takes no setting for its beam, mask or pixels; use fit_input".into()));
+    }
     let plan = Plan::new(settings, registry)?.with_wavelength(None)?;
     Ok(settings.on_threads(|| plan.fit(observation, observer))??)
 }
@@ -137,6 +142,11 @@ impl Settings {
     }
 
     pub(crate) fn read_image(&self, observer: &dyn Observer) -> Result<Input, Error> {
+        let of_psf =
+            ["psf-pixel-scale", "psf-rotation", "psf-center"].into_iter().find(|name| self.get(name).is_some());
+        if let (Some(name), None) = (of_psf, self.get("psf")) {
+            return Err(Error::Usage(format!("--{name} describes a PSF image; add --psf FILE")));
+        }
         observer.step("reading", 0, 1)?;
         Ok(ravedisk_io::read_observation(self.image()?, &self.input_options())?)
     }

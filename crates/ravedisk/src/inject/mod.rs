@@ -49,10 +49,12 @@ pub fn inject(
     folder.iter().try_for_each(|folder| folder.check(&[TABLE]))?;
     let input = settings.read_image(observer)?;
     let (plan, observation) = (plan.with_wavelength(input.wavelength_um)?, &input.observation);
-    model.check_size(observation)?;
     let residual = &observation.image() - &settings.on_threads(|| plan.fit(observation, observer))??.model;
     let noise = NoiseSource::new(observation, residual.view())?;
-    let planted = model.render(observation.grid(), observation.psf()) / observation.unit().flux_per_pixel;
+    let mut planted = model.render(observation.grid(), observation.psf()) / observation.unit().flux_per_pixel;
+    if let Some(response) = noise.uncorrected_primary_beam() {
+        planted *= &response;
+    }
     let outcomes = run_tasks("trials", (0..trials as u64).collect(), settings, observer, |trial, observer| {
         let image = noise.draw(plan.options().seed, trial) + &planted;
         Ok(plan.fit(&observation.with_image(image)?, observer)?.result)

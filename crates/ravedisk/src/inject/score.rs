@@ -51,6 +51,13 @@ pub(super) fn score(model: &DiskModel, fits: &[&FitResult]) -> Vec<Recovery> {
     if let Some(flux) = model.star_flux() {
         add("star_flux", None, flux, &|fit| fit.star_flux);
     }
+    if let Some((radius, fwhm)) = model.ring() {
+        add("peak_radius_arcsec", None, radius, &|fit| fit.derived.peak_radius_arcsec);
+        add("fwhm_arcsec", None, fwhm, &|fit| fit.derived.fwhm_arcsec);
+    }
+    if let Some(ratio) = model.aspect_ratio() {
+        add("aspect_ratio_hwhm", None, ratio * disk.vertical.hwhm(), &|fit| fit.derived.aspect_ratio_hwhm);
+    }
     let radii = bright_radii(model);
     for &r in &radii {
         add("radial", Some(r), model.brightness(Arcsec(r)), &|fit| brightness_at(fit, r));

@@ -8,6 +8,7 @@ use crate::registry::{Catalog, Spec};
 use crate::{Error, Registry, document};
 use file::{ModelFile, Part, Point};
 use ndarray::Array2;
+use profiles::{HeightLaw, Shape};
 use ravedisk_annuli::{Annulus, Disk, Renderer};
 use ravedisk_geometry::{Arcsec, Degrees, Grid, Orientation, Psf, SkyOffset};
 use ravedisk_plugin::Plugin;
@@ -86,6 +87,21 @@ impl DiskModel {
         self.file.star.as_ref().map(|star| star.flux.0)
     }
 
+    /// The radius and the FWHM, if the disk is one Gaussian ring.
+    pub(crate) fn ring(&self) -> Option<(f64, f64)> {
+        match self.file.radial.as_slice() {
+            [Part { shape: Shape::Gaussian { radius, fwhm }, .. }] if self.file.gap.is_empty() => {
+                Some((radius.0, fwhm.0))
+            }
+            _ => None,
+        }
+    }
+
+    /// The height over the radius, if the model holds it constant.
+    pub(crate) fn aspect_ratio(&self) -> Option<f64> {
+        if let HeightLaw::AspectRatio { ratio } = self.file.height { Some(ratio.0) } else { None }
+    }
+
     /// The disk, the star and the sources through `psf`, in flux per pixel and with no noise.
     pub fn render(&self, grid: &Grid, psf: &Psf) -> Array2<f64> {
         let mut image = self.renderer.render(&self.disk, grid, psf, self.file.seed);
@@ -152,7 +168,7 @@ fn scale(part: &Part) -> Result<f64, String> {
     match (part.flux, part.peak, &part.shape) {
         (Some(wanted), None, _) => Ok(wanted.0 / flux),
         (None, Some(wanted), _) => Ok(wanted.0 / edges.iter().map(|&r| part.shape.at(r)).fold(0.0, f64::max)),
-        (None, None, profiles::Shape::Table { .. }) => Ok(1.0),
+        (None, None, Shape::Table { .. }) => Ok(1.0),
         _ => Err("give each part either its `flux` or its `peak`".into()),
     }
 }

@@ -9,9 +9,6 @@ use ravedisk_io::{Header, InputOptions, Source};
 
 const LONGEST_SIDE: usize = 8192;
 
-/// A renderer pads the image to hold the whole disk, so this bounds its memory.
-const WIDEST_DISK_PIXELS: f64 = 12_000.0;
-
 impl DiskModel {
     /// Observe the model as its `[image]` and `[noise]` say.
     pub fn simulate(&self) -> Result<Observation, Error> {
@@ -25,21 +22,9 @@ impl DiskModel {
         Ok(ravedisk_io::fits_image(image.view(), &header))
     }
 
-    /// Refuse a disk or a beam that would take too much memory to draw on these pixels.
-    pub(crate) fn check_size(&self, telescope: &Observation) -> Result<(), Error> {
-        let radius = self.disk.annuli.iter().map(|annulus| annulus.outer.0.hypot(5.0 * annulus.height.0));
-        let width = 2.0 * (radius.fold(0.0, f64::max) + telescope.psf().reach().0) / telescope.grid().pixel_size().0;
-        if width <= WIDEST_DISK_PIXELS {
-            return Ok(());
-        }
-        let problem = format!("the disk and its beam span {width:.3e} pixels, over the limit of {WIDEST_DISK_PIXELS}");
-        Err(Error::Invalid(format!("{problem}; give lengths in arcsec, or use larger pixels")))
-    }
-
     fn observe(&self) -> Result<(Array2<f64>, Observation, Header), Error> {
         let missing = || Error::Invalid("the model has no [image]; add one with its size, pixel-scale and beam".into());
         let (telescope, header) = self.telescope(self.file.image.as_ref().ok_or_else(missing)?)?;
-        self.check_size(&telescope)?;
         let (grid, psf) = (telescope.grid(), telescope.psf());
         let mut image = self.render(grid, psf) / telescope.unit().flux_per_pixel;
         if let Some(level) = &self.file.noise {
@@ -69,7 +54,9 @@ impl DiskModel {
                 BeamWidths::Elliptical(widths) => widths,
             };
             let beam = Beam::new(Arcsec(major), Arcsec(minor), Degrees(pa));
-            header = header.with_beam(beam.map_err(|_| within("image.beam")("give positive widths"))?);
+            let fits = major.max(minor) <= image.pixel_scale.0 * rows.max(columns) as f64;
+            let refuse = || within("image.beam")("give positive widths in arcsec, less than the image's,");
+            header = header.with_beam(beam.ok().filter(|_| fits).ok_or_else(refuse)?);
         }
         if let Some(object) = &image.object {
             header = header.with_text("OBJECT", object);
