@@ -1,6 +1,14 @@
 //! The `rave` command, run as a user runs it.
 
 mod bad_input;
+mod batch;
+mod fit;
 mod formats;
+mod inject;
+mod manual;
+mod process;
+mod registry;
 mod sandbox;
+mod settings;
 mod simulate;
+mod snapshots;
