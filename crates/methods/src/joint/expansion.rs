@@ -8,7 +8,7 @@ use super::columns::{self, Scalar};
 use super::span::Span;
 use super::model::{Model, squared_length};
 use super::prior::Unknown;
-use super::scene::Scene;
+use super::scene::{Quantity, Scene};
 use crate::FitError;
 use crate::kernels::Single;
 use ndarray::{Array1, Array2, s};
@@ -20,6 +20,9 @@ const NEGLIGIBLE: f64 = 0.03;
 pub(crate) struct Expansion {
     pub(crate) span: Span,
     scalars: Vec<Scalar>,
+    /// How fast each parameter of the phase function brightens the whole disk. That part of its effect multiplies the
+    /// fluxes instead of adding to them, so that the trade between the two stays exact.
+    gains: Vec<(usize, f64)>,
     origin: Scene,
     /// The columns that are kept, with their coefficients at the origin and the size of a typical change in those.
     kept: Vec<(usize, f64, f64)>,
@@ -49,7 +52,15 @@ impl Expansion {
     pub(crate) fn new(model: &Model, origin: &Scene, span: Span, unknowns: &[Unknown]) -> Result<Self, FitError> {
         let disk = model.draw_disk(origin)?;
         let residual = model.residual(origin, &disk)?;
-        let (scalars, scalar_columns) = columns::of_scalars(model, origin, &disk, &span, unknowns)?;
+        let (scalars, mut scalar_columns) = columns::of_scalars(model, origin, &disk, &span, unknowns)?;
+        let (whole, mut gains) = (model.whitened_disk(origin, &disk)?, Vec::new());
+        for (scalar, mut column) in scalars.iter().zip(scalar_columns.rows_mut()) {
+            if let Quantity::Phase(index) = scalar.quantity() {
+                let gain = column.dot(&whole) / whole.dot(&whole);
+                column.scaled_add(-gain, &whole);
+                gains.push((index, gain));
+            }
+        }
         let mut found = columns::of_rings(model, origin, &disk, &span, NEGLIGIBLE)?;
         let ring_terms = span.terms() * origin.flux.len();
         for (index, column) in (ring_terms..).zip(scalar_columns.rows()) {
@@ -65,6 +76,7 @@ impl Expansion {
         let mut expansion = Self {
             span,
             scalars,
+            gains,
             origin: origin.clone(),
             kept: Vec::new(),
             packed: Single::new(&matrix.mapv(|value| value as f32)),
@@ -91,13 +103,18 @@ impl Expansion {
         }
     }
 
+    fn gain(&self, scene: &Scene) -> f64 {
+        self.gains.iter().map(|&(index, gain)| gain * (scene.phase[index] - self.origin.phase[index])).sum::<f64>().exp()
+    }
+
     fn set_coefficients(&self, scene: &Scene, workspace: &mut Workspace) {
         let Workspace { coefficients, places, .. } = workspace;
         let (rings, span) = (scene.flux.len(), &self.span);
         places.iter_mut().enumerate().for_each(|(ring, place)| *place = span.height_place(ring, scene.height[ring]));
         let (of_rings, of_scalars) = coefficients.split_at_mut(span.terms() * rings);
         let (flat, tilted) = of_rings.split_at_mut(span.height_terms * rings);
-        flat[..rings].copy_from_slice(&scene.flux);
+        let gain = self.gain(scene);
+        flat.iter_mut().zip(&scene.flux).for_each(|(own, flux)| *own = flux * gain);
         for term in 1..span.height_terms {
             let (lower, own) = flat[(term - 1) * rings..].split_at_mut(rings);
             own.iter_mut().zip(lower.iter().zip(&*places)).for_each(|(own, (lower, place))| *own = lower * place.0);
@@ -144,9 +161,9 @@ impl Expansion {
         pulls.flux.fill(0.0);
         pulls.height.fill(0.0);
         let (tilt, tilt_slope) = span.inclination_place(scene.cos_inclination);
-        let mut by_tilt = 0.0;
+        let (mut by_tilt, gain) = (0.0, self.gain(scene));
         for (power, block) in (0..).zip(of_rings.chunks_exact(span.height_terms * rings)) {
-            let (factor, slope) = (tilt.powi(power), f64::from(power) * tilt.powi((power - 1).max(0)));
+            let (factor, slope) = (gain * tilt.powi(power), gain * f64::from(power) * tilt.powi((power - 1).max(0)));
             for (ring, &(place, place_slope)) in places.iter().enumerate() {
                 // Horner's rule, for the polynomial and its derivative.
                 let terms = (0..span.height_terms).rev().map(|term| block[term * rings + ring]);
@@ -157,6 +174,8 @@ impl Expansion {
             }
         }
         pulls.cos_inclination = by_tilt * tilt_slope;
+        let by_log_gain: f64 = pulls.flux.iter().zip(&scene.flux).map(|(pull, flux)| pull * flux).sum();
+        self.gains.iter().for_each(|&(index, gain)| pulls.phase[index] = gain * by_log_gain);
         for (scalar, &pull) in self.scalars.iter().zip(of_scalars) {
             scalar.pull_back(scene, &self.origin, span, pull, pulls);
         }

@@ -8,7 +8,7 @@ use super::pilot::Setup;
 use crate::noise::Whitener;
 use crate::{FitError, FitOptions};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
-use ravedisk_geometry::{Complex64, Observation};
+use ravedisk_geometry::{Complex64, Observation, SkyOffset};
 use ravedisk_scattering::observed_phase;
 
 /// The forward model, with the data that it is held against.
@@ -20,8 +20,10 @@ pub(crate) struct Model {
     pub(crate) whitener: Whitener,
     /// The FWHM of a point source on the cells.
     pub(crate) resolution: f64,
-    /// The whitened data, then a zero for each term of the phase function's prior.
+    /// The whitened data, then a zero for each term of the priors on the centre and the phase function.
     pub(crate) data: Array1<f64>,
+    /// The prior's pull on the centre across the major axis, in standard deviations per arcsec.
+    across_pull: SkyOffset,
     bessel: Bessel,
     /// Where on the canvas each used cell lies, in reading order.
     places: Vec<u32>,
@@ -54,10 +56,11 @@ impl Model {
         }
         let places = whitener.cells.iter().map(|&cell| canvas.place(cell)).map(|(row, column)| (row * period.1 + column) as u32).collect();
         let bessel = Bessel::new(&canvas.frequencies, r_max, options.is_directional());
-        let mut model = Self { options: options.clone(), canvas, footprint, whitener, resolution, data: Array1::zeros(0), bessel, places };
+        let across_pull = setup.across_pull(footprint.frame);
+        let mut model = Self { options: options.clone(), canvas, footprint, whitener, resolution, data: Array1::zeros(0), across_pull, bessel, places };
         let values = model.whitener.cells.iter().map(|&cell| survey.values[cell]);
         let penalties = options.phase.plugin().penalties().into_iter().map(|_| 0.0);
-        model.data = model.whitened(values.chain(penalties).collect());
+        model.data = model.whitened(values.chain([0.0]).chain(penalties).collect());
         Ok(model)
     }
 
@@ -75,6 +78,12 @@ impl Model {
         Ok(self.canvas.draw(self.disk_modes(scene, &self.draw_disk(scene)?)?.into_iter()))
     }
 
+    /// The scene's disk alone, whitened, and as long as the data.
+    pub(crate) fn whitened_disk(&self, scene: &Scene, disk: &Drawn) -> Result<Array1<f64>, FitError> {
+        let image = self.canvas.draw(self.disk_modes(scene, disk)?.into_iter());
+        Ok(self.whitened(self.used(&image).chain(std::iter::repeat(0.0)).take(self.data.len()).collect()))
+    }
+
     /// The whole scene on the canvas. `disk` may be that of a scene with other spots, centre or phase function.
     pub(crate) fn image(&self, scene: &Scene, disk: &Drawn) -> Result<Array2<f64>, FitError> {
         let mut modes = self.disk_modes(scene, disk)?;
@@ -87,7 +96,8 @@ impl Model {
     /// What the scene predicts for the data, before whitening.
     pub(crate) fn prediction(&self, scene: &Scene, disk: &Drawn) -> Result<Array1<f64>, FitError> {
         let penalties = self.options.phase.with_free_values(&scene.phase)?.penalties();
-        Ok(self.used(&self.image(scene, disk)?).chain(penalties).collect())
+        let across = self.across_pull.east * scene.center.east + self.across_pull.north * scene.center.north;
+        Ok(self.used(&self.image(scene, disk)?).chain([across]).chain(penalties).collect())
     }
 
     /// The prediction with one quantity changed. `disk` is that of `scene`.

@@ -65,8 +65,8 @@ impl Setup {
 
     /// `start` with fluxes that fit the data.
     fn lit(&self, model: &Model, mut start: Scene) -> Result<Scene, FitError> {
-        let template = model.whitened(model.used(&model.disk_image(&start)?).collect());
-        let (power, overlap) = (template.dot(&template), template.iter().zip(&model.data).map(|(a, b)| a * b).sum::<f64>());
+        let template = model.whitened_disk(&start, &model.draw_disk(&start)?)?;
+        let (power, overlap) = (template.dot(&template), template.dot(&model.data));
         start.flux.iter_mut().for_each(|flux| *flux *= (overlap / power).max(power.sqrt().recip()));
         Peak::settle_fluxes(model, &start, &self.freedom(&start))
     }

@@ -42,11 +42,8 @@ pub(crate) fn sample(pilot: &Pilot, observer: &dyn Observer) -> Result<Samples, 
     for (stage, iterations) in WARM_UP.into_iter().enumerate() {
         observer.step(STAGE, stage + 1, stages)?;
         let draws = sampler.warm_up(&posterior, iterations, true);
-        let scenes = decode(&posterior, &draws);
-        if std::env::var("TRACE").is_ok() { eprintln!("warm step {:.3} error {:.2}", sampler.step(), expansion_error(pilot, &posterior, &scenes)?); }
-        if stage > 0 && expansion_error(pilot, &posterior, &scenes)? > 0.7 {
-            let mean = |k: usize| draws.iter().map(|draw| draw.point[k]).sum::<f64>() / draws.len() as f64;
-            posterior = expand(pilot, &prior.scene(&(0..peak.point.len()).map(mean).collect::<Vec<_>>()), &scenes)?;
+        if stage == 1 {
+            posterior = improved(pilot, posterior, &draws)?;
         }
     }
     sampler.warm_up(&posterior, 15, false);
@@ -77,6 +74,18 @@ fn expand(pilot: &Pilot, origin: &Scene, draws: &[Scene]) -> Result<Posterior, F
     let expansion = Expansion::new(&pilot.model, origin, span, &prior.unknowns)?;
     if std::env::var("TRACE").is_ok() { eprintln!("expand {}x{} {:?}", expansion.span.height_terms, expansion.span.inclination_terms, expansion.matrix.dim()); }
     Ok(Posterior { prior, expansion })
+}
+
+/// `posterior`, or one expanded afresh over `draws` if that fits them better.
+fn improved(pilot: &Pilot, posterior: Posterior, draws: &[Draw]) -> Result<Posterior, FitError> {
+    let scenes = decode(&posterior, draws);
+    let error = expansion_error(pilot, &posterior, &scenes)?;
+    if std::env::var("TRACE").is_ok() { eprintln!("error {error:.2}"); }
+    if error < 0.7 {
+        return Ok(posterior);
+    }
+    let fresh = expand(pilot, &pilot.peak.scene, &scenes)?;
+    Ok(if expansion_error(pilot, &fresh, &scenes)? < error { fresh } else { posterior })
 }
 
 fn decode(posterior: &Posterior, draws: &[Draw]) -> Vec<Scene> {

@@ -4,9 +4,12 @@ use super::pilot::Setup;
 use super::prior::{Freedom, Shape, Unknown};
 use super::scene::{Part, Quantity, Scene};
 use crate::Constraint;
-use ravedisk_geometry::SkyOffset;
+use ravedisk_geometry::{Orientation, SkyOffset};
 use ravedisk_plugin::Parameter;
 use std::f64::consts::{FRAC_PI_2, LN_2};
+
+/// A ring's usual offset from its star, as a share of the outline's extent.
+const ECCENTRICITY: f64 = 0.03;
 
 impl Setup {
     pub(crate) fn freedom(&self, scene: &Scene) -> Freedom {
@@ -62,14 +65,25 @@ impl Setup {
             Constraint::Fixed(_) => None,
             Constraint::Prior { mean, sigma } => Some((mean, sigma)),
             // One bright arc cannot place its own centre, but the origin is then a well measured star.
-            Constraint::Free if self.centers_on_origin() => Some((SkyOffset::default(), round(0.03 * outline.extent + beam / 4.0))),
+            Constraint::Free if self.centers_on_origin() => Some((SkyOffset::default(), round(ECCENTRICITY * outline.extent + beam / 4.0))),
             Constraint::Free => Some((outline.center, round(0.2 * outline.extent + beam))),
         }
     }
 
+    /// An eccentric ring's offset from its star is foreshortened as the ring is. Near edge-on that is what tells a
+    /// tilt from a shift.
+    pub(crate) fn across_pull(&self, frame: Orientation) -> SkyOffset {
+        if self.options.offset != Constraint::Free || !self.centers_on_origin() {
+            return SkyOffset::default();
+        }
+        let foreshortened = ECCENTRICITY * self.survey.outline.extent * frame.inclination.radians().cos();
+        let sigma = foreshortened.hypot(0.05 * self.survey.cells.resolution);
+        Orientation { center: SkyOffset::default(), ..frame }.to_sky(0.0, sigma.recip())
+    }
+
     pub(crate) fn centers_on_origin(&self) -> bool {
         let outline = &self.survey.outline;
-        self.options.is_directional() && self.survey.origin_is_known && outline.center.distance(SkyOffset::default()).0 < 0.3 * outline.extent
+        self.options.is_directional() && self.survey.origin_is_known && self.survey.center_is_masked && outline.center.distance(SkyOffset::default()).0 < 0.3 * outline.extent
     }
 
     fn peak_value(&self) -> f64 {
