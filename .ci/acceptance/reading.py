@@ -21,7 +21,7 @@ def agrees(found: Any, expected: Any) -> bool:
     if isinstance(expected, dict):
         return isinstance(found, dict) and all(agrees(found.get(key), item) for key, item in expected.items())
     if isinstance(expected, float):
-        return found is not None and math.isclose(found, expected, rel_tol=1e-3)
+        return found is not None and math.isclose(found, expected, rel_tol=1e-4)
     return bool(found == expected)
 
 
