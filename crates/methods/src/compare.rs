@@ -26,7 +26,10 @@ pub fn compare_verticals(
             return Ok(fit);
         }
         let log_evidence = fit.result.diagnostics.log_evidence.ok_or_else(|| {
-            refuse(format!("the method {} gives no evidence; use --method joint, or name one distribution", name_of(method)))
+            refuse(format!(
+                "the method {} gives no evidence; use --method joint, or name one distribution",
+                name_of(method)
+            ))
         })?;
         if ranking.iter().all(|other: &VerticalEvidence| log_evidence > other.log_evidence) {
             best = Some(fit);
@@ -41,9 +44,13 @@ pub fn compare_verticals(
         entry.log_evidence -= most;
         entry.probability = entry.log_evidence.exp() / total;
     }
-    let tied: Vec<&str> = ranking.iter().filter(|entry| entry.log_evidence > -DECISIVE).map(|entry| &*entry.distribution).collect();
+    let tied: Vec<&str> =
+        ranking.iter().filter(|entry| entry.log_evidence > -DECISIVE).map(|entry| &*entry.distribution).collect();
     if tied.len() > 1 {
-        fit.result.warnings.push(format!("The data cannot tell these vertical distributions apart: {}. The heights are for the first.", tied.join(", ")));
+        fit.result.warnings.push(format!(
+            "The data cannot tell these vertical distributions apart: {}. The heights are for the first.",
+            tied.join(", ")
+        ));
     }
     fit.result.vertical_comparison = ranking;
     Ok(fit)

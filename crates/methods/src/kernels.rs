@@ -40,7 +40,9 @@ impl<T: Copy + Default + Add<Output = T> + Mul<Output = T>, const N: usize> Pack
                 for (row, out) in self.blocks.chunks_exact(self.width).zip(out) {
                     let mut sums = [T::default(); N];
                     for (a, b) in row.iter().zip(vector) {
-                        for lane in 0..N { sums[lane] = sums[lane] + a[lane] * b[lane]; }
+                        for lane in 0..N {
+                            sums[lane] = sums[lane] + a[lane] * b[lane];
+                        }
                     }
                     let mut width = N;
                     while width > 1 {
@@ -65,7 +67,9 @@ impl<T: Copy + Default + Add<Output = T> + Mul<Output = T>, const N: usize> Pack
                     let mut sums = [T::default(); N];
                     for (row, &weight) in self.blocks.chunks_exact(self.width).zip(weights) {
                         let values = &row[block];
-                        for lane in 0..N { sums[lane] = sums[lane] + weight * values[lane]; }
+                        for lane in 0..N {
+                            sums[lane] = sums[lane] + weight * values[lane];
+                        }
                     }
                     *out = sums;
                 }
@@ -82,7 +86,8 @@ mod tests {
     #[test]
     fn vector_products_equal_scalar_ones_at_every_width() {
         for columns in 1..70 {
-            let matrix = Array2::from_shape_fn((5, columns), |(row, column)| ((3 * row + 7 * column) % 11) as f64 - 4.0);
+            let matrix =
+                Array2::from_shape_fn((5, columns), |(row, column)| ((3 * row + 7 * column) % 11) as f64 - 4.0);
             let packed = Double::new(&matrix);
             let vector = Array1::from_shape_fn(packed.padded(), |k| (k % 5) as f64);
             let (mut product, mut sum) = (vec![0.0; 5], vec![0.0; packed.padded()]);

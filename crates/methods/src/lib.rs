@@ -2,17 +2,17 @@
 
 mod cells;
 mod compare;
-mod joint;
-mod kernels;
-mod sampler;
 mod derive;
 mod error;
+mod joint;
+mod kernels;
 mod look;
 mod method;
 mod noise;
 mod options;
 mod paper;
 mod result;
+mod sampler;
 mod stats;
 
 pub use compare::compare_verticals;

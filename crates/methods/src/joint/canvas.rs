@@ -69,7 +69,8 @@ impl Canvas {
 
     pub(crate) fn spot(&self, spot: &Spot) -> Vec<Complex64> {
         let damping = -TAU * TAU / 2.0 * spot.spread.max(self.least_spread);
-        let scale = |frequency: &Frequency| spot.flux * (damping * (frequency.east.powi(2) + frequency.north.powi(2))).exp();
+        let scale =
+            |frequency: &Frequency| spot.flux * (damping * (frequency.east.powi(2) + frequency.north.powi(2))).exp();
         self.point(spot.place).iter().zip(&self.frequencies).map(|(mode, frequency)| mode * scale(frequency)).collect()
     }
 

@@ -1,12 +1,12 @@
 //! How well the fit went, and the reasons to doubt it.
 
-use super::pilot::Pilot;
+use super::pilot::{LEAST_TOLERANCE, Pilot};
 use super::residuals::{Residuals, asymmetry_sigma};
 use super::sample::Samples;
+use crate::cells::reach_in_pixels;
 use crate::noise::LargeScale;
 use crate::stats::arg_max;
 use crate::{FitError, FitResult};
-use crate::cells::reach_in_pixels;
 use ndarray::Array1;
 use ravedisk_geometry::Pixel;
 
@@ -14,7 +14,8 @@ use ravedisk_geometry::Pixel;
 pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) -> Result<(), FitError> {
     let (setup, model, best) = (&pilot.setup, &pilot.model, &pilot.peak.scene);
     let residuals = Residuals::new(&setup.survey, model, best)?;
-    let (misfit, asymmetry) = (residuals.misfit(&setup.survey), asymmetry_sigma(&setup.survey, model, best)?);
+    let (misfit, asymmetry) =
+        (residuals.misfit(&setup.survey, LEAST_TOLERANCE), asymmetry_sigma(&setup.survey, model, best)?);
     let (r_hat, effective_draws) = (samples.convergence.r_hat, samples.convergence.effective_draws);
     let converged = r_hat < 1.1 && effective_draws > 40.0;
     let sides_agree = asymmetry < 3.5;
@@ -25,43 +26,75 @@ pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) ->
     result.derived.radial_resolution_arcsec = radial_resolution(pilot);
 
     let mut warn = |applies: bool, warning: String| result.warnings.extend(applies.then_some(warning));
-    warn(!converged, format!(
-        "The sampler has not converged (R̂ = {r_hat:.2}, {effective_draws:.0} effective draws), so the intervals are rough; ask for more with --method joint:draws=4000, or fix what is known of the geometry."
-    ));
-    warn(samples.expansion_error > 3.0, format!(
-        "The posterior is too wide for the sampler's approximation, whose log likelihood is off by {:.0}, so the intervals are rough; fix what is known of the geometry or the plug-ins' parameters.",
-        samples.expansion_error
-    ));
-    let widened = if setup.inflation > 1.0 { "; the intervals are widened to match, but may miss a systematic error" } else { "" };
-    warn(misfit.is_significant(), format!(
-        "The residuals on the disk are {:.1} times the noise, so the model does not describe it fully{widened}.",
-        misfit.variance.sqrt()
-    ));
+    warn(
+        !converged,
+        format!(
+            "The sampler has not converged (R̂ = {r_hat:.2}, {effective_draws:.0} effective draws), so the intervals are rough; ask for more with --method joint:draws=4000, or fix what is known of the geometry."
+        ),
+    );
+    warn(
+        samples.expansion_error > 3.0,
+        format!(
+            "The posterior is too wide for the sampler's approximation, whose log likelihood is off by {:.0}, so the intervals are rough; fix what is known of the geometry or the plug-ins' parameters.",
+            samples.expansion_error
+        ),
+    );
+    let widened = if setup.tolerance > LEAST_TOLERANCE {
+        "; the intervals are widened to match, but may miss a systematic error"
+    } else {
+        ""
+    };
+    warn(
+        misfit.is_significant(),
+        format!(
+            "The residuals on the disk are {:.1} times the noise, so the model does not describe it fully{widened}.",
+            misfit.variance.sqrt()
+        ),
+    );
     warn(!sides_agree, format!("The disk's two sides differ by {asymmetry:.1}σ; the profiles are their average."));
     warn(best.enclosing(0.5) < 0.75 * model.resolution, "The disk is barely resolved: half of its flux lies within one beam of the centre. Trust its total flux with the star's, but not its shape.".to_owned());
     let unseen = unseen_share(pilot)?;
-    warn(unseen > 0.05, format!("{:.0}% of the model's flux lies off the image or under a mask, and is inferred from symmetry.", 100.0 * unseen));
-    warn(best.enclosing(0.97) > best.r_max() - model.resolution, format!(
-        "The disk is still bright at {:.3}″, where {}. What lies beyond is missing from the flux, and near edge-on it adds to the inner profile.",
-        best.r_max(),
-        if setup.options.r_max.is_some() { "--r-max ends it" } else { "it runs off the image" }
-    ));
+    warn(
+        unseen > 0.05,
+        format!(
+            "{:.0}% of the model's flux lies off the image or under a mask, and is inferred from symmetry.",
+            100.0 * unseen
+        ),
+    );
+    warn(
+        best.enclosing(0.97) > best.r_max() - model.resolution,
+        format!(
+            "The disk is still bright at {:.3}″, where {}. What lies beyond is missing from the flux, and near edge-on it adds to the inner profile.",
+            best.r_max(),
+            if setup.options.r_max.is_some() { "--r-max ends it" } else { "it runs off the image" }
+        ),
+    );
     if let Some(rival) = &pilot.rival {
-        warn(true, format!(
-            "Disks of different thickness at {:.1}° and {:.1}° fit about equally well; give --inc if it is known.",
-            best.orientation().inclination.0, rival.orientation().inclination.0
-        ));
+        warn(
+            true,
+            format!(
+                "Disks of different thickness at {:.1}° and {:.1}° fit about equally well; give --inc if it is known.",
+                best.orientation().inclination.0,
+                rival.orientation().inclination.0
+            ),
+        );
     }
-    warn(setup.star_is_free, format!(
-        "The star lies {:.3}″ from the disk's centre. The ring may be eccentric; radii count from its own centre.",
-        best.star.place.east.hypot(best.star.place.north)
-    ));
+    warn(
+        setup.star_is_free,
+        format!(
+            "The star lies {:.3}″ from the disk's centre. The ring may be eccentric; radii count from its own centre.",
+            best.star.place.east.hypot(best.star.place.north)
+        ),
+    );
     warn(setup.options.has_near_side() && !best.phase.is_empty() && best.cos_inclination < 0.17, "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned());
     if let LargeScale::Missing { below } = setup.survey.noise.large_scale {
-        warn(below * best.enclosing(0.9) > 0.1, format!(
-            "The image lacks scales larger than {:.3}″, so they were given little weight, and the flux's interval is wider.",
-            below.recip()
-        ));
+        warn(
+            below * best.enclosing(0.9) > 0.1,
+            format!(
+                "The image lacks scales larger than {:.3}″, so they were given little weight, and the flux's interval is wider.",
+                below.recip()
+            ),
+        );
     }
     Ok(())
 }
@@ -76,11 +109,17 @@ fn unseen_share(pilot: &Pilot) -> Result<f64, FitError> {
         let place = survey.cells.grid.to_sky(Pixel { row: row as f64, column: column as f64 });
         is_within(place) && cell.and_then(|cell| survey.values.get(cell)).is_none_or(|value| value.is_nan())
     };
-    let (middle, reach) = (survey.cells.grid.to_pixel(model.footprint.frame.center), reach_in_pixels(&survey.cells.grid, model.footprint.radius));
+    let (middle, reach) = (
+        survey.cells.grid.to_pixel(model.footprint.frame.center),
+        reach_in_pixels(&survey.cells.grid, model.footprint.radius),
+    );
     let range = |middle: f64, reach: f64| (middle - reach) as isize..(middle + reach) as isize;
-    let cells = range(middle.row, reach.0).flat_map(|row| range(middle.column, reach.1).map(move |column| (row, column)));
+    let cells =
+        range(middle.row, reach.0).flat_map(|row| range(middle.column, reach.1).map(move |column| (row, column)));
     let wrap = |index: isize, length: usize| index.rem_euclid(length as isize) as usize;
-    let hidden = cells.filter(|&cell| is_hidden(cell)).map(|(row, column)| image[(wrap(row, image.nrows()), wrap(column, image.ncols()))]);
+    let hidden = cells
+        .filter(|&cell| is_hidden(cell))
+        .map(|(row, column)| image[(wrap(row, image.nrows()), wrap(column, image.ncols()))]);
     Ok(hidden.sum::<f64>() / image.sum())
 }
 

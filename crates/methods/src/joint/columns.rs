@@ -84,7 +84,8 @@ pub(crate) fn of_scalars(
                 [first].into_iter().chain(span.turns_fully.then_some((Scalar::SecondTurn, second))).collect()
             }
             (_, shape) => {
-                let step = if matches!(shape, Shape::Uniform { high, .. } if value + step > high) { -step } else { step };
+                let step =
+                    if matches!(shape, Shape::Uniform { high, .. } if value + step > high) { -step } else { step };
                 vec![(Scalar::Linear(quantity), (at(value + step)? - &middle) / step)]
             }
         })
@@ -97,7 +98,13 @@ pub(crate) fn of_scalars(
 }
 
 /// The columns of the rings' polynomials that can move the whitened image by more than `negligible`.
-pub(crate) fn of_rings(model: &Model, origin: &Scene, disk: &Drawn, span: &Span, negligible: f64) -> Result<Vec<Column>, FitError> {
+pub(crate) fn of_rings(
+    model: &Model,
+    origin: &Scene,
+    disk: &Drawn,
+    span: &Span,
+    negligible: f64,
+) -> Result<Vec<Column>, FitError> {
     let cosines = match span.inclination_terms {
         1 => vec![origin.cos_inclination],
         count => span.inclinations(count).collect(),
@@ -126,7 +133,11 @@ pub(crate) fn of_rings(model: &Model, origin: &Scene, disk: &Drawn, span: &Span,
                 let length = image.dot(&image).sqrt();
                 let boost = if term == 0 { (2.0 / length).clamp(1.0, 1e6) } else { 1.0 };
                 if length * boost > negligible {
-                    columns.push((term * rings + ring, span.fluxes[ring] * boost, image.mapv(|value| (value * boost) as f32)));
+                    columns.push((
+                        term * rings + ring,
+                        span.fluxes[ring] * boost,
+                        image.mapv(|value| (value * boost) as f32),
+                    ));
                 }
             }
         }

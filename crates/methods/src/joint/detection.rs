@@ -22,7 +22,10 @@ pub(crate) fn without_disk(pilot: &Pilot) -> Result<(Scene, f64), FitError> {
         normal.diag_mut().iter_mut().zip(&unknowns).for_each(|(own, unknown)| *own += (100.0 * unknown.step).powi(-2));
         let Some(factor) = Cholesky::new(normal.view()) else { break };
         let mut moved = scene.clone();
-        unknowns.iter().zip(factor.solve(columns.dot(&residual).view())).for_each(|(unknown, step)| moved[unknown.quantity] += step);
+        unknowns
+            .iter()
+            .zip(factor.solve(columns.dot(&residual).view()))
+            .for_each(|(unknown, step)| moved[unknown.quantity] += step);
         let left = model.residual(&moved, &disk)?;
         if squared_length(left.view()) < squared_length(residual.view()) {
             (scene, residual) = (moved, left);

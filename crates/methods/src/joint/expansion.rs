@@ -5,10 +5,10 @@
 //! the few combinations of them that the data can tell apart.
 
 use super::columns::{self, Scalar};
-use super::span::Span;
 use super::model::{Model, squared_length};
 use super::prior::Unknown;
 use super::scene::{Quantity, Scene};
+use super::span::Span;
 use crate::FitError;
 use crate::kernels::Single;
 use ndarray::{Array1, Array2, s};
@@ -86,7 +86,8 @@ impl Expansion {
         };
         let mut workspace = expansion.workspace();
         expansion.set_coefficients(origin, &mut workspace);
-        expansion.kept = found.iter().map(|&(index, scale, _)| (index, workspace.coefficients[index], scale.recip())).collect();
+        expansion.kept =
+            found.iter().map(|&(index, scale, _)| (index, workspace.coefficients[index], scale.recip())).collect();
         Ok(expansion)
     }
 
@@ -104,7 +105,11 @@ impl Expansion {
     }
 
     fn gain(&self, scene: &Scene) -> f64 {
-        self.gains.iter().map(|&(index, gain)| gain * (scene.phase[index] - self.origin.phase[index])).sum::<f64>().exp()
+        self.gains
+            .iter()
+            .map(|&(index, gain)| gain * (scene.phase[index] - self.origin.phase[index]))
+            .sum::<f64>()
+            .exp()
     }
 
     fn set_coefficients(&self, scene: &Scene, workspace: &mut Workspace) {
@@ -124,7 +129,10 @@ impl Expansion {
             let factor = place.powi(power);
             block.iter_mut().zip(&*flat).for_each(|(own, flat)| *own = flat * factor);
         }
-        of_scalars.iter_mut().zip(&self.scalars).for_each(|(own, scalar)| *own = scalar.coefficient(scene, &self.origin, span));
+        of_scalars
+            .iter_mut()
+            .zip(&self.scalars)
+            .for_each(|(own, scalar)| *own = scalar.coefficient(scene, &self.origin, span));
     }
 
     /// The kept coefficients' changes from the origin, which [`Self::matrix`] acts on.
@@ -167,7 +175,8 @@ impl Expansion {
             for (ring, &(place, place_slope)) in places.iter().enumerate() {
                 // Horner's rule, for the polynomial and its derivative.
                 let terms = (0..span.height_terms).rev().map(|term| block[term * rings + ring]);
-                let (value, rise) = terms.fold((0.0, 0.0), |(value, rise), term| (value * place + term, rise * place + value));
+                let (value, rise) =
+                    terms.fold((0.0, 0.0), |(value, rise), term| (value * place + term, rise * place + value));
                 pulls.flux[ring] += factor * value;
                 pulls.height[ring] += factor * rise * place_slope * scene.flux[ring];
                 by_tilt += slope * value * scene.flux[ring];

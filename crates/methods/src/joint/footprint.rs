@@ -17,7 +17,8 @@ impl Footprint {
         let (sin, cos) = self.frame.pa.radians().sin_cos();
         move |place| {
             let (east, north) = (place.east - self.frame.center.east, place.north - self.frame.center.north);
-            east * east + north * north < self.radius * self.radius && (east * cos - north * sin).abs() < self.half_width
+            east * east + north * north < self.radius * self.radius
+                && (east * cos - north * sin).abs() < self.half_width
         }
     }
 
@@ -29,9 +30,11 @@ impl Footprint {
         let lengths = |most: usize| (most / 4..=most).filter(|&length| fast_length(length) == length);
         let (is_within, middle) = (self.test(), grid.to_pixel(self.frame.center));
         let is_clear = |&(rows, columns): &(usize, usize)| {
-            let mut copies = (0..=4).flat_map(|down| (-4..=4).map(move |across| (down, across))).filter(|&copy| copy > (0, 0));
+            let mut copies =
+                (0..=4).flat_map(|down| (-4..=4).map(move |across| (down, across))).filter(|&copy| copy > (0, 0));
             !copies.any(|(down, across)| {
-                let (row, column) = (middle.row + f64::from(down) * rows as f64, middle.column + f64::from(across) * columns as f64);
+                let (row, column) =
+                    (middle.row + f64::from(down) * rows as f64, middle.column + f64::from(across) * columns as f64);
                 is_within(grid.to_sky(ravedisk_geometry::Pixel { row, column }))
             })
         };
@@ -53,7 +56,8 @@ mod tests {
             let frame = Orientation { pa: Degrees(pa), ..Default::default() };
             let (rows, columns) = Footprint { frame, radius: 10.0, half_width: 3.0 }.smallest_period(&grid);
             let is_within = Footprint { frame, radius: 5.0, half_width: 1.5 }.test();
-            let cells: Vec<_> = ndarray::indices(grid.shape()).into_iter().filter(|&cell| is_within(grid.offset(cell))).collect();
+            let cells: Vec<_> =
+                ndarray::indices(grid.shape()).into_iter().filter(|&cell| is_within(grid.offset(cell))).collect();
             let wrapped: HashSet<_> = cells.iter().map(|(row, column)| (row % rows, column % columns)).collect();
             assert_eq!(wrapped.len(), cells.len());
             assert!(rows * columns < 5000, "{rows} × {columns} at {pa}°");

@@ -26,7 +26,12 @@ pub(crate) fn disk(scene: &Scene, observation: &Observation, options: &FitOption
 }
 
 /// `light`, in flux per pixel, with `spots` and a `background` added, in the image's unit.
-pub(crate) fn with_spots(mut light: Array2<f64>, spots: &[Spot], background: f64, observation: &Observation) -> Array2<f64> {
+pub(crate) fn with_spots(
+    mut light: Array2<f64>,
+    spots: &[Spot],
+    background: f64,
+    observation: &Observation,
+) -> Array2<f64> {
     let (psf, per_flux) = (observation.psf(), observation.unit().flux_per_pixel.recip());
     for spot in spots.iter().filter(|spot| spot.flux != 0.0) {
         let spread = spot.spread.max(least_spread(observation));

@@ -16,11 +16,15 @@ impl Leash {
     pub(crate) fn new(prior: &Prior, anchor: Vec<f64>, strength: f64, holds_roughness: bool) -> Self {
         let (layout, decoded) = (prior.layout(), prior.decoded(&anchor).0);
         let mut weights = vec![0.0; anchor.len()];
-        weights[layout.height].iter_mut().zip(&decoded.height.widths).for_each(|(weight, width)| *weight = 4.0 * width * width);
+        weights[layout.height]
+            .iter_mut()
+            .zip(&decoded.height.widths)
+            .for_each(|(weight, width)| *weight = 4.0 * width * width);
         weights[layout.roughness].fill(if holds_roughness { 1e6 } else { 1.0 });
         weights[layout.tilt].fill(2.0);
         for (weight, unknown) in weights[layout.unknowns].iter_mut().zip(&prior.unknowns) {
-            let reach = unknown.step * if unknown.quantity == Quantity::Pa { 5.0 / decoded.scene.sin_inclination().powi(2) } else { 50.0 };
+            let reach = unknown.step
+                * if unknown.quantity == Quantity::Pa { 5.0 / decoded.scene.sin_inclination().powi(2) } else { 50.0 };
             *weight = match unknown.shape {
                 Shape::Normal { sigma, .. } => (sigma / reach).powi(2),
                 Shape::Uniform { .. } => 2.0,

@@ -90,13 +90,8 @@ impl Method for Joint {
         self.check()?;
         options.vertical.plugin().check()?;
         options.phase.plugin().check()?;
-        let clock = std::time::Instant::now();
-        let trace = |name: &str| if std::env::var("TRACE").is_ok() { eprintln!("== {name} {:?} cpu {}", clock.elapsed(), std::fs::read_to_string("/proc/thread-self/schedstat").unwrap().split(' ').next().unwrap().parse::<u64>().unwrap() / 1000000); };
         let survey = Survey::new(observation, options)?;
-        if std::env::var("TRACE").is_ok() { eprintln!("{:.3?} {:?} {:?} {:?} stride {}", survey.outline, survey.noise.noise, survey.noise.large_scale, survey.noise.background, survey.cells.stride); }
-        trace("survey");
         let mut pilot = Pilot::new(survey, self, options, observer)?;
-        trace("pilot");
         let mut result = FitResult::new("joint", observation, options);
         result.detected = pilot.is_detected();
         result.diagnostics.detection_sigma = Some(pilot.detection_sigma);
@@ -104,10 +99,8 @@ impl Method for Joint {
         let (best, light, draws) = if result.detected {
             result.diagnostics.log_evidence = Some(pilot.change_vertical(&options.vertical)?);
             let samples = sample::sample(&pilot, observer)?;
-            trace("sample");
             let draws = report::describe(&mut result, &pilot, &samples.scenes)?;
             checks::check(&mut result, &pilot, &samples)?;
-            trace("report");
             (pilot.peak.scene.clone(), image::disk(&pilot.peak.scene, observation, options)?, Some(draws))
         } else {
             (describe_empty(&mut result, &pilot)?, Array2::zeros(observation.grid().shape()), None)
@@ -115,11 +108,16 @@ impl Method for Joint {
         let survey = &pilot.setup.survey;
         result.noise = survey.noise.noise;
         if pilot.setup.fits_background && !self.background {
-            result.warnings.push("The sky around the disk is not at zero, so a constant background was fitted.".to_owned());
+            result
+                .warnings
+                .push("The sky around the disk is not at zero, so a constant background was fitted.".to_owned());
         }
         let spots = [best.sources.as_slice(), &[best.placed_star()]].concat();
-        let model = as_observed(image::with_spots(light, &spots, best.background, observation), observation, survey.is_attenuated);
-        trace("image");
+        let model = as_observed(
+            image::with_spots(light, &spots, best.background, observation),
+            observation,
+            survey.is_attenuated,
+        );
         Ok(Fit { result, model, draws })
     }
 }

@@ -1,10 +1,10 @@
 //! The image of a scene on the cells near the disk, and its comparison with the data.
 
 use super::canvas::Canvas;
-use super::rings::{Bessel, Sums, Table, View, harmonics};
-use super::scene::{Quantity, Scene};
 use super::footprint::Footprint;
 use super::pilot::Setup;
+use super::rings::{Bessel, Sums, Table, View, harmonics};
+use super::scene::{Quantity, Scene};
 use crate::noise::Whitener;
 use crate::{FitError, FitOptions};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
@@ -43,21 +43,44 @@ impl Model {
         let (cells, resolution) = (&survey.cells, survey.cells.resolution);
         let wings = (wings(&survey.observation) - 2.5 * resolution).clamp(0.0, r_max);
         let half_width = if is_narrow { 2.0 * footprint.half_width + wings } else { f64::INFINITY };
-        let period = Footprint { radius: 2.0 * footprint.radius + wings, half_width, ..footprint }.smallest_period(&cells.grid);
-        let peak = survey.noise.significance(&survey.values).fold(1.0_f64, |peak, &value| peak.max(value)) / setup.inflation;
-        let canvas = Canvas::new(&survey.observation, cells, period, (0.15 / peak).clamp(2e-4, 5e-3));
+        let period =
+            Footprint { radius: 2.0 * footprint.radius + wings, half_width, ..footprint }.smallest_period(&cells.grid);
+        let peak = survey.noise.significance(&survey.values).fold(1.0_f64, |peak, &value| peak.max(value));
+        let canvas = Canvas::new(
+            &survey.observation,
+            cells,
+            period,
+            (0.15 / peak).hypot(0.1 * setup.tolerance).clamp(2e-4, 5e-3),
+        );
         let is_within = footprint.test();
         let used = Array2::from_shape_fn(survey.values.dim(), |index| {
             (survey.values[index] / survey.noise.scale[index]).is_finite() && is_within(cells.grid.offset(index))
         });
-        let whitener = Whitener::new(&survey.noise, &cells.grid, &used, setup.inflation);
+        let whitener = Whitener::new(&survey.noise, &cells.grid, &used, &setup.inflation);
         if whitener.cells.len() < 20 {
-            return Err(FitError::Unfit("nearly every pixel on the disk is masked; check the masks and --center".into()));
+            return Err(FitError::Unfit(
+                "nearly every pixel on the disk is masked; check the masks and --center".into(),
+            ));
         }
-        let places = whitener.cells.iter().map(|&cell| canvas.place(cell)).map(|(row, column)| (row * period.1 + column) as u32).collect();
+        let places = whitener
+            .cells
+            .iter()
+            .map(|&cell| canvas.place(cell))
+            .map(|(row, column)| (row * period.1 + column) as u32)
+            .collect();
         let bessel = Bessel::new(&canvas.frequencies, r_max, options.is_directional());
         let across_pull = setup.across_pull(footprint.frame);
-        let mut model = Self { options: options.clone(), canvas, footprint, whitener, resolution, data: Array1::zeros(0), across_pull, bessel, places };
+        let mut model = Self {
+            options: options.clone(),
+            canvas,
+            footprint,
+            whitener,
+            resolution,
+            data: Array1::zeros(0),
+            across_pull,
+            bessel,
+            places,
+        };
         let values = model.whitener.cells.iter().map(|&cell| survey.values[cell]);
         let penalties = options.phase.plugin().penalties().into_iter().map(|_| 0.0);
         model.data = model.whitened(values.chain([0.0]).chain(penalties).collect());
@@ -101,10 +124,18 @@ impl Model {
     }
 
     /// The prediction with one quantity changed. `disk` is that of `scene`.
-    pub(crate) fn varied(&self, scene: &Scene, disk: &Drawn, quantity: Quantity, value: f64) -> Result<Array1<f64>, FitError> {
+    pub(crate) fn varied(
+        &self,
+        scene: &Scene,
+        disk: &Drawn,
+        quantity: Quantity,
+        value: f64,
+    ) -> Result<Array1<f64>, FitError> {
         let changed = scene.with(quantity, value);
         match quantity {
-            Quantity::Pa | Quantity::CosInclination | Quantity::Vertical(_) => self.prediction(&changed, &self.draw_disk(&changed)?),
+            Quantity::Pa | Quantity::CosInclination | Quantity::Vertical(_) => {
+                self.prediction(&changed, &self.draw_disk(&changed)?)
+            }
             _ => self.prediction(&changed, disk),
         }
     }

@@ -25,12 +25,14 @@ pub(crate) struct Peak {
 impl Peak {
     /// The scene with only its fluxes fitted, from a rough guess at them.
     pub(crate) fn settle_fluxes(model: &Model, scene: &Scene, freedom: &Freedom) -> Result<Scene, FitError> {
-        let mut freedom = Freedom { inclination: crate::Constraint::Fixed(scene.orientation().inclination), ..freedom.clone() };
+        let mut freedom =
+            Freedom { inclination: crate::Constraint::Fixed(scene.orientation().inclination), ..freedom.clone() };
         freedom.unknowns.retain(|unknown| is_linear(unknown.quantity));
         let expansion = Expansion::new(model, scene, Span::rigid(model, scene), &freedom.unknowns)?;
         let mut posterior = Posterior { prior: Prior::new(scene, model.resolution, &freedom), expansion };
         let point = posterior.adapt_to(scene, 0.3);
-        let settled = posterior.prior.scene(&posterior.descend(&Leash::new(&posterior.prior, point, 1e3, true), 2.0, 12));
+        let settled =
+            posterior.prior.scene(&posterior.descend(&Leash::new(&posterior.prior, point, 1e3, true), 2.0, 12));
         Ok(Scene { height: scene.height.clone(), ..settled })
     }
 
@@ -50,10 +52,12 @@ impl Peak {
             let expansion = Expansion::new(model, &scene, Span::near(model, &scene), &unknowns)?;
             let mut posterior = Posterior { prior: Prior::new(&scene, model.resolution, freedom), expansion };
             let anchor = posterior.adapt_to(&scene, 1e-3);
-            let (before, mut leash) = (posterior.cost(&anchor), Leash::new(&posterior.prior, anchor, strength, is_rough));
+            let (before, mut leash) =
+                (posterior.cost(&anchor), Leash::new(&posterior.prior, anchor, strength, is_rough));
             let (point, cost, chi_squared, surprise) = loop {
                 let is_stuck = leash.strength > 1e4 * strength.max(10.0);
-                let point = if is_stuck { leash.anchor.clone() } else { posterior.descend(&leash, close_enough / 10.0, 10) };
+                let point =
+                    if is_stuck { leash.anchor.clone() } else { posterior.descend(&leash, close_enough / 10.0, 10) };
                 let (decoded, prior_cost) = posterior.prior.decoded(&point);
                 let chi_squared = model.chi_squared(&decoded.scene)?;
                 let (cost, promised) = (prior_cost + chi_squared / 2.0, posterior.cost(&point));
@@ -62,16 +66,21 @@ impl Peak {
                 }
                 leash.strength = (5.0 * leash.strength).max(0.2 * (before - promised));
             };
-            let (share, slack) = (leash.strength, leash.pull(&point, &mut vec![0.0; point.len()]));
+            let slack = leash.pull(&point, &mut vec![0.0; point.len()]);
             strength = (leash.strength / 30.0).max(0.3 * surprise).max(0.3);
             (scene, rounds) = (posterior.prior.scene(&point), rounds + 1);
-            if std::env::var("TRACE").is_ok() {
-                eprintln!("round {rounds} cost {before:.1} -> {cost:.1} surprise {surprise:.1} share {share:.2} chi {chi_squared:.1}/{} pa {:.2} i {:.2} h/r {:.4} rough {:.1?} trade {:.1} dims {} {:?} modes {} {:?}", model.data.len(), scene.pa.to_degrees(), scene.orientation().inclination.0, scene.mean(|k| scene.height[k]/scene.radius(k)), scene.roughness, posterior.prior.tilt.log_trade, point.len(), posterior.expansion.matrix.dim(), model.canvas.frequencies.len(), 0);
-            }
-            let is_settled = before - cost < close_enough || (surprise + slack < close_enough && before - cost < 40.0 * close_enough);
+            let is_settled = before - cost < close_enough
+                || (surprise + slack < close_enough && before - cost < 40.0 * close_enough);
             if is_settled || rounds == most_rounds {
                 let metric = Metric::from_curvature(&posterior.curvature(&point));
-                return Ok(Self { log_evidence: metric.log_volume - cost, posterior, point, scene, chi_squared, metric });
+                return Ok(Self {
+                    log_evidence: metric.log_volume - cost,
+                    posterior,
+                    point,
+                    scene,
+                    chi_squared,
+                    metric,
+                });
             }
         }
     }
@@ -79,7 +88,8 @@ impl Peak {
     /// The standard deviation of a quantity whose prior is Gaussian, if it is fitted.
     pub(crate) fn error(&self, quantity: Quantity) -> Option<f64> {
         let prior = &self.posterior.prior;
-        let (unknown, coordinate) = prior.unknowns.iter().zip(prior.layout().unknowns).find(|(unknown, _)| unknown.quantity == quantity)?;
+        let (unknown, coordinate) =
+            prior.unknowns.iter().zip(prior.layout().unknowns).find(|(unknown, _)| unknown.quantity == quantity)?;
         match unknown.shape {
             Shape::Normal { sigma, .. } => Some(sigma * self.metric.standard_deviation(coordinate)),
             Shape::Uniform { .. } => None,

@@ -1,15 +1,16 @@
 //! The best fit, found together with what belongs in the model: the noise, the outer radius, the star and sources.
 
+use super::footprint::Footprint;
 use super::model::Model;
 use super::peak::Peak;
-use super::residuals::Residuals;
+use super::residuals::{Residuals, inflation};
 use super::scene::{Part, Quantity, Scene};
 use super::start::{forward_excess, values};
 use super::{Joint, detection, spots};
 use crate::look::{CloserLook, DETECTION_THRESHOLD, Survey};
-use super::footprint::Footprint;
 use crate::noise::{LargeScale, NoiseModel};
 use crate::{CompactSource, Estimate, FitError, FitOptions, Observer, Quiet};
+use ndarray::Array2;
 use ravedisk_geometry::Orientation;
 use ravedisk_plugin::Choice;
 use ravedisk_vertical::{Gaussian, VerticalDistribution};
@@ -19,6 +20,10 @@ use std::sync::Arc;
 
 const STAGE: &str = "finding the best fit";
 const MOST_REVISIONS: usize = 5;
+/// Until there is a model, no cell is trusted to better than this share of its brightness.
+const ROUGH_TOLERANCE: f64 = 0.03;
+/// The model itself is no more exact than this.
+pub(crate) const LEAST_TOLERANCE: f64 = 1e-3;
 
 /// What is fitted, and to which data.
 pub(crate) struct Setup {
@@ -28,8 +33,10 @@ pub(crate) struct Setup {
     pub(crate) has_star: bool,
     pub(crate) star_is_free: bool,
     pub(crate) fits_background: bool,
-    /// The factor by which the noise is raised to cover a misfit.
-    pub(crate) inflation: f64,
+    /// The share of the disk's own brightness that is added to the noise, to cover a misfit.
+    pub(crate) tolerance: f64,
+    /// The factor by which that raises each cell's noise.
+    pub(crate) inflation: Array2<f64>,
 }
 
 pub(crate) struct Pilot {
@@ -55,11 +62,14 @@ impl Setup {
     /// The cells that `scene` could light up.
     fn footprint(&self, scene: &Scene) -> Footprint {
         let ring = (scene.enclosing(0.9) / scene.spacing) as usize;
-        let modelled = scene.cos_inclination * scene.r_max() + 3.0 * scene.height[ring].min(0.3 * scene.radius(ring)) * scene.sin_inclination();
+        let modelled = scene.cos_inclination * scene.r_max()
+            + 3.0 * scene.height[ring].min(0.3 * scene.radius(ring)) * scene.sin_inclination();
         let margin = 2.5 * self.survey.cells.resolution;
-        let (radius, half_width) = (scene.r_max() + margin, modelled.max(self.survey.outline.axis_ratio * scene.r_max()) + margin);
+        let (radius, half_width) =
+            (scene.r_max() + margin, modelled.max(self.survey.outline.axis_ratio * scene.r_max()) + margin);
         // Whatever varies more slowly than the disk is told from it by the sky around it.
-        let sky = if self.fits_background || self.survey.noise.large_scale != LargeScale::None { 0.3 * radius } else { 0.0 };
+        let sky =
+            if self.fits_background || self.survey.noise.large_scale != LargeScale::None { 0.3 * radius } else { 0.0 };
         Footprint { frame: scene.orientation(), radius: radius + sky, half_width: half_width + sky }
     }
 
@@ -74,7 +84,12 @@ impl Setup {
 
 impl Pilot {
     /// Fit with a Gaussian vertical distribution, so that the noise and the sources do not depend on the one chosen.
-    pub(crate) fn new(survey: Survey, settings: &Joint, options: &FitOptions, observer: &dyn Observer) -> Result<Self, FitError> {
+    pub(crate) fn new(
+        survey: Survey,
+        settings: &Joint,
+        options: &FitOptions,
+        observer: &dyn Observer,
+    ) -> Result<Self, FitError> {
         observer.step(STAGE, 0, MOST_REVISIONS)?;
         let setup = Setup {
             settings: settings.clone(),
@@ -82,7 +97,8 @@ impl Pilot {
             has_star: survey.has_star(options),
             star_is_free: false,
             fits_background: settings.background || survey.noise.background.is_some(),
-            inflation: 1.0,
+            tolerance: ROUGH_TOLERANCE,
+            inflation: inflation(&survey.noise.significance(&survey.values), ROUGH_TOLERANCE),
             survey,
         };
         let mut starts = setup.starts();
@@ -145,17 +161,26 @@ impl Pilot {
         let mut scene = self.peak.scene.clone();
         let residuals = Residuals::new(&self.setup.survey, &self.model, &scene)?;
         let Setup { survey, options, .. } = &mut self.setup;
-        survey.noise = NoiseModel::measure(&survey.observation, &survey.cells, &residuals.values, &residuals.bright, options.rms);
-        let misfit = residuals.misfit(survey);
-        self.setup.inflation = if misfit.is_significant() && options.rms.is_none() { misfit.variance.sqrt() } else { 1.0 };
+        survey.noise =
+            NoiseModel::measure(&survey.observation, &survey.cells, &residuals.values, &residuals.bright, options.rms);
+        let may_widen = residuals.misfit(survey, LEAST_TOLERANCE).is_significant() && options.rms.is_none();
+        let tolerance = if may_widen { residuals.tolerance(survey) } else { 0.0 }.max(LEAST_TOLERANCE);
+        self.setup.inflation = inflation(&survey.noise.significance(&residuals.light), tolerance);
+        self.setup.tolerance = tolerance;
         let mut changed = false;
         if may_change {
             changed = spots::revise(&mut self.setup, &self.model, &self.peak, &residuals, &mut scene);
             changed |= self.widen(&mut scene) | self.face_forwards(&mut scene)?;
         }
+        if may_change
+            && scene.sources.len() == self.peak.scene.sources.len()
+            && scene.r_max() == self.peak.scene.r_max()
+        {
+            residuals.mask_outliers(&mut self.setup.survey);
+        }
         self.model = self.setup.model(&scene)?;
         self.peak = self.setup.peak(&self.model, &scene)?;
-        Ok(changed || self.setup.inflation > 1.0 && self.peak.chi_squared < 0.97 * self.model.chi_squared(&scene)?)
+        Ok(changed || may_widen && self.peak.chi_squared < self.model.chi_squared(&scene)? - 30.0)
     }
 
     /// Add rings if the outermost ones are not dark.
@@ -174,7 +199,8 @@ impl Pilot {
     fn face_forwards(&self, scene: &mut Scene) -> Result<bool, FitError> {
         let options = &self.setup.options;
         let is_fitted = options.has_near_side() && !scene.phase.is_empty();
-        let turns = is_fitted && forward_excess(&*options.phase.with_free_values(&scene.phase)?, scene.sin_inclination()) < 0.0;
+        let turns =
+            is_fitted && forward_excess(&*options.phase.with_free_values(&scene.phase)?, scene.sin_inclination()) < 0.0;
         if turns {
             (scene.pa, scene.phase) = (scene.pa + PI, values(options.phase.free_parameters()));
         }
@@ -185,7 +211,8 @@ impl Pilot {
     /// Returns whether the rival won.
     fn try_rival(&mut self) -> Result<bool, FitError> {
         let beam = self.model.resolution;
-        let differs = |a: &Scene, b: &Scene| (a.cos_inclination - b.cos_inclination).abs() * a.enclosing(0.7) > 0.3 * beam;
+        let differs =
+            |a: &Scene, b: &Scene| (a.cos_inclination - b.cos_inclination).abs() * a.enclosing(0.7) > 0.3 * beam;
         let own = &self.peak.scene;
         let Some(rival) = self.rival.take().filter(|rival| differs(rival, own)) else { return Ok(false) };
         let height = rival.resized(own.r_max(), own.flux.len()).height;
@@ -203,7 +230,8 @@ impl Pilot {
 
 fn is_gaussian(vertical: &Choice<dyn VerticalDistribution>) -> bool {
     let mut places = (0..40).map(|step| 0.1 * f64::from(step));
-    vertical.free_parameters().is_empty() && places.all(|z| (vertical.plugin().density(z) - Gaussian.density(z)).abs() < 1e-9)
+    vertical.free_parameters().is_empty()
+        && places.all(|z| (vertical.plugin().density(z) - Gaussian.density(z)).abs() < 1e-9)
 }
 
 /// The pilot fit's geometry and sources, for a method that has no way of its own to find them.
@@ -211,7 +239,8 @@ pub(crate) fn look_closer(survey: Survey, options: &FitOptions) -> Result<Closer
     let Pilot { setup, peak, detection_sigma, .. } = Pilot::new(survey, &Joint::default(), options, &Quiet)?;
     let source = |index: usize| {
         let [flux, east_arcsec, north_arcsec] = [Part::Flux, Part::East, Part::North].map(|part| {
-            let (value, error) = (peak.scene[Quantity::Source(index, part)], peak.error(Quantity::Source(index, part)).unwrap_or(0.0));
+            let (value, error) =
+                (peak.scene[Quantity::Source(index, part)], peak.error(Quantity::Source(index, part)).unwrap_or(0.0));
             Estimate { value, lo: value - error, hi: value + error }
         });
         CompactSource { east_arcsec, north_arcsec, flux }

@@ -3,7 +3,6 @@
 use super::expansion::Expansion;
 use super::leash::Leash;
 use super::prior::Prior;
-use super::profiles::knob;
 use super::scene::Scene;
 use crate::sampler::Target;
 use ndarray::{Array1, Array2, Axis, s};
@@ -38,9 +37,11 @@ impl Posterior {
         let point = self.prior.encode(scene, tolerance);
         let (decoded, layout) = (self.prior.decoded(&point).0, self.prior.layout());
         let mut information = dense::gram(self.jacobian(&point).view());
-        let factor = knob("INFO", 0.3);
+        // Neighbouring weights share much of what the data say of each.
+        let factor = 0.3;
         let of_weights = |first: usize, widths: &[f64]| -> Vec<f64> {
-            let own = |(k, width): (usize, &f64)| factor * information[[first + k, first + k]] / width.powi(2).max(1e-300);
+            let own =
+                |(k, width): (usize, &f64)| factor * information[[first + k, first + k]] / width.powi(2).max(1e-300);
             widths.iter().enumerate().map(own).collect()
         };
         self.prior.radial.process.information = of_weights(layout.radial.start, &decoded.radial.process.widths);
@@ -48,10 +49,15 @@ impl Posterior {
         if !self.prior.tilt.is_fixed() {
             // The valley's direction, with everything else refitted along it.
             let (radius, angle) = (layout.tilt.start, layout.tilt.start + 1);
-            information.diag_mut().iter_mut().enumerate().for_each(|(k, own)| *own += if k == radius { 1e-3 } else { 1.0 });
+            information
+                .diag_mut()
+                .iter_mut()
+                .enumerate()
+                .for_each(|(k, own)| *own += if k == radius { 1e-3 } else { 1.0 });
             if let Some(factor) = Cholesky::new(information.view()) {
                 let response = factor.solve(Array1::from_shape_fn(point.len(), |k| f64::from(k == angle)).view());
-                self.prior.tilt.log_trade = self.prior.tilt.straightened(&decoded.tilt, -response[radius] / response[angle]);
+                self.prior.tilt.log_trade =
+                    self.prior.tilt.straightened(&decoded.tilt, -response[radius] / response[angle]);
             }
         }
         self.prior.encode(&decoded.scene, 1e-4)
@@ -63,7 +69,9 @@ impl Posterior {
         let mut changes = Array2::zeros((point.len() + 1, self.expansion.matrix.ncols()));
         for (nudged, row) in changes.rows_mut().into_iter().enumerate() {
             self.prior.decode(&nudge(point, nudged), &mut decoded);
-            row.into_iter().zip(self.expansion.changes(&decoded.scene, &mut workspace)).for_each(|(to, from)| *to = from);
+            row.into_iter()
+                .zip(self.expansion.changes(&decoded.scene, &mut workspace))
+                .for_each(|(to, from)| *to = from);
         }
         dense::product(slopes(&changes).view(), self.expansion.matrix.t())
     }

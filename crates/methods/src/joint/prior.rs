@@ -29,7 +29,9 @@ impl Shape {
     /// The value, its derivative, minus the log prior of the coordinate, and the derivative of that.
     fn at(self, coordinate: f64) -> [f64; 4] {
         match self {
-            Self::Normal { mean, sigma } => [mean + sigma * coordinate, sigma, coordinate * coordinate / 2.0, coordinate],
+            Self::Normal { mean, sigma } => {
+                [mean + sigma * coordinate, sigma, coordinate * coordinate / 2.0, coordinate]
+            }
             Self::Uniform { low, high } => {
                 let (soft, share) = softplus(coordinate);
                 // Gaussian coordinates leave out their √2π, so this one does too.
@@ -140,8 +142,10 @@ impl Prior {
     pub(crate) fn pull_back(&self, point: &[f64], decoded: &mut Decoded, pulls: &Scene, gradient: &mut [f64]) {
         let Layout { radial, height, roughness, tilt, unknowns } = self.layout();
         let Decoded { scene, .. } = decoded;
-        let [a, b, c] = self.radial.pull_back(&point[radial.clone()], pulls, &mut decoded.radial, &mut gradient[radial]);
-        let [by_log_aspect, d] = self.height.pull_back(&point[height.clone()], scene, pulls, &mut decoded.height, &mut gradient[height]);
+        let [a, b, c] =
+            self.radial.pull_back(&point[radial.clone()], pulls, &mut decoded.radial, &mut gradient[radial]);
+        let [by_log_aspect, d] =
+            self.height.pull_back(&point[height.clone()], scene, pulls, &mut decoded.height, &mut gradient[height]);
         for (index, pull) in roughness.zip([a, b, c, d]) {
             gradient[index] = pull + point[index];
         }

@@ -73,7 +73,8 @@ impl Process {
         self.packed.times(&state.pulls, gradient);
         for (k, (pull, coordinate)) in gradient.iter_mut().zip(coordinates).enumerate() {
             let share = state.prior_shares[k];
-            state.sigma_pulls[k] = *pull * state.weights[k] * share + (1.0 - share) * (1.0 - coordinate.powi(2) * share);
+            state.sigma_pulls[k] =
+                *pull * state.weights[k] * share + (1.0 - share) * (1.0 - coordinate.powi(2) * share);
             *pull = *pull * state.widths[k] + coordinate * share;
         }
     }

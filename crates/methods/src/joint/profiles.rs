@@ -6,12 +6,12 @@ use super::scene::Scene;
 use ndarray::{Array1, Array2};
 use std::f64::consts::PI;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
-}
-
 /// The cosines span more than the disk, so that its edge is not forced level.
 const DOMAIN: f64 = 1.4;
+/// The finest cosine, in cycles per beam. The data do not see it, but the bands must allow for what they cannot see.
+const FINEST: f64 = 1.3;
+/// The mean of g: without evidence of light, a ring is dark.
+const DARK: f64 = -10.0;
 
 /// A positive number whose logarithm has a Gaussian prior.
 #[derive(Debug, Clone, Copy)]
@@ -36,7 +36,6 @@ pub(crate) struct RadialPrior {
     domain: f64,
     /// Amplitude, length, and the smoothness ν less a half.
     priors: [LogNormal; 3],
-    level: f64,
 }
 
 /// What [`RadialPrior`] keeps between the cost and its gradient.
@@ -52,15 +51,21 @@ pub(crate) struct RadialState {
 impl RadialPrior {
     pub(crate) fn new(scene: &Scene, resolution: f64) -> Self {
         let (rings, domain) = (scene.flux.len(), DOMAIN * scene.r_max());
-        let unit = knob("UNIT", 0.5) * scene.mean(|ring| scene.brightness(ring));
-        let count = ((2.0 * domain * knob("KMAX", 0.8) / resolution) as usize).clamp(12, 150);
-        let basis = Array2::from_shape_fn((count, rings), |(k, ring)| (PI * k as f64 * scene.radius(ring) / domain).cos());
+        let unit = scene.mean(|ring| scene.brightness(ring));
+        let count = ((2.0 * domain * FINEST / resolution) as usize).clamp(12, 160);
+        let basis =
+            Array2::from_shape_fn((count, rings), |(k, ring)| (PI * k as f64 * scene.radius(ring) / domain).cos());
         let priors = [
-            LogNormal { median: knob("AMP", 4.0), width: knob("AMPW", 0.6) },
-            LogNormal { median: knob("LEN", 0.25) * scene.r_max(), width: knob("LENW", 0.7) },
-            LogNormal { median: knob("NU", 4.0), width: knob("NUW", 0.9) },
+            LogNormal { median: 4.0, width: 0.6 },
+            LogNormal { median: 0.25 * scene.r_max(), width: 0.7 },
+            LogNormal { median: 1.5, width: 1.0 },
         ];
-        Self { process: Process::new(basis), units: (0..rings).map(|ring| unit * scene.area(ring)).collect(), domain, priors, level: knob("LEVEL", -4.0) }
+        Self {
+            process: Process::new(basis),
+            units: (0..rings).map(|ring| unit * scene.area(ring)).collect(),
+            domain,
+            priors,
+        }
     }
 
     pub(crate) fn state(&self) -> RadialState {
@@ -86,14 +91,20 @@ impl RadialPrior {
         self.set_spectrum(&scene.roughness, state);
         let cost = self.process.decode(coordinates, &mut state.process);
         for (ring, unit) in self.units.iter().enumerate() {
-            let (value, slope) = softplus(self.level + state.process.values[ring]);
+            let (value, slope) = softplus(DARK + state.process.values[ring]);
             (scene.flux[ring], state.slopes[ring]) = (unit * value, unit * slope);
         }
         cost
     }
 
     /// Write the gradient for `coordinates`, and return that for the roughness.
-    pub(crate) fn pull_back(&self, coordinates: &[f64], pulls: &Scene, state: &mut RadialState, gradient: &mut [f64]) -> [f64; 3] {
+    pub(crate) fn pull_back(
+        &self,
+        coordinates: &[f64],
+        pulls: &Scene,
+        state: &mut RadialState,
+        gradient: &mut [f64],
+    ) -> [f64; 3] {
         let by_flux = pulls.flux.iter().zip(&state.slopes);
         state.process.pulls.iter_mut().zip(by_flux).for_each(|(pull, (by_flux, slope))| *pull = by_flux * slope);
         self.process.pull_back(coordinates, &mut state.process, gradient);
@@ -107,9 +118,13 @@ impl RadialPrior {
         self.set_spectrum(&scene.roughness, &mut state);
         let inverse = |(flux, unit): (&f64, &f64)| {
             let value = (flux / unit).max(1e-30);
-            value + (-(-value).exp_m1()).ln() - self.level
+            value + (-(-value).exp_m1()).ln() - DARK
         };
-        self.process.encode(Array1::from_iter(scene.flux.iter().zip(&self.units).map(inverse)).view(), tolerance, &state.process)
+        self.process.encode(
+            Array1::from_iter(scene.flux.iter().zip(&self.units).map(inverse)).view(),
+            tolerance,
+            &state.process,
+        )
     }
 }
 
@@ -139,7 +154,7 @@ impl HeightPrior {
         let (count, core, flaring) = match model {
             HeightModel::ConstantAspect => (0, 0.0, 0.0),
             HeightModel::PowerLaw => (1, 0.0, 1.0),
-            HeightModel::Free => (((scene.r_max() / resolution) as usize).clamp(4, 16), resolution, knob("FLARE", 0.4)),
+            HeightModel::Free => (((scene.r_max() / resolution) as usize).clamp(4, 16), resolution, 0.4),
         };
         let (radii, domain) = (scene.radii(), DOMAIN * scene.r_max());
         let cone: Vec<f64> = radii.iter().map(|radius| radius.hypot(core)).collect();
@@ -149,10 +164,17 @@ impl HeightPrior {
             _ => (PI * k as f64 * radii[ring] / domain).cos(),
         });
         basis -= &basis.dot(&shares).insert_axis(ndarray::Axis(1));
-        let length = knob("HLEN", 0.25) / DOMAIN;
+        let length = 0.25 / DOMAIN;
         let matern = |k: usize| (4.6 * length).sqrt() * (1.0 + (PI * length * k as f64).powi(2) / 4.0).powf(-1.25);
-        let amplitude = LogNormal { median: knob("HAMP", 0.08), width: knob("HAMPW", 1.3) };
-        Self { process: Process::new(basis), cone, shares, flaring, amplitude, spectrum: (0..count).map(matern).collect() }
+        let amplitude = LogNormal { median: 0.08, width: 1.3 };
+        Self {
+            process: Process::new(basis),
+            cone,
+            shares,
+            flaring,
+            amplitude,
+            spectrum: (0..count).map(matern).collect(),
+        }
     }
 
     fn set_spectrum(&self, scene: &Scene, state: &mut State) {
@@ -173,7 +195,14 @@ impl HeightPrior {
     }
 
     /// Write the gradient for `coordinates`, and return those for the log aspect ratio and the roughness.
-    pub(crate) fn pull_back(&self, coordinates: &[f64], scene: &Scene, pulls: &Scene, state: &mut State, gradient: &mut [f64]) -> [f64; 2] {
+    pub(crate) fn pull_back(
+        &self,
+        coordinates: &[f64],
+        scene: &Scene,
+        pulls: &Scene,
+        state: &mut State,
+        gradient: &mut [f64],
+    ) -> [f64; 2] {
         let by_height = pulls.height.iter().zip(&scene.height);
         state.pulls.iter_mut().zip(by_height).for_each(|(pull, (by_height, height))| *pull = by_height * height);
         self.process.pull_back(coordinates, state, gradient);

@@ -4,7 +4,9 @@ use super::pilot::{Pilot, Setup};
 use super::scene::{Quantity, Scene};
 use crate::derive::{self, Profiles};
 use crate::stats::{Sorted, band};
-use crate::{CompactSource, Constraint, Draws, Estimate, FitError, FitResult, HeightProfile, PhaseResult, RadialProfile};
+use crate::{
+    CompactSource, Constraint, Draws, Estimate, FitError, FitResult, HeightProfile, PhaseResult, RadialProfile,
+};
 use ndarray::Array2;
 use ravedisk_plugin::Parameter;
 use ravedisk_scattering::observed_phase;
@@ -36,7 +38,12 @@ impl Tally<'_> {
     }
 
     /// Every parameter of a plug-in, fitted or held.
-    fn parameters(&mut self, all: Vec<Parameter>, free: &[Parameter], quantity: fn(usize) -> Quantity) -> BTreeMap<String, Estimate> {
+    fn parameters(
+        &mut self,
+        all: Vec<Parameter>,
+        free: &[Parameter],
+        quantity: fn(usize) -> Quantity,
+    ) -> BTreeMap<String, Estimate> {
         let estimate = |parameter: Parameter| {
             let fitted = free.iter().position(|free| free.name == parameter.name);
             let estimate = fitted.and_then(|index| self.add(&parameter.name, |scene| scene[quantity(index)]));
@@ -45,15 +52,16 @@ impl Tally<'_> {
         all.into_iter().map(estimate).collect()
     }
 
-    /// A positive profile of each draw, at [`SUBDIVISIONS`] radii for each ring, by a cubic through its logarithm.
-    fn profile(&self, value: impl Fn(&Scene, usize) -> f64) -> Array2<f64> {
+    /// A positive profile of each draw, at [`SUBDIVISIONS`] radii for each ring from the `first`, by a cubic through its logarithm.
+    fn profile(&self, first: usize, value: impl Fn(&Scene, usize) -> f64) -> Array2<f64> {
         let rings = self.scenes[0].flux.len();
-        let mut profiles = Array2::zeros((self.scenes.len(), SUBDIVISIONS * (rings - 1) + 1));
+        let mut profiles = Array2::zeros((self.scenes.len(), SUBDIVISIONS * (rings - first - 1) + 1));
         for (scene, row) in self.scenes.iter().zip(profiles.rows_mut()) {
             let logs: Vec<f64> = (0..rings).map(|ring| value(scene, ring).max(f64::MIN_POSITIVE).ln()).collect();
             for (point, out) in row.into_iter().enumerate() {
-                let (ring, t) = (point / SUBDIVISIONS, (point % SUBDIVISIONS) as f64 / SUBDIVISIONS as f64);
-                let [a, b, c, d] = [ring.saturating_sub(1), ring, ring + 1, ring + 2].map(|ring| logs[ring.min(rings - 1)]);
+                let (ring, t) = (first + point / SUBDIVISIONS, (point % SUBDIVISIONS) as f64 / SUBDIVISIONS as f64);
+                let [a, b, c, d] =
+                    [ring.saturating_sub(1), ring, ring + 1, ring + 2].map(|ring| logs[ring.min(rings - 1)]);
                 let bulge = t * (1.0 - t) * ((2.0 - t) * (2.0 * b - a - c) + (1.0 + t) * (2.0 * c - b - d)) / 6.0;
                 *out = (b + t * (c - b) + bulge.min(1.0)).exp();
             }
@@ -67,13 +75,17 @@ pub(crate) fn describe(result: &mut FitResult, pilot: &Pilot, scenes: &[Scene]) 
     let (setup, best) = (&pilot.setup, &pilot.peak.scene);
     let mut tally = Tally { scenes, columns: Vec::new() };
     describe_geometry(result, setup, best, &mut tally);
-    result.disk_flux = tally.add("disk_flux", Scene::total_flux);
+    let first = first_seen_ring(pilot);
+    result.disk_flux = tally.add("disk_flux", |scene| scene.flux[first..].iter().sum());
     describe_surroundings(result, setup, &mut tally);
 
-    let (radial, height) = (tally.profile(Scene::brightness), tally.profile(|scene, ring| scene.height[ring]));
-    let radii: Vec<f64> = (0..radial.ncols()).map(|point| best.spacing * (0.5 + point as f64 / SUBDIVISIONS as f64)).collect();
+    let (radial, height) =
+        (tally.profile(first, Scene::brightness), tally.profile(first, |scene, ring| scene.height[ring]));
+    let radii: Vec<f64> = (0..radial.ncols())
+        .map(|point| best.radius(first) + best.spacing * point as f64 / SUBDIVISIONS as f64)
+        .collect();
     let brightness = band(radial.view(), 0.68);
-    let typical = best.mean(|ring| brightness.value[SUBDIVISIONS * ring]);
+    let typical = best.mean(|ring| brightness.value[SUBDIVISIONS * ring.saturating_sub(first)]);
     let shines = |ring: usize| {
         let (value, lo) = (brightness.value[ring], brightness.lo[ring]);
         value > 0.05 * typical || (value > 3.0 * (value - lo) && value > 1e-3 * typical)
@@ -107,22 +119,44 @@ pub(crate) fn describe(result: &mut FitResult, pilot: &Pilot, scenes: &[Scene]) 
         band_95: Some(band(radial.view(), 0.95)),
         ..Default::default()
     });
-    let aspects = derive::describe(result, Profiles { radii: &radii, brightness: radial.view(), height: Some(height.view()) }, &setup.options);
+    let aspects = derive::describe(
+        result,
+        Profiles { radii: &radii, brightness: radial.view(), height: Some(height.view()) },
+        &setup.options,
+    );
     result.derived.aspect_ratio_upper_limit = is_unresolved(&aspects).then(|| aspects.quantile(0.95));
     if setup.options.is_directional() {
         result.phase = Some(describe_phase(setup, best, &mut tally)?);
     }
-    let scalars = Array2::from_shape_fn((scenes.len(), tally.columns.len()), |(draw, column)| tally.columns[column].1[draw]);
+    let scalars =
+        Array2::from_shape_fn((scenes.len(), tally.columns.len()), |(draw, column)| tally.columns[column].1[draw]);
     Ok(Draws { names: tally.columns.into_iter().map(|column| column.0).collect(), scalars, radial, height })
+}
+
+/// The innermost ring that is not wholly behind a mask. Those within it only take up the light at the mask's edge.
+fn first_seen_ring(pilot: &Pilot) -> usize {
+    let (grid, best) = (&pilot.setup.survey.cells.grid, &pilot.peak.scene);
+    let nearest = pilot
+        .model
+        .whitener
+        .cells
+        .iter()
+        .map(|&cell| grid.offset(cell).distance(best.center).0)
+        .fold(f64::INFINITY, f64::min);
+    let first = if nearest > pilot.model.resolution { (nearest / best.spacing) as usize } else { 0 };
+    first.min(best.flux.len() - 3)
 }
 
 fn describe_geometry(result: &mut FitResult, setup: &Setup, best: &Scene, tally: &mut Tally) {
     let (geometry, options) = (&mut result.geometry, &setup.options);
     let period = if options.has_near_side() { 360.0 } else { 180.0 };
     let near = |angle: f64, middle: f64| middle + (angle - middle + period / 2.0).rem_euclid(period) - period / 2.0;
-    let median = Sorted::new(tally.scenes.iter().map(|scene| near(scene.pa.to_degrees(), best.pa.to_degrees()))).quantile(0.5);
+    let median =
+        Sorted::new(tally.scenes.iter().map(|scene| near(scene.pa.to_degrees(), best.pa.to_degrees()))).quantile(0.5);
     geometry.pa_deg = match options.pa {
-        Constraint::Fixed(given) => tally.add("pa_deg", |_| (given.0 + 180.0 * ((median - given.0) / 180.0).round()).rem_euclid(period)),
+        Constraint::Fixed(given) => {
+            tally.add("pa_deg", |_| (given.0 + 180.0 * ((median - given.0) / 180.0).round()).rem_euclid(period))
+        }
         _ => tally.add("pa_deg", |scene| near(scene.pa.to_degrees(), median.rem_euclid(period))),
     };
     geometry.inclination_deg = match options.inclination {
@@ -154,7 +188,9 @@ fn describe_surroundings(result: &mut FitResult, setup: &Setup, tally: &mut Tall
         let name = |part: &str| format!("source_{}_{part}", index + 1);
         result.sources.push(CompactSource {
             east_arcsec: tally.add(&name("east_arcsec"), |scene| scene.sources[index].place.east).unwrap_or_default(),
-            north_arcsec: tally.add(&name("north_arcsec"), |scene| scene.sources[index].place.north).unwrap_or_default(),
+            north_arcsec: tally
+                .add(&name("north_arcsec"), |scene| scene.sources[index].place.north)
+                .unwrap_or_default(),
             flux: tally.add(&name("flux"), |scene| scene.sources[index].flux).unwrap_or_default(),
         });
     }
@@ -164,11 +200,14 @@ fn describe_phase(setup: &Setup, best: &Scene, tally: &mut Tally) -> Result<Phas
     const POINTS: usize = 61;
     let (phase, polarized) = (&setup.options.phase, setup.options.polarized);
     let inclination = Sorted::new(tally.scenes.iter().map(|scene| scene.orientation().inclination.0)).quantile(0.5);
-    let angle_deg: Vec<f64> = (0..POINTS).map(|point| 90.0 + inclination * (2.0 * point as f64 / (POINTS - 1) as f64 - 1.0)).collect();
+    let angle_deg: Vec<f64> =
+        (0..POINTS).map(|point| 90.0 + inclination * (2.0 * point as f64 / (POINTS - 1) as f64 - 1.0)).collect();
     let mut curves = Array2::zeros((tally.scenes.len(), POINTS));
     for (scene, row) in tally.scenes.iter().zip(curves.rows_mut()) {
         let drawn = phase.with_free_values(&scene.phase)?;
-        row.into_iter().zip(&angle_deg).for_each(|(value, angle)| *value = observed_phase(&*drawn, polarized, angle.to_radians().cos()));
+        row.into_iter()
+            .zip(&angle_deg)
+            .for_each(|(value, angle)| *value = observed_phase(&*drawn, polarized, angle.to_radians().cos()));
     }
     Ok(PhaseResult {
         name: phase.name(),

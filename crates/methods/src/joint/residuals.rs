@@ -3,6 +3,7 @@
 use super::model::Model;
 use super::scene::Scene;
 use crate::FitError;
+use crate::cells::smooth;
 use crate::look::Survey;
 use crate::stats::excess_sigma;
 use ndarray::{Array2, Zip};
@@ -11,6 +12,8 @@ use ravedisk_solvers::dense::{self, Cholesky};
 /// Maps on the survey's cells.
 pub(crate) struct Residuals {
     pub(crate) values: Array2<f64>,
+    /// The model without its background.
+    pub(crate) light: Array2<f64>,
     /// Where the model is bright enough for its errors to pass for noise.
     pub(crate) bright: Array2<bool>,
 }
@@ -36,17 +39,54 @@ impl Residuals {
         model.whitener.cells.iter().zip(model.used(&image)).for_each(|(&cell, value)| light[cell] = value);
         let significance = survey.noise.significance(&light);
         let least = (significance.fold(0.0_f64, |peak, &value| peak.max(value)) / 3.0).min(2.0);
-        Ok(Self { values: &survey.values - light - scene.background, bright: significance.mapv(|value| value > least) })
+        Ok(Self {
+            values: &survey.values - &light - scene.background,
+            light,
+            bright: significance.mapv(|value| value > least),
+        })
     }
 
-    pub(crate) fn misfit(&self, survey: &Survey) -> Misfit {
-        let add = |(count, sum): (f64, f64), &value: &f64, &bright: &bool| {
-            if bright && value.is_finite() { (count + 1.0, sum + value * value) } else { (count, sum) }
-        };
-        let (count, sum) = Zip::from(&survey.noise.significance(&self.values)).and(&self.bright).fold((0.0, 0.0), add);
-        let (variance, beams) = (sum / f64::max(count, 1.0), (count / (1.5 * survey.cells.per_beam().powi(2) + 2.0)).max(1.0));
+    /// Mask the few cells away from the disk that no Gaussian noise would give, such as those at a detector's edge.
+    pub(crate) fn mask_outliers(&self, survey: &mut Survey) {
+        const MOST_SHARE: f64 = 0.03;
+        let limit = 6.0 * survey.noise.covariance.variance().sqrt();
+        let is_outlier = |value: &f64, scale: &f64, bright: &bool| !bright && value.abs() > limit * scale;
+        let outliers = Zip::from(&self.values).and(&survey.noise.scale).and(&self.bright).map_collect(is_outlier);
+        if outliers.iter().filter(|outlier| **outlier).count() as f64 <= MOST_SHARE * outliers.len() as f64 {
+            survey.values.zip_mut_with(&outliers, |value, &outlier| *value = if outlier { f64::NAN } else { *value });
+        }
+    }
+
+    /// The misfit once `tolerance` times the model is added to the noise.
+    pub(crate) fn misfit(&self, survey: &Survey, tolerance: f64) -> Misfit {
+        let pairs = self.on_disk(survey);
+        let beams = (pairs.len() as f64 / (1.5 * survey.cells.per_beam().powi(2) + 2.0)).max(1.0);
+        let variance = variance(&pairs, tolerance);
         Misfit { variance, sigma: excess_sigma(variance * beams, beams) }
     }
+
+    /// The least share of the model that, added to the noise, covers the residuals.
+    pub(crate) fn tolerance(&self, survey: &Survey) -> f64 {
+        let (pairs, mut shares) = (self.on_disk(survey), (0..70).map(|step| 1e-3 * 1.1_f64.powi(step)));
+        shares.find(|&share| variance(&pairs, share) <= 1.0).unwrap_or(1.0)
+    }
+
+    /// The residual and the model in each bright cell, in units of the noise.
+    fn on_disk(&self, survey: &Survey) -> Vec<(f64, f64)> {
+        let [residuals, light] = [&self.values, &self.light].map(|map| survey.noise.significance(map));
+        let pairs = residuals.into_iter().zip(light).zip(&self.bright);
+        pairs.filter(|((residual, _), bright)| **bright && residual.is_finite()).map(|(pair, _)| pair).collect()
+    }
+}
+
+fn variance(pairs: &[(f64, f64)], tolerance: f64) -> f64 {
+    let squares = pairs.iter().map(|(residual, light)| residual * residual / (1.0 + (tolerance * light).powi(2)));
+    squares.sum::<f64>() / pairs.len().max(1) as f64
+}
+
+/// The factor on each cell's noise when `tolerance` times a map of this `significance` is added to it.
+pub(crate) fn inflation(significance: &Array2<f64>, tolerance: f64) -> Array2<f64> {
+    smooth(significance, 1).mapv(|value| (tolerance * value.max(0.0)).hypot(1.0))
 }
 
 /// The significance of any difference between the disk's two sides, in its inner, middle and outer third by flux.
@@ -62,13 +102,15 @@ pub(crate) fn asymmetry_sigma(survey: &Survey, model: &Model, scene: &Scene) -> 
             let (along, across) = frame.to_disk(grid.offset(cell));
             let radius = along.hypot(across / flattening).max(model.resolution);
             // Soft edges, since whitening would give a sharp one all the weight.
-            let inside = |edge: f64| if edge > 0.0 { 0.5 + 0.5 * ((edge - radius) / model.resolution).tanh() } else { 0.0 };
+            let inside =
+                |edge: f64| if edge > 0.0 { 0.5 + 0.5 * ((edge - radius) / model.resolution).tanh() } else { 0.0 };
             value / radius * if which < 3 { along * (inside(edges[which + 1]) - inside(edges[which])) } else { across }
         });
         row.into_iter().zip(template).for_each(|(to, from)| *to = from);
     }
     model.whitener.apply(&mut templates);
     let overlaps = templates.dot(&model.residual(scene, &model.draw_disk(scene)?)?);
-    let explained = Cholesky::new(dense::gram(templates.view()).view()).map_or(0.0, |factor| overlaps.dot(&factor.solve(overlaps.view())));
+    let explained = Cholesky::new(dense::gram(templates.view()).view())
+        .map_or(0.0, |factor| overlaps.dot(&factor.solve(overlaps.view())));
     Ok(excess_sigma(explained, count as f64).max(0.0))
 }

@@ -128,7 +128,8 @@ impl<'a> View<'a> {
         let mut view = Self { bessel, radial: Vec::new(), vertical: Vec::new(), harmonics, directions: Vec::new() };
         let sin_inclination = scene.sin_inclination();
         for frequency in frequencies {
-            let (along, across) = (frequency.east * sin + frequency.north * cos, frequency.east * cos - frequency.north * sin);
+            let (along, across) =
+                (frequency.east * sin + frequency.north * cos, frequency.east * cos - frequency.north * sin);
             let in_plane = (along * along + (across * scene.cos_inclination).powi(2)).sqrt();
             view.radial.push((scale * in_plane) as f32);
             view.vertical.push((scale * across.abs() * sin_inclination) as f32);
@@ -149,13 +150,17 @@ impl<'a> View<'a> {
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
-                for ((mode, radial), directions) in modes.iter_mut().zip(&self.radial).zip(self.directions.chunks_exact(blocks)) {
+                for ((mode, radial), directions) in
+                    modes.iter_mut().zip(&self.radial).zip(self.directions.chunks_exact(blocks))
+                {
                     let mut sum = [0.0; LANES];
                     let (below, above, share) = self.bessel.orders_around(radial * radius);
                     for block in 0..blocks {
-                        let (below, above, direction, harmonic) = (below[block], above[block], directions[block], self.harmonics[block]);
+                        let (below, above, direction, harmonic) =
+                            (below[block], above[block], directions[block], self.harmonics[block]);
                         for lane in 0..LANES {
-                            sum[lane] += (below[lane] + share * (above[lane] - below[lane])) * direction[lane] * harmonic[lane];
+                            sum[lane] +=
+                                (below[lane] + share * (above[lane] - below[lane])) * direction[lane] * harmonic[lane];
                         }
                     }
                     *mode = parts(sum);
@@ -174,7 +179,9 @@ impl<'a> View<'a> {
     pub(crate) fn sums(&self, scene: &Scene, table: &Table) -> Sums {
         let total = scene.total_flux();
         let bright = (0..scene.flux.len()).filter(|&ring| scene.flux[ring] > 1e-6 * total);
-        let rings: Vec<[f32; 3]> = bright.map(|ring| [scene.flux[ring] / total, scene.radius(ring), scene.height[ring]].map(|value| value as f32)).collect();
+        let rings: Vec<[f32; 3]> = bright
+            .map(|ring| [scene.flux[ring] / total, scene.radius(ring), scene.height[ring]].map(|value| value as f32))
+            .collect();
         let modes = self.radial.iter().zip(&self.vertical);
         let blocks = self.harmonics.len();
         if blocks == 0 {
@@ -211,7 +218,9 @@ impl Sums {
     /// The transform of the disk with unit flux and these harmonics.
     pub(crate) fn transform(&self, harmonics: &[Lanes]) -> Vec<Complex64> {
         let weigh = |terms: &[Lanes]| {
-            let add = |sum: Lanes, (term, harmonic): (&Lanes, &Lanes)| std::array::from_fn(|lane| sum[lane] + term[lane] * harmonic[lane]);
+            let add = |sum: Lanes, (term, harmonic): (&Lanes, &Lanes)| {
+                std::array::from_fn(|lane| sum[lane] + term[lane] * harmonic[lane])
+            };
             parts(terms.iter().zip(harmonics).fold([0.0; LANES], add))
         };
         match self {

@@ -3,7 +3,6 @@
 use super::expansion::Expansion;
 use super::pilot::Pilot;
 use super::posterior::Posterior;
-use super::profiles::knob;
 use super::scene::Scene;
 use super::span::Span;
 use crate::sampler::{Convergence, Draw, Sampler};
@@ -28,7 +27,16 @@ pub(crate) struct Samples {
 pub(crate) fn sample(pilot: &Pilot, observer: &dyn Observer) -> Result<Samples, FitError> {
     let (peak, seed) = (&pilot.peak, pilot.setup.options.seed);
     let (prior, stages) = (&peak.posterior.prior, WARM_UP.len() + 2);
-    let rival = pilot.rival.as_ref().map(|rival| prior.encode(&Scene { height: rival.resized(peak.scene.r_max(), peak.scene.flux.len()).height, cos_inclination: rival.cos_inclination, ..peak.scene.clone() }, 1e-3));
+    let rival = pilot.rival.as_ref().map(|rival| {
+        prior.encode(
+            &Scene {
+                height: rival.resized(peak.scene.r_max(), peak.scene.flux.len()).height,
+                cos_inclination: rival.cos_inclination,
+                ..peak.scene.clone()
+            },
+            1e-3,
+        )
+    });
     let near_peak = |index: usize, reach: f64| -> Vec<f64> {
         let middle = rival.as_ref().filter(|_| index % 2 == 1).unwrap_or(&peak.point);
         let offset = peak.metric.draw_offset(&mut random_stream(seed, "start", index as u64));
@@ -55,8 +63,7 @@ pub(crate) fn sample(pilot: &Pilot, observer: &dyn Observer) -> Result<Samples, 
         chains.iter_mut().zip(more).for_each(|(chain, more)| chain.extend(decode(&posterior, &more)));
         let convergence = convergence(&chains, &peak.scene);
         batches += 1;
-        if std::env::var("TRACE").is_ok() { eprintln!("step {:.3} {convergence:.2?}", sampler.step()); }
-        if (convergence.r_hat < 1.05 && convergence.effective_draws > knob("ESS", 100.0)) || batches == MOST_BATCHES {
+        if (convergence.r_hat < 1.05 && convergence.effective_draws > 100.0) || batches == MOST_BATCHES {
             break convergence;
         }
     };
@@ -70,9 +77,12 @@ fn expand(pilot: &Pilot, origin: &Scene, draws: &[Scene]) -> Result<Posterior, F
     let mut span = Span::over(&pilot.model, origin, draws);
     // Laplace's approximation can give a dark ring any flux.
     let typical = origin.mean(|ring| origin.brightness(ring));
-    span.fluxes.iter_mut().enumerate().for_each(|(ring, flux)| *flux = flux.min(2.0 * origin.flux[ring] + 0.3 * typical * origin.area(ring)).max(1e-3 * typical * origin.area(ring)));
+    span.fluxes.iter_mut().enumerate().for_each(|(ring, flux)| {
+        *flux = flux
+            .min(2.0 * origin.flux[ring] + 0.3 * typical * origin.area(ring))
+            .max(1e-3 * typical * origin.area(ring))
+    });
     let expansion = Expansion::new(&pilot.model, origin, span, &prior.unknowns)?;
-    if std::env::var("TRACE").is_ok() { eprintln!("expand {}x{} {:?}", expansion.span.height_terms, expansion.span.inclination_terms, expansion.matrix.dim()); }
     Ok(Posterior { prior, expansion })
 }
 
@@ -80,7 +90,6 @@ fn expand(pilot: &Pilot, origin: &Scene, draws: &[Scene]) -> Result<Posterior, F
 fn improved(pilot: &Pilot, posterior: Posterior, draws: &[Draw]) -> Result<Posterior, FitError> {
     let scenes = decode(&posterior, draws);
     let error = expansion_error(pilot, &posterior, &scenes)?;
-    if std::env::var("TRACE").is_ok() { eprintln!("error {error:.2}"); }
     if error < 0.7 {
         return Ok(posterior);
     }
@@ -97,7 +106,8 @@ fn expansion_error(pilot: &Pilot, posterior: &Posterior, scenes: &[Scene]) -> Re
     const CHECKS: usize = 8;
     let error = |check: usize| {
         let scene = &scenes[(2 * check + 1) * scenes.len() / (2 * CHECKS)];
-        Ok(posterior.expansion.cost(scene, &mut posterior.expansion.workspace()) - pilot.model.chi_squared(scene)? / 2.0)
+        Ok(posterior.expansion.cost(scene, &mut posterior.expansion.workspace())
+            - pilot.model.chi_squared(scene)? / 2.0)
     };
     let errors = (0..CHECKS).into_par_iter().map(error).collect::<Result<Vec<f64>, FitError>>()?;
     Ok(ndarray::Array1::from(errors).std(1.0))
@@ -108,7 +118,9 @@ fn convergence(chains: &[Vec<Scene>], best: &Scene) -> Convergence {
     let of = |value: &dyn Fn(&Scene) -> f64| {
         Convergence::of(&chains.iter().map(|chain| chain.iter().map(value).collect()).collect::<Vec<_>>())
     };
-    let whole = of(&|scene| (2.0 * (scene.pa - best.pa)).sin()).worse(of(&|scene| scene.cos_inclination)).worse(of(&Scene::total_flux));
+    let whole = of(&|scene| (2.0 * (scene.pa - best.pa)).sin())
+        .worse(of(&|scene| scene.cos_inclination))
+        .worse(of(&Scene::total_flux));
     [0.1, 0.3, 0.5, 0.7, 0.9].into_iter().fold(whole, |worst, share| {
         let ring = (best.enclosing(share) / best.spacing) as usize;
         worst.worse(of(&|scene| scene.flux[ring])).worse(of(&|scene| scene.height[ring]))

@@ -133,7 +133,8 @@ impl Span {
 
     /// The heights at which a ring is drawn.
     pub(crate) fn heights(&self, ring: usize) -> impl Iterator<Item = f64> {
-        let height = |peak: f64| if self.is_heavy_tailed { peak.recip() - 1.0 } else { (peak.powi(-2) - 1.0).max(0.0).sqrt() };
+        let height =
+            |peak: f64| if self.is_heavy_tailed { peak.recip() - 1.0 } else { (peak.powi(-2) - 1.0).max(0.0).sqrt() };
         self.peaks[ring].nodes(self.height_terms).map(move |peak| self.unresolved * height(peak))
     }
 

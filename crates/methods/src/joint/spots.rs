@@ -46,7 +46,8 @@ pub(crate) fn revise(setup: &mut Setup, model: &Model, peak: &Peak, residuals: &
     if let Some(index) = scene.sources.iter().position(is_the_star) {
         let Spot { flux, place, .. } = scene.sources.remove(index);
         let place = SkyOffset::new(place.east - scene.center.east, place.north - scene.center.north);
-        (setup.star_is_free, scene.star) = (true, Spot { flux: setup.options.star_flux.value().unwrap_or(flux), place, spread: 0.0 });
+        (setup.star_is_free, scene.star) =
+            (true, Spot { flux: setup.options.star_flux.value().unwrap_or(flux), place, spread: 0.0 });
     }
     (scene.sources.len(), setup.star_is_free) != before || kept != before.0
 }

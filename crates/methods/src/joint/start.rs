@@ -24,20 +24,28 @@ impl Setup {
             None if ratio < 0.5 => vec![(0.95 * ratio, 0.2 * ratio), (0.3 * ratio, 0.65 * ratio)],
             None => vec![(ratio, 0.05)],
         };
-        let r_max = self.options.r_max.map_or((1.2 * outline.extent + 1.5 * beam).min(self.largest_radius()), |r_max| r_max.0);
+        let r_max =
+            self.options.r_max.map_or((1.2 * outline.extent + 1.5 * beam).min(self.largest_radius()), |r_max| r_max.0);
         let count = self.ring_count(r_max);
         let is_given = self.options.offset.value().is_some();
         let mut scene = Scene {
             spacing: r_max / count as f64,
             pa: outline.pa.radians(),
             center: if self.centers_on_origin() && !is_given { SkyOffset::default() } else { outline.center },
-            star: Spot { flux: self.options.star_flux.value().filter(|_| self.has_star).unwrap_or(0.0), ..Default::default() },
+            star: Spot {
+                flux: self.options.star_flux.value().filter(|_| self.has_star).unwrap_or(0.0),
+                ..Default::default()
+            },
             background: self.survey.noise.background.unwrap_or(0.0),
             phase: values(self.options.phase.free_parameters()),
             ..Default::default()
         };
-        scene.flux = (0..count).map(|ring| scene.area(ring) / (1.0 + (1.2 * scene.radius(ring) / outline.extent).powi(8))).collect();
-        if self.options.has_near_side() && self.brighter_side(scene.orientation()) * self.forward_bias(&self.options) < 0.0 {
+        scene.flux = (0..count)
+            .map(|ring| scene.area(ring) / (1.0 + (1.2 * scene.radius(ring) / outline.extent).powi(8)))
+            .collect();
+        if self.options.has_near_side()
+            && self.brighter_side(scene.orientation()) * self.forward_bias(&self.options) < 0.0
+        {
             scene.pa += PI;
         }
         let tilted = |(cos_inclination, aspect): (f64, f64)| {
@@ -69,7 +77,10 @@ impl Setup {
             let place = survey.cells.grid.offset(cell);
             let (along, across) = frame.to_disk(place);
             let is_clean = sources.iter().all(|source| source.0.distance(place).0 > 1.5 * beam);
-            if is_clean && along.abs() < outline.extent && across.abs() < outline.axis_ratio * outline.extent + 2.0 * beam {
+            if is_clean
+                && along.abs() < outline.extent
+                && across.abs() < outline.axis_ratio * outline.extent + 2.0 * beam
+            {
                 let weight = value * survey.noise.scale[cell];
                 sums = [sums[0] + weight, sums[1] + weight * along * along, sums[2] + weight * across * across];
             }

@@ -84,7 +84,8 @@ fn a_source_on_the_ring_a_star_off_its_centre_a_background_and_a_mask_do_not_bia
     let observation = observe(&disk, &[(star, 0.6), (galaxy, 1.0)], 20.0);
     let hidden = Array2::from_shape_fn(observation.grid().shape(), |(row, column)| row > 62 && column < 48);
     let spoilt = &observation.image() + hidden.mapv(|hidden| if hidden { 1e3 } else { 0.004 });
-    let result = fit(&observation.with_image(spoilt).unwrap().with_mask(hidden.view()).unwrap(), &FitOptions::default());
+    let result =
+        fit(&observation.with_image(spoilt).unwrap().with_mask(hidden.view()).unwrap(), &FitOptions::default());
     assert_eq!(result.sources.len(), 1);
     assert_holds(Some(result.sources[0].flux), 1.0, 0.06);
     assert_holds(result.star_flux, 0.6, 0.03);
@@ -177,7 +178,8 @@ fn the_gradient_is_that_of_the_cost_and_the_expansion_follows_the_exact_model() 
     let (posterior, mut gradient) = (posterior::Posterior { prior, expansion }, points[0].clone());
     posterior.evaluator()(&points[0], &mut gradient);
     for (coordinate, slope) in gradient.iter().enumerate() {
-        let step = 1e-2 / (1.0 + slope.abs()).max(peak.posterior.curvature(&peak.point)[[coordinate, coordinate]].abs().sqrt());
+        let step = 1e-2
+            / (1.0 + slope.abs()).max(peak.posterior.curvature(&peak.point)[[coordinate, coordinate]].abs().sqrt());
         let [below, above] = [-step, step].map(|step| {
             let mut point = points[0].clone();
             point[coordinate] += step;

@@ -3,17 +3,18 @@
 //! Near edge-on an image fixes cot²i + β (h/r)² far better than either term, so the posterior is an arc. The
 //! coordinates are the logarithm of that arc's radius and of the tangent of the angle along it.
 
-use super::profiles::{knob, softplus};
+use super::profiles::softplus;
 use crate::Constraint;
 use ravedisk_geometry::Degrees;
+
+/// The aspect ratio's median. Its logarithm has unit variance.
+const USUAL_ASPECT: f64 = 0.05;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct TiltPrior {
     inclination: Constraint<Degrees>,
     /// ln β.
     pub(crate) log_trade: f64,
-    aspect: f64,
-    width: f64,
 }
 
 /// The tilt at one point.
@@ -29,7 +30,7 @@ pub(crate) struct Tilt {
 
 impl TiltPrior {
     pub(crate) fn new(inclination: Constraint<Degrees>) -> Self {
-        Self { inclination, log_trade: 0.0, aspect: knob("ASPECT", 0.05_f64).ln(), width: knob("ASPECTW", 1.0) }
+        Self { inclination, log_trade: 0.0 }
     }
 
     pub(crate) fn is_fixed(&self) -> bool {
@@ -42,10 +43,10 @@ impl TiltPrior {
 
     /// The tilt, and minus the log prior.
     pub(crate) fn decode(&self, coordinates: &[f64]) -> (Tilt, f64) {
-        let aspect_score = |log_aspect: f64| (log_aspect - self.aspect) / self.width;
+        let aspect_score = |log_aspect: f64| log_aspect - USUAL_ASPECT.ln();
         if let Constraint::Fixed(inclination) = self.inclination {
             let (cos_inclination, score) = (inclination.radians().cos().max(0.0), aspect_score(coordinates[0]));
-            let tilt = Tilt { cos_inclination, log_aspect: coordinates[0], thick_share: 0.0, pulls: [0.0, score / self.width] };
+            let tilt = Tilt { cos_inclination, log_aspect: coordinates[0], thick_share: 0.0, pulls: [0.0, score] };
             return (tilt, score * score / 2.0);
         }
         let (bend, thick_share) = softplus(2.0 * coordinates[1]);
@@ -63,7 +64,7 @@ impl TiltPrior {
             pull += cos_squared;
         }
         let score = aspect_score(log_aspect);
-        let tilt = Tilt { cos_inclination: cos_squared.sqrt(), log_aspect, thick_share, pulls: [pull, score / self.width] };
+        let tilt = Tilt { cos_inclination: cos_squared.sqrt(), log_aspect, thick_share, pulls: [pull, score] };
         (tilt, cost + score * score / 2.0)
     }
 

@@ -16,7 +16,9 @@ impl Setup {
         let (options, beam) = (&self.options, self.survey.cells.resolution);
         let (peak, flux) = (self.peak_value(), self.peak_value() * self.survey.flux_per_peak());
         let mut unknowns = Vec::new();
-        let mut add = |quantity, mean, sigma, step| unknowns.push(Unknown { quantity, shape: Shape::Normal { mean, sigma }, step });
+        let mut add = |quantity, mean, sigma, step| {
+            unknowns.push(Unknown { quantity, shape: Shape::Normal { mean, sigma }, step })
+        };
 
         let turn = 0.1 * beam / scene.r_max();
         match options.pa {
@@ -65,7 +67,9 @@ impl Setup {
             Constraint::Fixed(_) => None,
             Constraint::Prior { mean, sigma } => Some((mean, sigma)),
             // One bright arc cannot place its own centre, but the origin is then a well measured star.
-            Constraint::Free if self.centers_on_origin() => Some((SkyOffset::default(), round(ECCENTRICITY * outline.extent + beam / 4.0))),
+            Constraint::Free if self.centers_on_origin() => {
+                Some((SkyOffset::default(), round(ECCENTRICITY * outline.extent + beam / 4.0)))
+            }
             Constraint::Free => Some((outline.center, round(0.2 * outline.extent + beam))),
         }
     }
@@ -83,7 +87,10 @@ impl Setup {
 
     pub(crate) fn centers_on_origin(&self) -> bool {
         let outline = &self.survey.outline;
-        self.options.is_directional() && self.survey.origin_is_known && self.survey.center_is_masked && outline.center.distance(SkyOffset::default()).0 < 0.3 * outline.extent
+        self.options.is_directional()
+            && self.survey.origin_is_known
+            && self.survey.center_is_masked
+            && outline.center.distance(SkyOffset::default()).0 < 0.3 * outline.extent
     }
 
     fn peak_value(&self) -> f64 {

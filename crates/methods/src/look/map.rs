@@ -33,12 +33,21 @@ impl SignalMap {
         // A disk is smooth, so what smoothing takes away is mostly noise.
         let rough = values - &smoothed;
         let pattern = RadialPattern::measure(&rough, &cells.grid, SkyOffset::default(), 2.0 * cells.per_beam());
-        let is_noisy = robust_rms(rough.iter().copied()) > 1e-5 * peak;
-        let even = if is_noisy { smoothed / pattern.on(&cells.grid) } else { smoothed };
-        let (level, rms) = sky_level(&even);
+        let (pattern, roughness) = (pattern.on(&cells.grid), robust_rms(rough.iter().copied()));
+        let mut even = &smoothed / &pattern;
+        let (mut level, mut rms) = sky_level(&even);
+        // Noise is never this smooth, so the disk fills the map, or there is no noise.
+        if roughness < 1e-5 * peak || rms > 6.0 * robust_rms(rough / pattern) {
+            (level, rms, even) = (quantile(smoothed.iter().copied(), 0.1), 6.0 * roughness, smoothed);
+        }
         let rms = rms.max(2e-4 * peak);
         let values = even.mapv(|value| 3.0 * ((value - level) / rms / 3.0).asinh());
         Ok(Self { patch: patch_size(&values).max(cells.per_beam().powi(2)), cells, values })
+    }
+
+    pub(super) fn is_masked_at(&self, place: SkyOffset) -> bool {
+        let cell = self.cells.grid.to_pixel(place);
+        self.values.get((cell.row.round() as usize, cell.column.round() as usize)).is_some_and(|value| value.is_nan())
     }
 
     /// The point about which the emission is most nearly symmetric.

@@ -50,7 +50,8 @@ pub(crate) const DETECTION_THRESHOLD: f64 = 5.2;
 pub(crate) fn first_look(observation: &Observation, options: &FitOptions) -> Result<FirstLook, FitError> {
     let survey = Survey::new(observation, options)?;
     let outline = survey.outline;
-    let given = options.inclination.value().filter(|_| options.pa.value().is_some() && options.offset.value().is_some());
+    let given =
+        options.inclination.value().filter(|_| options.pa.value().is_some() && options.offset.value().is_some());
     // A plain disk whose place is known needs no fit to find it.
     let closer = match given.filter(|_| outline.is_clear() && survey.plain_sources().is_empty()) {
         Some(inclination) => {

@@ -96,7 +96,9 @@ impl<'a> Search<'a> {
 
     fn from(&self, anchor: SkyOffset) -> Outline {
         let mut best = self.about(anchor);
-        if self.options.offset.value().is_none() {
+        // A mask on the origin is a coronagraph's, and marks the star.
+        let is_marked = anchor == SkyOffset::default() && self.map.is_masked_at(anchor);
+        if self.options.offset.value().is_none() && !is_marked {
             let symmetric = self.map.center_of_symmetry();
             if symmetric.distance(best.center).0 > self.step {
                 let other = self.about(symmetric);

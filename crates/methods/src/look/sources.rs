@@ -14,7 +14,12 @@ impl Survey {
     /// The places and rough fluxes of the compact peaks of `residual`, brightest first.
     ///
     /// One with a twin on the other side of `frame` is the disk's own. With a near side, a twin is a mirror image.
-    pub(crate) fn compact_peaks(&self, residual: &Array2<f64>, frame: Orientation, threshold: f64) -> Vec<(SkyOffset, f64)> {
+    pub(crate) fn compact_peaks(
+        &self,
+        residual: &Array2<f64>,
+        frame: Orientation,
+        threshold: f64,
+    ) -> Vec<(SkyOffset, f64)> {
         let (grid, beam, map) = (&self.cells.grid, self.cells.resolution, self.noise.significance(residual));
         let at = |place: SkyOffset| {
             let cell = grid.to_pixel(place);
@@ -23,7 +28,8 @@ impl Survey {
         };
         let around = |place: SkyOffset, radius: f64| {
             let angles = (0..16).map(|step| (TAU * f64::from(step) / 16.0).sin_cos());
-            angles.filter_map(move |(sin, cos)| at(SkyOffset::new(place.east + radius * sin, place.north + radius * cos)))
+            angles
+                .filter_map(move |(sin, cos)| at(SkyOffset::new(place.east + radius * sin, place.north + radius * cos)))
         };
         let is_source = |&(cell, &value): &((usize, usize), &f64)| {
             let place = grid.offset(cell);

@@ -10,7 +10,7 @@ use ndarray::Array2;
 use ravedisk_geometry::{Observation, SkyOffset};
 
 /// Cells this fine lose next to nothing. A disk of more than [`LARGE_BEAMS`] in radius has far more to go on, and
-/// gets by with coarser ones.
+/// gets by with coarser ones. So does scattered light, whose model costs several times as much.
 const CELLS_PER_BEAM: f64 = 1.8;
 const FEWEST_CELLS_PER_BEAM: f64 = 1.5;
 const LARGE_BEAMS: f64 = 22.0;
@@ -44,7 +44,11 @@ impl Survey {
         outline.extent = options.r_max.map_or(outline.extent, |r_max| r_max.0);
 
         let mut warnings = Vec::new();
-        let native = if outline.extent > LARGE_BEAMS * beam { Cells::stride_for(whole, FEWEST_CELLS_PER_BEAM) } else { native };
+        let native = if outline.extent > LARGE_BEAMS * beam || options.is_directional() {
+            Cells::stride_for(whole, FEWEST_CELLS_PER_BEAM)
+        } else {
+            native
+        };
         let blur = outline.extent > MOST_BEAMS * beam.max(1.5 * pixel);
         // Blurred cells resolve 1.66 of their own width.
         let stride =
@@ -78,7 +82,18 @@ impl Survey {
             is_near && values.get((cell.row.round() as usize, cell.column.round() as usize)).is_some_and(|v| v.is_nan())
         });
         let (origin_is_known, has_near_side) = (whole.origin_is_known(), options.has_near_side());
-        Ok(Self { observation, is_attenuated, origin_is_known, has_near_side, outline, cells, values, noise, center_is_masked, warnings })
+        Ok(Self {
+            observation,
+            is_attenuated,
+            origin_is_known,
+            has_near_side,
+            outline,
+            cells,
+            values,
+            noise,
+            center_is_masked,
+            warnings,
+        })
     }
 
     pub(crate) fn has_star(&self, options: &FitOptions) -> bool {

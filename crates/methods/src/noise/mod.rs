@@ -15,8 +15,9 @@ use crate::stats::{quantile, robust_rms};
 use ndarray::{Array2, Zip};
 use ravedisk_geometry::{Noise, Observation, SkyOffset};
 
-/// No image is trusted to better than this share of its peak. It lets a noise-free model be fitted.
-const DYNAMIC_RANGE: f64 = 2e-4;
+/// An image whose noise is below this share of its peak is a model, and is given the second share as its noise.
+const NOISE_FREE: f64 = 2e-6;
+const NOMINAL_NOISE: f64 = 2e-4;
 
 /// Noise that is stationary once divided by a scale that changes across the field.
 #[derive(Debug, Clone)]
@@ -66,9 +67,9 @@ impl NoiseModel {
         scale /= typical;
         let mut noise = covariance::fit_spectrum(&(sample * typical), cells, observation.psf());
         let peak = observation.image().fold(0.0_f64, |peak, value| peak.max(value.abs()));
-        let floor = DYNAMIC_RANGE * peak;
+        let floor = NOMINAL_NOISE * peak;
         // What is left of an image with no noise says nothing of the spectrum that its noise would have.
-        let is_measured = noise.rms > rms.map_or(floor, |rms| 0.2 * rms);
+        let is_measured = noise.rms > rms.map_or(NOISE_FREE * peak, |rms| 0.2 * rms);
         if !is_measured {
             noise = if observation.unit().image.contains("beam") { Noise::natural(floor) } else { Noise::white(floor) };
         }

@@ -30,7 +30,7 @@ pub(crate) struct Whitener {
 
 impl Whitener {
     /// The filter for the cells of `grid` where `used` is true, for noise that is `inflation` times the model's.
-    pub(crate) fn new(model: &NoiseModel, grid: &Grid, used: &Array2<bool>, inflation: f64) -> Self {
+    pub(crate) fn new(model: &NoiseModel, grid: &Grid, used: &Array2<bool>, inflation: &Array2<f64>) -> Self {
         let cells: Vec<_> = used.indexed_iter().filter(|(_, used)| **used).map(|(index, _)| index).collect();
         let mut numbers = Array2::from_elem(used.dim(), None);
         (0..).zip(&cells).for_each(|(number, &index)| numbers[index] = Some(number));
@@ -50,7 +50,8 @@ impl Whitener {
                 Cholesky::new(matrix.view()).map(|factor| factor.last_innovation()).unwrap_or_default()
             });
             let weights = stencil.iter().filter_map(number).zip(filter.iter());
-            terms.extend(weights.map(|(cell, weight)| (cell, (weight / inflation / model.scale[cells[cell as usize]]) as f32)));
+            let scale = |cell: u32| model.scale[cells[cell as usize]] * inflation[cells[cell as usize]];
+            terms.extend(weights.map(|(cell, weight)| (cell, (weight / scale(cell)) as f32)));
             ends.push(terms.len());
         }
         let mut whitener = Self { damped: Array2::zeros((0, cells.len())), cells, terms, ends };
@@ -87,7 +88,9 @@ impl Whitener {
                     let mut sum = [0.0; LANES];
                     for &(cell, weight) in &self.terms[start..end] {
                         let value = &values[cell as usize];
-                        for lane in 0..LANES { sum[lane] += f64::from(weight) * value[lane]; }
+                        for lane in 0..LANES {
+                            sum[lane] += f64::from(weight) * value[lane];
+                        }
                     }
                     (*out, start) = (sum, end);
                 }
@@ -149,7 +152,7 @@ mod tests {
             let used = Array2::from_shape_fn(values.dim(), |(row, column)| {
                 !values[[row, column]].is_nan() && (row % 17 > 3 || column % 13 > 2)
             });
-            let whitener = Whitener::new(&measure(&observation, &cells), &cells.grid, &used, 1.0);
+            let whitener = Whitener::new(&measure(&observation, &cells), &cells.grid, &used, &Array2::ones(used.dim()));
             let blob = |number: usize, (row, column): (usize, usize)| {
                 let squared = row.abs_diff(7 * (number / 20)).pow(2) + column.abs_diff(7 * (number % 20)).pow(2);
                 (-(squared as f64) / 8.0).exp()

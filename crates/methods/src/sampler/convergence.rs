@@ -16,13 +16,19 @@ impl Convergence {
             return Self { r_hat: 1.0, effective_draws: total };
         }
         let rank = |value: &f64| sorted.partition_point(|other| other < value) as f64;
-        let halves: Vec<Vec<f64>> = chains.iter().flat_map(|chain| chain.chunks_exact(length)).map(|half| half.iter().map(rank).collect()).collect();
+        let halves: Vec<Vec<f64>> = chains
+            .iter()
+            .flat_map(|chain| chain.chunks_exact(length))
+            .map(|half| half.iter().map(rank).collect())
+            .collect();
         let count = halves.len() as f64;
         let means: Vec<f64> = halves.iter().map(|half| half.iter().sum::<f64>() / length as f64).collect();
         let grand = means.iter().sum::<f64>() / count;
         let between = means.iter().map(|mean| (mean - grand).powi(2)).sum::<f64>() / (count - 1.0);
         let lagged = |lag: usize| {
-            let sum = |(half, mean): (&Vec<f64>, &f64)| half.iter().zip(&half[lag..]).map(|(a, b)| (a - mean) * (b - mean)).sum::<f64>();
+            let sum = |(half, mean): (&Vec<f64>, &f64)| {
+                half.iter().zip(&half[lag..]).map(|(a, b)| (a - mean) * (b - mean)).sum::<f64>()
+            };
             halves.iter().zip(&means).map(sum).sum::<f64>() / (count * length as f64)
         };
         let within = lagged(0);

@@ -43,7 +43,9 @@ impl Metric {
             gram(product(frame.t(), values.view()).view()) + Array2::<f64>::eye(size) * (0.2 * size as f64)
         };
         let (points, gradients) = (scatter(|draw| &draw.point, &self.dual), scatter(|draw| &draw.gradient, &self.root));
-        let sandwich = |bread: &Array2<f64>, filling: &Array2<f64>| product(product(bread.view(), filling.view()).view(), bread.view());
+        let sandwich = |bread: &Array2<f64>, filling: &Array2<f64>| {
+            product(product(bread.view(), filling.view()).view(), bread.view())
+        };
         let half = power(&points, 0.5);
         let mean = sandwich(&half, &power(&sandwich(&half, &gradients), -0.5));
         let Some(factor) = Cholesky::new(mean.view()) else { return self.clone() };

@@ -67,10 +67,6 @@ impl Sampler {
         self.run(target, iterations, false)
     }
 
-    pub(crate) fn step(&self) -> f64 {
-        self.chains[0].step
-    }
-
     fn run(&mut self, target: &impl Target, iterations: usize, tune: bool) -> Vec<Vec<Draw>> {
         let metric = &self.metric;
         let run = |chain: &mut Chain| {
@@ -104,7 +100,9 @@ impl Chain {
         };
         let before = energy(self.state.cost, &momentum);
         let (mut end, mut drift) = (self.state.clone(), vec![0.0; momentum.len()]);
-        let add = |to: &mut [f64], factor: f64, from: &[f64]| to.iter_mut().zip(from).for_each(|(to, from)| *to += factor * from);
+        let add = |to: &mut [f64], factor: f64, from: &[f64]| {
+            to.iter_mut().zip(from).for_each(|(to, from)| *to += factor * from)
+        };
         for _ in 0..steps as usize {
             add(&mut momentum, -step / 2.0, &end.gradient);
             metric.velocity(&momentum, &mut drift);
@@ -152,7 +150,8 @@ mod tests {
             sampler.warm_up(&Skewed, 60, reshape);
         }
         let chains = sampler.sample(&Skewed, 3000);
-        let values: Vec<Vec<f64>> = chains.iter().map(|chain| chain.iter().map(|draw| draw.point[0]).collect()).collect();
+        let values: Vec<Vec<f64>> =
+            chains.iter().map(|chain| chain.iter().map(|draw| draw.point[0]).collect()).collect();
         assert!(Convergence::of(&values).r_hat < 1.01);
         let sorted = Sorted::new(values.concat());
         for share in [0.16_f64, 0.5, 0.84] {
