@@ -75,7 +75,7 @@ fn mask_stray_pixels(image: &mut Array2<f64>) -> usize {
         (own - near).abs() > least + 2.0 * near.abs() + 2.0 * spread
     });
     image
-        .slice_mut(s![1..-1, 1..-1])
+        .slice_mut(s![1..=is_stray.nrows(), 1..=is_stray.ncols()])
         .zip_mut_with(&is_stray, |value, &stray| *value = if stray { f64::NAN } else { *value });
     is_stray.iter().filter(|stray| **stray).count()
 }
