@@ -46,14 +46,13 @@ impl OutputFolder {
 
     /// Fail now, before any long work, if files of these names could not be written.
     pub fn check(&self, names: &[&str]) -> Result<()> {
-        let ours = self.listed();
-        names.iter().try_for_each(|name| self.check_name(name, &ours))?;
+        self.check_in_turn(names)?;
         in_file(self.path.as_path(), || Staging::new(nearest_existing(&self.path)).map(drop))
     }
 
     /// Stage a file. `name` has no folder in it.
     pub fn write(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
-        self.check_name(name, &self.listed())?;
+        self.check_in_turn(&[name])?;
         let staging = self.take_staging()?;
         let outcome = in_file(self.path.join(name).as_path(), || staging.write(name, bytes.as_ref()));
         self.staging = Some(staging);
@@ -64,24 +63,19 @@ impl OutputFolder {
 
     /// Put the staged files in place, and remove all that Rave wrote here before.
     pub fn commit(self) -> Result<()> {
-        let stale = self.listed().into_iter().filter(|name| !self.is_input(name)).collect();
-        self.finish(stale)
+        self.finish(|folder, name| !folder.is_input(name))
     }
 
     /// Put the staged files in place, and keep the others that Rave wrote here before.
     pub fn update(self) -> Result<()> {
-        self.finish(BTreeSet::new())
+        self.finish(|_, _| false)
     }
 
-    fn finish(mut self, stale: BTreeSet<String>) -> Result<()> {
+    fn finish(mut self, is_stale: fn(&Self, &str) -> bool) -> Result<()> {
         let staging = self.take_staging()?;
-        let ours = self.listed();
-        self.written.iter().try_for_each(|name| self.check_name(name, &ours))?;
-        let kept = ours.difference(&stale).chain(&self.written).map(String::as_str).collect::<BTreeSet<_>>();
-        let manifest: String = [MANIFEST_HEADING].into_iter().chain(kept).map(|line| format!("{line}\n")).collect();
         in_file(self.path.as_path(), || {
-            staging.write(MANIFEST, manifest.as_bytes())?;
             if !self.path.exists() {
+                staging.write(MANIFEST, manifest(&self.written).as_bytes())?;
                 fs::create_dir_all(self.path.parent().unwrap_or(&self.path))?;
                 // Another process may have made the folder meanwhile.
                 if fs::rename(staging.complete(), &self.path).is_ok() {
@@ -89,8 +83,17 @@ impl OutputFolder {
                 }
                 fs::create_dir_all(&self.path)?;
             }
+            let _turn = self.wait_for_turn();
+            self.check_names(self.written.iter().map(String::as_str))?;
+            let (stale, kept) = self.listed().into_iter().partition(|name| is_stale(&self, name));
+            staging.write(MANIFEST, manifest(&(&self.written | &kept)).as_bytes())?;
             self.swap(staging, &stale)
         })
+    }
+
+    /// The shards of a survey share a folder, and must not see it half swapped. Not every file system has locks.
+    fn wait_for_turn(&self) -> Option<fs::File> {
+        fs::File::open(self.path.join(".")).ok().filter(|folder| folder.lock().is_ok())
     }
 
     /// The folder itself stays, since it may hold other files, or be someone's working directory. All the earlier
@@ -118,6 +121,20 @@ impl OutputFolder {
         self.staging.take().map_or_else(create, Ok)
     }
 
+    fn check_in_turn(&self, names: &[&str]) -> Result<()> {
+        let check = || {
+            let _turn = self.wait_for_turn();
+            self.check_names(names.iter().copied())
+        };
+        // The folder may have appeared during the first look, when there was nothing to lock.
+        check().or_else(|_| check())
+    }
+
+    fn check_names<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        let ours = self.listed();
+        names.into_iter().try_for_each(|name| self.check_name(name, &ours))
+    }
+
     fn check_name(&self, name: &str, ours: &BTreeSet<String>) -> Result<()> {
         let target = self.path.join(name);
         in_file(target.as_path(), || match target.symlink_metadata() {
@@ -139,6 +156,10 @@ impl OutputFolder {
         let names = text.strip_prefix(MANIFEST_HEADING).and_then(|rest| rest.strip_prefix('\n')).unwrap_or_default();
         names.lines().filter(|name| is_plain(name)).map(str::to_owned).collect()
     }
+}
+
+fn manifest(names: &BTreeSet<String>) -> String {
+    names.iter().fold(format!("{MANIFEST_HEADING}\n"), |text, name| text + name + "\n")
 }
 
 fn is_plain(name: &str) -> bool {

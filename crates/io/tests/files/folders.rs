@@ -98,6 +98,20 @@ fn what_a_killed_run_left_is_cleared_but_a_running_one_is_left_alone() {
 }
 
 #[test]
+fn writers_that_share_a_folder_take_turns() {
+    let scratch = Scratch::new();
+    let out = &scratch.0.path().join("out");
+    std::thread::scope(|scope| {
+        for own in ["a", "b", "c", "d"] {
+            scope.spawn(move || (0..10).for_each(|_| staged(out, &[], &["summary", own], "1").update().unwrap()));
+        }
+    });
+    assert_eq!(contents(out), ["a=1", "b=1", "c=1", "d=1", "summary=1"]);
+    staged(out, &[], &[], "").commit().unwrap();
+    assert_eq!(contents(out), [""; 0]);
+}
+
+#[test]
 fn a_simulation_replaces_only_another() {
     let scratch = Scratch::new();
     let ours = fits_image(plain_pixels().view(), &Header::default());
