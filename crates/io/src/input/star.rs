@@ -185,7 +185,8 @@ impl Rings {
         else {
             return (0.0, 0.0);
         };
-        let is_positive = outer.iter().all(|&value| value >= 0.0);
+        // A model that was shifted or resampled dips below zero here and there.
+        let is_positive = 10 * outer.iter().filter(|&&value| value < 0.0).count() < outer.len();
         if is_positive && inner > 1.2 * level {
             return (0.0, 0.0);
         }

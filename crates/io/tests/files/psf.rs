@@ -71,7 +71,8 @@ fn a_star_is_found_among_noise_holes_and_hot_pixels() {
 
 #[test]
 fn the_wings_of_a_model_are_not_taken_for_background() {
-    let pixels = sample((31, 31), NORTH_UP, [16.0; 2], |x, y| (1.0 + (x * x + y * y) / 0.06).powf(-1.5));
+    let mut pixels = sample((31, 31), NORTH_UP, [16.0; 2], |x, y| (1.0 + (x * x + y * y) / 0.06).powf(-1.5));
+    pixels[[0, 0]] = -1e-6;
     let input = observe(&image(&pixels, ""), "", |_| {}).unwrap();
     let found = input.observation.psf().point_source(input.observation.grid(), SkyOffset::default());
     assert!((found[[10, 11]] * pixels.sum() - 1.0).abs() < 1e-3);
