@@ -1,7 +1,7 @@
 //! The height: against radius, and against the inclination that is assumed.
 
 use super::{chart_against, largest, top_of};
-use crate::numbers::Reading;
+
 use crate::{Chart, Color, Figure, Series};
 use ravedisk_methods::{FitResult, HeightAtInclination, HeightProfile};
 
@@ -72,26 +72,36 @@ pub(super) fn by_inclination(result: &FitResult) -> Option<Figure> {
     let mut trials: Vec<_> = result.height_by_inclination.iter().collect();
     trials.sort_by(|a, b| a.inclination_deg.total_cmp(&b.inclination_deg));
     let caption = "The height under each inclination that the image allows, and its flux-weighted mean. \
-                   A disk that is further from edge-on needs less height to look as thick.";
+                   The band is the 16–84% range at the inclination that fits best.";
     (trials.len() > 1).then(|| {
         let charts = [profiles(&trials, result), means(&trials, result)].map(|chart| with_hwhm(chart, result));
         Figure::from_charts("height-by-inclination", caption, &charts, 2)
     })
 }
 
+fn is_best(inclination_deg: f64, result: &FitResult) -> bool {
+    result.geometry.inclination_deg.is_some_and(|best| best.value == inclination_deg)
+}
+
 fn profiles(trials: &[&HeightAtInclination], result: &FitResult) -> Chart {
     let mut chart = chart_against("Radius", height_label("Height", result), result);
     let (mut top, mut outermost) = (0.0_f64, 0.0_f64);
+    // Every band at once would be a smear.
+    if let Some(best) = trials.iter().find(|trial| is_best(trial.inclination_deg, result)) {
+        let [value, lo, hi] = [&best.value, &best.lo, &best.hi].map(|values| with_gaps(values));
+        chart = chart.with(Series::band(&best.r_arcsec, &lo, &hi).color(Color::GREY).faint());
+        top = top_of(&value, &hi);
+    }
     let labelled_every = trials.len().div_ceil(MOST_INCLINATIONS);
     for (index, trial) in trials.iter().enumerate() {
         let (r, color) = (&trial.r_arcsec, Color::ramp(index as f64 / (trials.len() - 1) as f64));
-        let [value, lo, hi] = [&trial.value, &trial.lo, &trial.hi].map(|values| with_gaps(values));
+        let value = with_gaps(&trial.value);
         let mut line = Series::line(r, &value).color(color);
         if index % labelled_every == 0 {
-            line = line.label(Reading::exact((10.0 * trial.inclination_deg).round() / 10.0, "°").to_string());
+            line = line.label(format!("{:.1}°", trial.inclination_deg));
         }
-        chart = chart.with(Series::band(r, &lo, &hi).color(color).faint()).with(line);
-        (top, outermost) = (top.max(top_of(&value, &hi)), outermost.max(largest(r)));
+        chart = chart.with(line);
+        (top, outermost) = (top.max(top_of(&value, &[])), outermost.max(largest(r)));
     }
     chart.x_range(0.0, outermost).y_range(0.0, top)
 }
@@ -104,8 +114,7 @@ fn means(trials: &[&HeightAtInclination], result: &FitResult) -> Chart {
         .with(Series::line(&inclination, &value).faint())
         .with(Series::points(&inclination, &value).error_bars(&lo, &hi))
         .y_range(0.0, top_of(&value, &hi));
-    let best = result.geometry.inclination_deg.map(|best| best.value);
-    if let Some(best) = inclination.iter().position(|&inclination| Some(inclination) == best) {
+    if let Some(best) = inclination.iter().position(|&inclination| is_best(inclination, result)) {
         chart = chart
             .with(Series::points(&inclination[best..=best], &[value[best]]).color(Color::ORANGE).label("Best fit"));
     }

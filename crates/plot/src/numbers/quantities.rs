@@ -4,6 +4,8 @@ use super::{Reading, Unit};
 use ravedisk_methods::{Estimate, FitResult};
 use std::{collections::BTreeMap, fmt};
 
+const MOST_PARAMETERS: usize = 6;
+
 /// One line of a result's table. It displays its value: rounded to its error, and in au too if there is a distance.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
@@ -44,7 +46,7 @@ impl fmt::Display for Quantity {
     }
 }
 
-/// Every single number that `result` has.
+/// The single numbers that `result` has.
 pub fn quantities(result: &FitResult) -> Vec<Quantity> {
     let mut table = Table { result, group: "", rows: Vec::new() };
     table.geometry();
@@ -185,9 +187,9 @@ impl Table<'_> {
     }
 
     fn parameters(&mut self, owner: &str, parameters: &BTreeMap<String, Estimate>) {
-        for (name, &estimate) in parameters {
-            // The many nodes of a free form would swamp a summary.
-            self.estimate(&format!("{name} of {owner}"), Some(estimate), "").is_key = parameters.len() <= 3;
+        // The many nodes of a free form mean little one by one, and would swamp the table.
+        for (name, &estimate) in parameters.iter().filter(|_| parameters.len() <= MOST_PARAMETERS) {
+            self.estimate(&format!("{name} of {owner}"), Some(estimate), "").key();
         }
     }
 
