@@ -1,6 +1,7 @@
 //! The geometry's errors, and its last correction, from the residual image.
 
 use super::analysis::{Analysis, Pose};
+use super::checks::reduced_chi_squared;
 use super::job::Job;
 use super::scan::{flatness, inclination};
 use crate::{Constraint, Estimate};
@@ -40,8 +41,10 @@ impl Alignment {
         if freedoms.is_empty() {
             return Self(Vec::new());
         }
+        // What the model misses counts as noise.
+        let whiten = (&view.weight / (view.variance * reduced_chi_squared(analysis).max(1.0))).sqrt();
         // Each change is counted in units of its prior, which keeps the equations well scaled.
-        let (base, whiten) = (changed(job, analysis, Change::Size, 0.0), (&view.weight / view.variance).sqrt());
+        let base = changed(job, analysis, Change::Size, 0.0);
         let mut slopes = Array2::zeros((freedoms.len(), base.len()));
         for (mut slope, Freedom { change, step, prior }) in slopes.outer_iter_mut().zip(&freedoms) {
             slope.assign(&((changed(job, analysis, *change, *step) - &base) * &whiten * (prior.1 / step)).flatten());

@@ -3,7 +3,7 @@
 use super::Outline;
 use super::analysis::Analysis;
 use super::binning::{Binning, bin_sigmas, bin_sums, even_bins};
-use super::job::{EDGE_ON, Job};
+use super::job::{EDGE_ON, Job, LEAST_FOR_HEIGHT};
 use super::radial::binning;
 use crate::stats::excess_sigma;
 use crate::{Diagnostics, FitResult, StripFluxes};
@@ -39,7 +39,7 @@ fn snr_per_beam(job: &Job, analysis: &Analysis) -> f64 {
 }
 
 /// The power of the residuals over that of noise alone, in squares as wide as the beam.
-fn reduced_chi_squared(analysis: &Analysis) -> f64 {
+pub(super) fn reduced_chi_squared(analysis: &Analysis) -> f64 {
     let view = &analysis.view;
     let (rows, columns) = view.grid.shape();
     let (side, whiten) = (view.beam_cells().ceil() as usize, view.weight.sqrt());
@@ -157,6 +157,10 @@ pub(super) fn warnings(job: &Job, analysis: &Analysis, result: &FitResult) -> Ve
         (
             has_heights && !held.is_empty(),
             format!("The vertical distribution's shape was held at {}; --method joint can fit it.", held.join(", ")),
+        ),
+        (
+            job.settings.height_annuli > Some(0) && !job.fits_height(),
+            format!("Below {}° this method fits no height; --method joint does.", LEAST_FOR_HEIGHT.0),
         ),
     ];
     doubts.into_iter().filter_map(|(applies, sentence)| applies.then_some(sentence)).collect()

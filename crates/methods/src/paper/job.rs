@@ -14,6 +14,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 /// From this inclination a disk counts as edge-on.
 pub(super) const EDGE_ON: Degrees = Degrees(75.0);
 
+/// Below this inclination a midplane strip cannot measure a height at all.
+pub(super) const LEAST_FOR_HEIGHT: Degrees = Degrees(45.0);
+
 /// One fit's settings and its prepared image.
 pub(super) struct Job<'a> {
     pub(super) settings: &'a Annuli,
@@ -28,7 +31,8 @@ impl Job<'_> {
     }
 
     pub(super) fn fits_height(&self) -> bool {
-        self.settings.height_annuli.map_or(self.is_edge_on(), |annuli| annuli > 0)
+        let is_possible = self.look.orientation.inclination >= LEAST_FOR_HEIGHT;
+        self.settings.height_annuli.map_or(self.is_edge_on(), |annuli| annuli > 0 && is_possible)
     }
 
     pub(super) fn knows_inclination(&self) -> bool {

@@ -67,7 +67,9 @@ fn fill_geometry(result: &mut FitResult, job: &Job, analysis: &Analysis, alignme
         Vertical::Scanned(scan) => scan.inclination,
         _ => alignment.inclination(&analysis.pose),
     });
-    geometry.inclination_lower_bound_deg = Some(analysis.bound.0);
+    // A bound above a given inclination is kept, and warned of.
+    let highest = if job.knows_inclination() { 90.0 } else { analysis.pose.orientation.inclination.0 };
+    geometry.inclination_lower_bound_deg = Some(analysis.bound.0.min(highest));
     (geometry.offset_east_arcsec, geometry.offset_north_arcsec) = (Some(east), Some(north));
     if job.look.has_star {
         (geometry.star_east_arcsec, geometry.star_north_arcsec) = (Some(east), Some(north));

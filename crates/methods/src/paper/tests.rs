@@ -155,6 +155,15 @@ fn rings_beat_columns_on_a_tilted_disk() {
 }
 
 #[test]
+fn a_face_on_disk_has_a_profile_and_no_height() {
+    let mut scene = Scene::new(0.0, 0.15);
+    scene.method.height_annuli = Some(3);
+    let result = scene.fit();
+    assert_below(radial_error(&result), 0.1);
+    assert!(result.height.is_none() && result.warnings.iter().any(|warning| warning.contains("fits no height")));
+}
+
+#[test]
 fn a_coronagraph_and_a_masked_patch_bias_nothing() {
     let scene = Scene::new(86.0, 0.25);
     let observation = scene.observe();
