@@ -21,7 +21,7 @@ const EXPERIMENTS: [fn() -> Outcome<Findings>; 8] = [
     au_mic::procedure,
 ];
 
-/// The table in the docs follows this line, and ends at the next blank one.
+/// The table in the docs starts with these lines.
 const TABLE_HEAD: &str = "| Experiment | The paper | Here | Check |\n|---|---|---|---|\n";
 
 #[derive(clap::Args)]
@@ -76,8 +76,8 @@ fn replace_table(table: &str) -> Outcome {
     let path = root().join("docs/paper.md");
     let page = fs::read_to_string(&path)?;
     let (before, rest) = page.split_once(TABLE_HEAD).ok_or("docs/paper.md has lost the head of its table")?;
-    let after = rest.split_once("\n\n").map_or("", |(_, after)| after);
-    Ok(fs::write(path, format!("{before}{table}\n{after}"))?)
+    let after: String = rest.split_inclusive('\n').skip_while(|line| line.starts_with('|')).collect();
+    Ok(fs::write(path, format!("{before}{table}{after}"))?)
 }
 
 /// Numbers with so many `decimals`, between commas.
