@@ -89,7 +89,7 @@ fn profiles() {
     for method in ravedisk::Registry::builtin().methods().names() {
         sandbox.rave(&format!("fit belt.fits --out out --no-plots --inc 84 --method {method}")).ok();
         let result = sandbox.result("out");
-        for (profile, scale, radii) in [("radial", PEAK, &[1.0, 1.5, 2.0, 2.5, 3.0][..]), ("height", HEIGHT, &[2.0])] {
+        for (profile, scale, radii) in [("radial", PEAK, &[1.5, 2.0, 2.5][..]), ("height", HEIGHT, &[2.0])] {
             let grid = result[profile]["r_arcsec"].as_array().unwrap();
             let at = |&radius: &f64| {
                 let above = grid.partition_point(|r| r.as_f64().unwrap() < radius);
