@@ -6,6 +6,15 @@ use std::process::Command;
 
 const GUIDE: &str = include_str!("../../docs/extending.md");
 
+/// Features that the workspace's tests and Python module turn on. Without them most dependencies are compiled again.
+const SAME_FEATURES: &str = r#"
+[dependencies.once_cell]
+version = "1"
+
+[build-dependencies]
+syn = { version = "3", features = ["visit-mut"] }
+"#;
+
 /// Each fenced block's opening line and contents.
 fn blocks() -> impl Iterator<Item = (&'static str, &'static str)> {
     GUIDE.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
@@ -24,10 +33,8 @@ fn write(path: &Path, text: &str) {
 /// Give the crate the workspace's versions, profiles and build folder, so that little has to be compiled again.
 fn share_builds(workspace: &Path, folder: &Path) {
     fs::copy(workspace.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
-    // The Python module turns this feature on in the workspace. Without it, every macro and its users are rebuilt.
-    let same_features = "[build-dependencies]\nsyn = { version = \"3\", features = [\"visit-mut\"] }\n";
     let manifest = folder.join("Cargo.toml");
-    write(&manifest, &(fs::read_to_string(&manifest).unwrap() + same_features));
+    write(&manifest, &(fs::read_to_string(&manifest).unwrap() + SAME_FEATURES));
     let mut config: toml::Table = fs::read_to_string(workspace.join("Cargo.toml")).unwrap().parse().unwrap();
     config.retain(|key, _| key == "profile");
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap().to_str().unwrap();
