@@ -1,8 +1,9 @@
 //! How well the fit went, and the reasons to doubt it.
 
-use super::pilot::{LEAST_TOLERANCE, Pilot};
+use super::pilot::Pilot;
 use super::residuals::{Residuals, asymmetry_sigma};
 use super::sample::Samples;
+use super::setup::LEAST_TOLERANCE;
 use crate::cells::reach_in_pixels;
 use crate::noise::LargeScale;
 use crate::stats::arg_max;

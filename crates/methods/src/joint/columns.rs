@@ -70,7 +70,7 @@ pub(crate) fn of_scalars(
     let middle = model.prediction(origin, disk)?;
     let differentiate = |unknown: &Unknown| -> Result<Vec<(Scalar, Array1<f64>)>, FitError> {
         let (quantity, step, value) = (unknown.quantity, unknown.step, origin[unknown.quantity]);
-        let at = |value: f64| model.varied(origin, disk, quantity, value);
+        let at = |value: f64| model.change(origin, disk, &middle, quantity, value);
         Ok(match (quantity, unknown.shape) {
             (Quantity::CosInclination, _) => {
                 let ends: Vec<f64> = span.inclinations(2).collect();
@@ -79,14 +79,14 @@ pub(crate) fn of_scalars(
             (Quantity::Pa, _) => {
                 let step = (step / origin.sin_inclination().powi(2)).min(0.5);
                 let (ahead, behind) = (at(value + step)?, at(value - step)?);
-                let second = (&ahead + &behind - 2.0 * &middle) / (2.0 - 2.0 * (2.0 * step).cos());
+                let second = (&ahead + &behind) / (2.0 - 2.0 * (2.0 * step).cos());
                 let first = (Scalar::Turn, (ahead - behind) / (2.0 * (2.0 * step).sin()));
                 [first].into_iter().chain(span.turns_fully.then_some((Scalar::SecondTurn, second))).collect()
             }
             (_, shape) => {
                 let step =
                     if matches!(shape, Shape::Uniform { high, .. } if value + step > high) { -step } else { step };
-                vec![(Scalar::Linear(quantity), (at(value + step)? - &middle) / step)]
+                vec![(Scalar::Linear(quantity), at(value + step)? / step)]
             }
         })
     };

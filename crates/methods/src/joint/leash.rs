@@ -26,7 +26,7 @@ impl Leash {
             let reach = unknown.step
                 * if unknown.quantity == Quantity::Pa { 5.0 / decoded.scene.sin_inclination().powi(2) } else { 50.0 };
             *weight = match unknown.shape {
-                Shape::Normal { sigma, .. } => (sigma / reach).powi(2),
+                Shape::Normal { sigma, .. } | Shape::Lopsided { below: sigma, .. } => (sigma / reach).powi(2),
                 Shape::Uniform { .. } => 2.0,
             };
         }

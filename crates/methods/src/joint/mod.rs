@@ -2,6 +2,7 @@
 
 mod canvas;
 mod checks;
+mod closer;
 mod columns;
 mod detection;
 mod expansion;
@@ -20,6 +21,7 @@ mod residuals;
 mod rings;
 mod sample;
 mod scene;
+mod setup;
 mod span;
 mod spots;
 mod start;
@@ -28,12 +30,14 @@ mod tests;
 mod tilt;
 mod unknowns;
 
-pub(crate) use pilot::look_closer;
+pub(crate) use closer::look_closer;
 
-use crate::look::{Survey, as_observed};
+use crate::look::{DETECTION_THRESHOLD, Survey, as_observed};
 use crate::{Fit, FitError, FitOptions, FitResult, Method, Observer};
 use ndarray::Array2;
 use pilot::Pilot;
+use rand::RngExt;
+use rand_distr::StandardNormal;
 use ravedisk_geometry::{Observation, random_stream};
 use ravedisk_plugin::{Parameter, Plugin};
 use scene::Scene;
@@ -124,13 +128,12 @@ impl Method for Joint {
 
 /// Describe an image with no disk, and return its scene.
 fn describe_empty(result: &mut FitResult, pilot: &Pilot) -> Result<Scene, FitError> {
-    let (scene, peak) = (detection::without_disk(pilot)?.0, &pilot.peak);
+    let detection::Empty { scene, errors, .. } = detection::without_disk(pilot)?;
     let mut random = random_stream(pilot.setup.options.seed, "empty", 0);
     let mut draw = |_| {
         let mut drawn = scene.clone();
-        for unknown in &peak.posterior.prior.unknowns {
-            let score: f64 = rand::RngExt::sample(&mut random, rand_distr::StandardNormal);
-            drawn[unknown.quantity] += score * peak.error(unknown.quantity).unwrap_or(0.0);
+        for &(quantity, error) in &errors {
+            drawn[quantity] += error * random.sample::<f64, _>(StandardNormal);
         }
         drawn
     };
@@ -140,7 +143,7 @@ fn describe_empty(result: &mut FitResult, pilot: &Pilot) -> Result<Scene, FitErr
     result.warnings.push(format!(
         "No disk is detected: {seen}. The best disk has {:.1}σ, and {}σ is needed. If it is faint, give its --pa, --inc and --r-max.",
         pilot.detection_sigma,
-        crate::look::DETECTION_THRESHOLD
+        DETECTION_THRESHOLD
     ));
     Ok(scene)
 }

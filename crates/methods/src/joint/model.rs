@@ -2,9 +2,9 @@
 
 use super::canvas::Canvas;
 use super::footprint::Footprint;
-use super::pilot::Setup;
 use super::rings::{Bessel, Sums, Table, View, harmonics};
-use super::scene::{Quantity, Scene};
+use super::scene::{Quantity, Scene, Spot};
+use super::setup::{LEAST_TOLERANCE, Setup};
 use crate::noise::Whitener;
 use crate::{FitError, FitOptions};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
@@ -18,6 +18,8 @@ pub(crate) struct Model {
     pub(crate) canvas: Canvas,
     pub(crate) footprint: Footprint,
     pub(crate) whitener: Whitener,
+    /// Whether the noise has been raised to cover a misfit, so that the last unit of χ² means nothing.
+    pub(crate) is_loose: bool,
     /// The FWHM of a point source on the cells.
     pub(crate) resolution: f64,
     /// The whitened data, then a zero for each term of the priors on the centre and the phase function.
@@ -72,6 +74,7 @@ impl Model {
         let across_pull = setup.across_pull(footprint.frame);
         let mut model = Self {
             options: options.clone(),
+            is_loose: setup.tolerance > LEAST_TOLERANCE,
             canvas,
             footprint,
             whitener,
@@ -104,7 +107,7 @@ impl Model {
     /// The scene's disk alone, whitened, and as long as the data.
     pub(crate) fn whitened_disk(&self, scene: &Scene, disk: &Drawn) -> Result<Array1<f64>, FitError> {
         let image = self.canvas.draw(self.disk_modes(scene, disk)?.into_iter());
-        Ok(self.whitened(self.used(&image).chain(std::iter::repeat(0.0)).take(self.data.len()).collect()))
+        Ok(self.whitened(self.padded(&image)))
     }
 
     /// The whole scene on the canvas. `disk` may be that of a scene with other spots, centre or phase function.
@@ -123,21 +126,35 @@ impl Model {
         Ok(self.used(&self.image(scene, disk)?).chain([across]).chain(penalties).collect())
     }
 
-    /// The prediction with one quantity changed. `disk` is that of `scene`.
-    pub(crate) fn varied(
+    /// How the prediction changes when one quantity becomes `value`. `disk` and `prediction` are those of `scene`.
+    pub(crate) fn change(
         &self,
         scene: &Scene,
         disk: &Drawn,
+        prediction: &Array1<f64>,
         quantity: Quantity,
         value: f64,
     ) -> Result<Array1<f64>, FitError> {
         let changed = scene.with(quantity, value);
-        match quantity {
+        let of_spot = |new: &Spot, old: &Spot| {
+            let image = self
+                .canvas
+                .draw(self.canvas.spot(new).into_iter().zip(self.canvas.spot(old)).map(|(new, old)| new - old));
+            self.padded(&image)
+        };
+        Ok(match quantity {
+            Quantity::Star(_) => of_spot(&changed.placed_star(), &scene.placed_star()),
+            Quantity::Source(index, _) => of_spot(&changed.sources[index], &scene.sources[index]),
             Quantity::Pa | Quantity::CosInclination | Quantity::Vertical(_) => {
-                self.prediction(&changed, &self.draw_disk(&changed)?)
+                self.prediction(&changed, &self.draw_disk(&changed)?)? - prediction
             }
-            _ => self.prediction(&changed, disk),
-        }
+            _ => self.prediction(&changed, disk)? - prediction,
+        })
+    }
+
+    /// The used cells of an image, with zeros for the priors' terms.
+    fn padded(&self, image: &Array2<f64>) -> Array1<f64> {
+        self.used(image).chain(std::iter::repeat(0.0)).take(self.data.len()).collect()
     }
 
     /// The data less the prediction, whitened.

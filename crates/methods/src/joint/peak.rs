@@ -40,7 +40,13 @@ impl Peak {
     ///
     /// A start that `is_rough` gets fewer rounds, on a short leash and with its profiles kept smooth.
     pub(crate) fn find(model: &Model, start: &Scene, freedom: &Freedom, is_rough: bool) -> Result<Self, FitError> {
-        let (close_enough, most_rounds) = if is_rough { (8.0, 6) } else { (0.7, 12) };
+        let (close_enough, most_rounds) = if is_rough {
+            (8.0, 6)
+        } else if model.is_loose {
+            (3.0, 5)
+        } else {
+            (0.7, 12)
+        };
         let mut unknowns = freedom.unknowns.clone();
         if !matches!(freedom.inclination, crate::Constraint::Fixed(_)) {
             let shape = Shape::Uniform { low: 0.0, high: 1.0 };
@@ -91,7 +97,9 @@ impl Peak {
         let (unknown, coordinate) =
             prior.unknowns.iter().zip(prior.layout().unknowns).find(|(unknown, _)| unknown.quantity == quantity)?;
         match unknown.shape {
-            Shape::Normal { sigma, .. } => Some(sigma * self.metric.standard_deviation(coordinate)),
+            Shape::Normal { sigma, .. } | Shape::Lopsided { below: sigma, .. } => {
+                Some(sigma * self.metric.standard_deviation(coordinate))
+            }
             Shape::Uniform { .. } => None,
         }
     }

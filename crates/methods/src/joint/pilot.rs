@@ -1,43 +1,22 @@
 //! The best fit, found together with what belongs in the model: the noise, the outer radius, the star and sources.
 
-use super::footprint::Footprint;
 use super::model::Model;
 use super::peak::Peak;
 use super::residuals::{Residuals, inflation};
-use super::scene::{Part, Quantity, Scene};
+use super::scene::Scene;
+use super::setup::{LEAST_TOLERANCE, Setup, is_gaussian};
 use super::start::{forward_excess, values};
 use super::{Joint, detection, spots};
-use crate::look::{CloserLook, DETECTION_THRESHOLD, Survey};
-use crate::noise::{LargeScale, NoiseModel};
-use crate::{CompactSource, Estimate, FitError, FitOptions, Observer, Quiet};
-use ndarray::Array2;
-use ravedisk_geometry::Orientation;
+use crate::look::{DETECTION_THRESHOLD, Survey};
+use crate::noise::NoiseModel;
+use crate::{FitError, FitOptions, Observer};
 use ravedisk_plugin::Choice;
 use ravedisk_vertical::{Gaussian, VerticalDistribution};
 use rayon::prelude::*;
 use std::f64::consts::PI;
-use std::sync::Arc;
 
 const STAGE: &str = "finding the best fit";
 const MOST_REVISIONS: usize = 5;
-/// Until there is a model, no cell is trusted to better than this share of its brightness.
-const ROUGH_TOLERANCE: f64 = 0.03;
-/// The model itself is no more exact than this.
-pub(crate) const LEAST_TOLERANCE: f64 = 1e-3;
-
-/// What is fitted, and to which data.
-pub(crate) struct Setup {
-    pub(crate) survey: Survey,
-    pub(crate) settings: Joint,
-    pub(crate) options: FitOptions,
-    pub(crate) has_star: bool,
-    pub(crate) star_is_free: bool,
-    pub(crate) fits_background: bool,
-    /// The share of the disk's own brightness that is added to the noise, to cover a misfit.
-    pub(crate) tolerance: f64,
-    /// The factor by which that raises each cell's noise.
-    pub(crate) inflation: Array2<f64>,
-}
 
 pub(crate) struct Pilot {
     pub(crate) setup: Setup,
@@ -49,39 +28,6 @@ pub(crate) struct Pilot {
     pub(crate) detection_sigma: f64,
 }
 
-impl Setup {
-    fn model(&self, scene: &Scene) -> Result<Model, FitError> {
-        let is_narrow = is_gaussian(&self.options.vertical);
-        Model::new(self, self.footprint(scene), scene.r_max(), is_narrow)
-    }
-
-    fn peak(&self, model: &Model, start: &Scene) -> Result<Peak, FitError> {
-        Peak::find(model, start, &self.freedom(start), false)
-    }
-
-    /// The cells that `scene` could light up.
-    fn footprint(&self, scene: &Scene) -> Footprint {
-        let ring = (scene.enclosing(0.9) / scene.spacing) as usize;
-        let modelled = scene.cos_inclination * scene.r_max()
-            + 3.0 * scene.height[ring].min(0.3 * scene.radius(ring)) * scene.sin_inclination();
-        let margin = 2.5 * self.survey.cells.resolution;
-        let (radius, half_width) =
-            (scene.r_max() + margin, modelled.max(self.survey.outline.axis_ratio * scene.r_max()) + margin);
-        // Whatever varies more slowly than the disk is told from it by the sky around it.
-        let sky =
-            if self.fits_background || self.survey.noise.large_scale != LargeScale::None { 0.3 * radius } else { 0.0 };
-        Footprint { frame: scene.orientation(), radius: radius + sky, half_width: half_width + sky }
-    }
-
-    /// `start` with fluxes that fit the data.
-    fn lit(&self, model: &Model, mut start: Scene) -> Result<Scene, FitError> {
-        let template = model.whitened_disk(&start, &model.draw_disk(&start)?)?;
-        let (power, overlap) = (template.dot(&template), template.dot(&model.data));
-        start.flux.iter_mut().for_each(|flux| *flux *= (overlap / power).max(power.sqrt().recip()));
-        Peak::settle_fluxes(model, &start, &self.freedom(&start))
-    }
-}
-
 impl Pilot {
     /// Fit with a Gaussian vertical distribution, so that the noise and the sources do not depend on the one chosen.
     pub(crate) fn new(
@@ -91,16 +37,7 @@ impl Pilot {
         observer: &dyn Observer,
     ) -> Result<Self, FitError> {
         observer.step(STAGE, 0, MOST_REVISIONS)?;
-        let setup = Setup {
-            settings: settings.clone(),
-            options: FitOptions { vertical: Choice::fixed(Arc::new(Gaussian)), ..options.clone() },
-            has_star: survey.has_star(options),
-            star_is_free: false,
-            fits_background: settings.background || survey.noise.background.is_some(),
-            tolerance: ROUGH_TOLERANCE,
-            inflation: inflation(&survey.noise.significance(&survey.values), ROUGH_TOLERANCE),
-            survey,
-        };
+        let setup = Setup::new(survey, settings, options);
         let mut starts = setup.starts();
         let model = setup.model(starts.last().expect("there is always a start"))?;
         let sources = spots::before_fit(&setup, &model);
@@ -125,7 +62,7 @@ impl Pilot {
         if pilot.try_rival()? {
             pilot.revise(false)?;
         }
-        pilot.detection_sigma = detection::without_disk(&pilot)?.1;
+        pilot.detection_sigma = detection::without_disk(&pilot)?.disk_sigma;
         Ok(pilot)
     }
 
@@ -226,30 +163,4 @@ impl Pilot {
         self.rival = (is_close && differs(&other.scene, &self.peak.scene)).then_some(other.scene);
         Ok(wins)
     }
-}
-
-fn is_gaussian(vertical: &Choice<dyn VerticalDistribution>) -> bool {
-    let mut places = (0..40).map(|step| 0.1 * f64::from(step));
-    vertical.free_parameters().is_empty()
-        && places.all(|z| (vertical.plugin().density(z) - Gaussian.density(z)).abs() < 1e-9)
-}
-
-/// The pilot fit's geometry and sources, for a method that has no way of its own to find them.
-pub(crate) fn look_closer(survey: Survey, options: &FitOptions) -> Result<CloserLook, FitError> {
-    let Pilot { setup, peak, detection_sigma, .. } = Pilot::new(survey, &Joint::default(), options, &Quiet)?;
-    let source = |index: usize| {
-        let [flux, east_arcsec, north_arcsec] = [Part::Flux, Part::East, Part::North].map(|part| {
-            let (value, error) =
-                (peak.scene[Quantity::Source(index, part)], peak.error(Quantity::Source(index, part)).unwrap_or(0.0));
-            Estimate { value, lo: value - error, hi: value + error }
-        });
-        CompactSource { east_arcsec, north_arcsec, flux }
-    };
-    let (sources, fitted) = ((0..peak.scene.sources.len()).map(source).collect(), peak.scene.orientation());
-    let orientation = Orientation {
-        pa: options.pa.value().unwrap_or(fitted.pa),
-        inclination: options.inclination.value().unwrap_or(fitted.inclination),
-        center: options.offset.value().unwrap_or(fitted.center),
-    };
-    Ok(CloserLook { survey: setup.survey, orientation, detection_sigma, sources })
 }

@@ -21,8 +21,19 @@ pub(crate) struct Unknown {
 /// The prior on a single number.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Shape {
-    Normal { mean: f64, sigma: f64 },
-    Uniform { low: f64, high: f64 },
+    Normal {
+        mean: f64,
+        sigma: f64,
+    },
+    Uniform {
+        low: f64,
+        high: f64,
+    },
+    /// Half Gaussians about zero, with these standard deviations.
+    Lopsided {
+        below: f64,
+        above: f64,
+    },
 }
 
 impl Shape {
@@ -31,6 +42,10 @@ impl Shape {
         match self {
             Self::Normal { mean, sigma } => {
                 [mean + sigma * coordinate, sigma, coordinate * coordinate / 2.0, coordinate]
+            }
+            Self::Lopsided { below, above } => {
+                let stiffness = if coordinate < 0.0 { 1.0 } else { (below / above).powi(2) };
+                [below * coordinate, below, stiffness * coordinate * coordinate / 2.0, stiffness * coordinate]
             }
             Self::Uniform { low, high } => {
                 let (soft, share) = softplus(coordinate);
@@ -44,6 +59,7 @@ impl Shape {
     fn encode(self, value: f64) -> f64 {
         match self {
             Self::Normal { mean, sigma } => (value - mean) / sigma,
+            Self::Lopsided { below, .. } => value / below,
             Self::Uniform { low, high } => ((value - low) / (high - value)).ln().clamp(-8.0, 8.0),
         }
     }

@@ -1,7 +1,8 @@
 //! From draws to a result.
 
-use super::pilot::{Pilot, Setup};
+use super::pilot::Pilot;
 use super::scene::{Quantity, Scene};
+use super::setup::Setup;
 use crate::derive::{self, Profiles};
 use crate::stats::{Sorted, band};
 use crate::{

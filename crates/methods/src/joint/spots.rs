@@ -2,9 +2,9 @@
 
 use super::model::Model;
 use super::peak::Peak;
-use super::pilot::Setup;
 use super::residuals::Residuals;
 use super::scene::{Part, Quantity, Scene, Spot};
+use super::setup::Setup;
 use crate::look::sources::{STAR_ZONE, THRESHOLD};
 use ravedisk_geometry::SkyOffset;
 

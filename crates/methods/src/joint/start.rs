@@ -1,7 +1,7 @@
 //! Scenes to start from, made from the disk's outline.
 
-use super::pilot::Setup;
 use super::scene::{Scene, Spot};
+use super::setup::Setup;
 use crate::FitOptions;
 use ravedisk_geometry::{Orientation, SkyOffset};
 use ravedisk_plugin::Parameter;

@@ -1,8 +1,8 @@
 //! Which of a scene's single numbers are fitted, and their priors.
 
-use super::pilot::Setup;
 use super::prior::{Freedom, Shape, Unknown};
 use super::scene::{Part, Quantity, Scene};
+use super::setup::Setup;
 use crate::Constraint;
 use ravedisk_geometry::{Orientation, SkyOffset};
 use ravedisk_plugin::Parameter;
@@ -35,10 +35,8 @@ impl Setup {
             add(Quantity::East, mean.east, sigma.east, shift);
             add(Quantity::North, mean.north, sigma.north, shift);
         }
-        match options.star_flux {
-            Constraint::Prior { mean, sigma } if self.has_star => add(Quantity::Star(Part::Flux), mean, sigma, flux),
-            Constraint::Free if self.has_star => add(Quantity::Star(Part::Flux), 0.0, 10.0 * flux, flux),
-            _ => {}
+        if let (Constraint::Prior { mean, sigma }, true) = (options.star_flux, self.has_star) {
+            add(Quantity::Star(Part::Flux), mean, sigma, flux);
         }
         if self.star_is_free {
             add(Quantity::Star(Part::East), scene.star.place.east, beam, shift);
@@ -53,6 +51,12 @@ impl Setup {
         }
         if self.fits_background {
             add(Quantity::Background, scene.background, peak, peak);
+        }
+        if self.has_star && options.star_flux == Constraint::Free {
+            // Noise may make a star a little negative. A very negative one would cancel any amount of compact disk.
+            let below = 3.0 * self.survey.noise.covariance.variance().sqrt() * self.survey.flux_per_peak();
+            let shape = Shape::Lopsided { below, above: 10.0 * flux };
+            unknowns.push(Unknown { quantity: Quantity::Star(Part::Flux), shape, step: flux });
         }
         unknowns.extend(of_plugin(options.vertical.free_parameters(), Quantity::Vertical));
         unknowns.extend(of_plugin(options.phase.free_parameters(), Quantity::Phase));
