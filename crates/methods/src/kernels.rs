@@ -1,6 +1,7 @@
 //! Matrix–vector loops that use the widest vector instructions that the processor has, chosen at run time.
 //!
-//! The loops are plain, since an iterator that is not inlined loses those instructions. Sums are split over a fixed number of lanes, so every processor gives the same result.
+//! Code that is not inlined loses those instructions. So the loops are plain, and each closure consumes its output,
+//! which lets it be inlined. Sums are split over a fixed number of lanes, so every processor gives the same result.
 
 use ndarray::Array2;
 use std::ops::{Add, Mul};
@@ -63,7 +64,7 @@ impl<T: Copy + Default + Add<Output = T> + Mul<Output = T>, const N: usize> Pack
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
-                for (block, out) in out.iter_mut().enumerate() {
+                for (block, out) in (0..self.width).zip(out) {
                     let mut sums = [T::default(); N];
                     for (row, &weight) in self.blocks.chunks_exact(self.width).zip(weights) {
                         let values = &row[block];

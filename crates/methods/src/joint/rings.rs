@@ -147,12 +147,11 @@ impl<'a> View<'a> {
             return self.radial.iter().map(|radial| f64::from(self.bessel.zeroth.at(radial * radius)).into()).collect();
         }
         let mut modes = vec![Complex64::ZERO; self.radial.len()];
+        let slots = modes.iter_mut();
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
-                for ((mode, radial), directions) in
-                    modes.iter_mut().zip(&self.radial).zip(self.directions.chunks_exact(blocks))
-                {
+                for ((mode, radial), directions) in slots.zip(&self.radial).zip(self.directions.chunks_exact(blocks)) {
                     let mut sum = [0.0; LANES];
                     let (below, above, share) = self.bessel.orders_around(radial * radius);
                     for block in 0..blocks {

@@ -84,7 +84,7 @@ impl Whitener {
             #[inline(always)]
             || {
                 let mut start = 0;
-                for (out, &end) in out.iter_mut().zip(&self.ends) {
+                for (&end, out) in self.ends.iter().zip(out) {
                     let mut sum = [0.0; LANES];
                     for &(cell, weight) in &self.terms[start..end] {
                         let value = &values[cell as usize];
