@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 #[non_exhaustive]
 pub enum Error {
     /// A setting has a value that it cannot take.
-    #[error("--{name} {}: {problem}", shortened(value))]
+    #[error("--{name} {}: {}", shortened(value), one_line(problem))]
     Setting {
         /// The setting's name.
         name: String,
@@ -20,10 +20,10 @@ pub enum Error {
         problem: String,
     },
     /// A setting is unknown or missing, or settings do not go together.
-    #[error("{0}")]
+    #[error("{}", one_line(.0))]
     Usage(String),
     /// A settings file, a disk model or a table says something that is not valid.
-    #[error("{0}")]
+    #[error("{}", one_line(.0))]
     Invalid(String),
     /// One of the other errors, met in a file.
     #[error("{}: {error}", path.display())]
@@ -69,7 +69,12 @@ impl Error {
 /// A tabulated plug-in's text can run to pages.
 fn shortened(value: &str) -> String {
     const LONGEST: usize = 72;
-    value.char_indices().nth(LONGEST).map_or_else(|| value.to_owned(), |(end, _)| format!("{}…", &value[..end]))
+    one_line(&value.char_indices().nth(LONGEST).map_or(value.to_owned(), |(end, _)| format!("{}…", &value[..end])))
+}
+
+/// What was typed may hold line breaks.
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
 /// "did you mean X? " if one of `known` is close to `word`.

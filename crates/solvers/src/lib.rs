@@ -1,4 +1,4 @@
-//! Linear algebra and inference that know nothing of disks.
+//! Linear algebra that knows nothing of disks.
 //!
 //! Linear systems are solved with faer, or with the system's OpenBLAS under the feature `lapack`.
 //!

@@ -129,6 +129,11 @@ fn check(observation: &Observation, options: &FitOptions) -> Result<(), FitError
             beam.major.0
         )));
     }
+    let peak = observation.image().fold(0.0_f64, |peak, value| peak.max(value.abs()));
+    if !(1e-60..1e60).contains(&peak) {
+        let cause = format!("the image's values reach {peak:.1e}, whose powers cannot be computed with");
+        return Err(FitError::Unfit(format!("{cause}; check its BSCALE, or save it in a more usual unit")));
+    }
     let least = beam.fwhm().0.max(pixel);
     if let Some(r_max) = options.r_max.filter(|r_max| !(least..=diagonal).contains(&r_max.0)) {
         let remedy = format!("give a radius from the beam's {least:.3}″ to the image's diagonal, {diagonal:.3}″");
