@@ -74,13 +74,13 @@ def joint_fits_scattered_light(session: Session) -> None:
         session.near("PA", value(result, "geometry", "pa_deg"), 27, 1)
 
 
-def annuli_are_cheap(session: Session) -> None:
+def annuli_take_little_memory(session: Session) -> None:
     image = session.simulate(WIDE_BELT + NOISE)
-    session.affordable(session.succeed("fit", image, "--method", "annuli"), seconds=2, megabytes=300)
+    session.fits_in(session.succeed("fit", image, "--method", "annuli"), megabytes=300)
 
 
-def joint_is_cheap(session: Session) -> None:
-    session.affordable(session.succeed("fit", session.simulate(WIDE_BELT + NOISE)), seconds=5, megabytes=400)
+def joint_takes_little_memory(session: Session) -> None:
+    session.fits_in(session.succeed("fit", session.simulate(WIDE_BELT + NOISE)), megabytes=400)
 
 
 CHECKS: list[Check] = [
@@ -88,6 +88,6 @@ CHECKS: list[Check] = [
     annuli_match_the_peer,
     annuli_find_a_thin_belts_height,
     joint_fits_scattered_light,
-    annuli_are_cheap,
-    joint_is_cheap,
+    annuli_take_little_memory,
+    joint_takes_little_memory,
 ]

@@ -79,10 +79,9 @@ class Session:
     def near(self, what: str, value: float, expected: float, tolerance: float) -> None:
         self.within(what, value, expected - tolerance, expected + tolerance)
 
-    def affordable(self, run: Run, seconds: float, megabytes: float) -> None:
-        """CPU time is judged, not the clock's, so that a busy machine fails nothing."""
-        self.within("CPU seconds", run.cpu_seconds, 0, seconds)
-        self.within("peak MB", run.megabytes, 0, megabytes)
+    def fits_in(self, run: Run, megabytes: float) -> None:
+        """Time is only shown. It depends on the machine and the build, so `cargo xtask bench` is its judge."""
+        self.within(f"in {run.cpu_seconds:.1f} CPU seconds, peak MB", run.megabytes, 0, megabytes)
 
 
 Check = Callable[[Session], None]
