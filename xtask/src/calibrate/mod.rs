@@ -6,6 +6,7 @@ mod score;
 use crate::{Outcome, markdown};
 use population::{Case, Kind, case};
 use ravedisk::methods::{Fit, Quiet};
+use ravedisk::ndarray::Array2;
 use ravedisk::{DiskModel, Registry, Settings};
 use rayon::prelude::*;
 use score::{Score, scores};
@@ -45,7 +46,8 @@ struct Trial {
 
 pub(crate) fn run(arguments: &Arguments) -> Outcome {
     if let Some((kind, index)) = arguments.show {
-        let Case { model, settings, label } = case(kind, arguments.seed, index);
+        let Case { model, mut settings, hole, label } = case(kind, arguments.seed, index);
+        settings.extend(hole.map(|radius| ("mask-radius", radius.to_string())));
         let flags: String = settings.iter().map(|(name, value)| format!(" --{name} {value}")).collect();
         print!("# {label}\n# rave fit IMAGE{flags}\n{model}");
         return Ok(());
@@ -58,7 +60,7 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
         let trials = (0..count).into_par_iter().with_max_len(1).map(|index| trial(kind, index as u64, arguments));
         results.push((kind, trials.collect::<Outcome<Vec<_>>>()?));
     }
-    markdown::heading(&["Disks", "Quantity", "In the 68% interval", "In the 95% interval", "Mean error (σ)"]);
+    markdown::heading(&["Disks", "Quantity", "In the 68% interval", "In the 95% interval", "Median error (σ)"]);
     for (kind, trials) in results.iter().filter(|(kind, _)| *kind != Kind::Noise) {
         report_coverage(*kind, trials, &mut faults);
     }
@@ -95,7 +97,14 @@ fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
 fn fit(model: &DiskModel, case: &Case) -> Outcome<Fit> {
     let mut settings = Settings::default().with("method", "joint")?;
     case.settings.iter().try_for_each(|(name, value)| settings.set(name, value))?;
-    Ok(ravedisk::fit_observation(&model.simulate()?, &settings, &Registry::builtin(), &Quiet)?)
+    let mut observation = model.simulate()?;
+    if let Some(radius) = case.hole {
+        let grid = *observation.grid();
+        let hole =
+            Array2::from_shape_fn(grid.shape(), |index| grid.offset(index).distance(Default::default()).0 < radius);
+        observation = observation.with_mask(hole.view())?;
+    }
+    Ok(ravedisk::fit_observation(&observation, &settings, &Registry::builtin(), &Quiet)?)
 }
 
 fn report_coverage(kind: Kind, trials: &[Trial], faults: &mut Vec<String>) {

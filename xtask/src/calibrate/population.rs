@@ -1,7 +1,7 @@
 //! Random disks and how they are observed, as disk models that `rave simulate` reads.
 
 use rand::RngExt;
-use ravedisk::geometry::{RandomStream, random_stream};
+use ravedisk::geometry::{Degrees, Orientation, RandomStream, SkyOffset, random_stream};
 use std::f64::consts::TAU;
 
 const PIXEL: f64 = 0.1;
@@ -20,6 +20,8 @@ pub(super) struct Case {
     pub model: String,
     /// All that the fit is told, as flags and their values.
     pub settings: Vec<(&'static str, String)>,
+    /// The radius in arcsec of the hole that is masked about the origin.
+    pub hole: Option<f64>,
     /// Its main properties, in one line.
     pub label: String,
 }
@@ -54,12 +56,18 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
         format!("image = {{ size = {size}, pixel-scale = {PIXEL}, beam = [{major:.3}, {beam:.3}, {beam_pa:.0}] }}");
     if kind == Kind::Noise {
         let sky = format!("geometry = {{ pa = 0, inc = 0 }}\nnoise = {{ kind = \"{noise}\", rms = 1e-5 }}");
-        return Case { model: format!("seed = {seed}\n{image}\n{sky}\n"), settings: Vec::new(), label: noise.into() };
+        let model = format!("seed = {seed}\n{image}\n{sky}\n");
+        return Case { model, settings: Vec::new(), hole: None, label: noise.into() };
     }
 
     let pa = dice.between(0.0, if scatters { 360.0 } else { 180.0 });
     let inclination = dice.between(if scatters { 20.0 } else { 0.0 }, 90.0);
-    let [east, north] = [0; 2].map(|_| beam * dice.between(-0.5, 0.5));
+    let [mut east, mut north] = [0; 2].map(|_| beam * dice.between(-0.5, 0.5));
+    if scatters {
+        // A coronagraph sits on the star, so the offset is the ring's own, and is foreshortened as the ring is.
+        let frame = Orientation { pa: Degrees(pa), ..Default::default() };
+        SkyOffset { east, north } = frame.to_sky(east, north * inclination.to_radians().cos());
+    }
     let (shape, radial) = radial_profile(dice, radius);
     let aspect = dice.log_between(0.02, 0.15);
     let (law, height) = height_profile(dice, radius, aspect);
@@ -83,13 +91,13 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
     if scatters {
         let g = dice.between(0.1, 0.7);
         lines.push(format!("phase = \"henyey-greenstein:g={g:.3}\""));
-        settings.extend([("phase", "henyey-greenstein".to_owned()), ("mask-radius", format!("{:.3}", 1.5 * beam))]);
+        settings.push(("phase", "henyey-greenstein".to_owned()));
         label += &format!(", g {g:.2}");
     } else if dice.0.random_bool(0.4) {
         lines.push(format!("star = {{ flux = {:.2e} }}", dice.log_between(1e-5, 2e-4)));
         label += ", star";
     }
-    Case { model: lines.join("\n") + "\n", settings, label }
+    Case { model: lines.join("\n") + "\n", settings, hole: scatters.then_some(1.5 * beam), label }
 }
 
 /// The name and the TOML of a profile of about 10 mJy that ends within 1.9 times `radius`.

@@ -36,13 +36,15 @@ impl Score {
         }
     }
 
-    /// Missing quantities count against the coverage, and are left out of `z`.
+    /// The mean coverages, and the median `z`. Missing quantities count against the first, and are left out of the last.
     pub(super) fn mean(scores: &[Self]) -> Self {
         let mean = |values: Vec<f64>| values.iter().fold(0.0, |sum, value| sum + value) / values.len().max(1) as f64;
+        let mut errors: Vec<f64> = scores.iter().map(|score| score.z).filter(|z| z.is_finite()).collect();
+        errors.sort_by(f64::total_cmp);
         Self {
             in_68: mean(scores.iter().map(|score| score.in_68).collect()),
             in_95: mean(scores.iter().map(|score| score.in_95).collect()),
-            z: mean(scores.iter().map(|score| score.z).filter(|z| z.is_finite()).collect()),
+            z: errors.get(errors.len() / 2).copied().unwrap_or(f64::NAN),
         }
     }
 }
