@@ -24,6 +24,7 @@ mod scene;
 mod setup;
 mod span;
 mod spots;
+mod star;
 mod start;
 #[cfg(test)]
 mod tests;
@@ -111,6 +112,7 @@ impl Method for Joint {
         };
         let survey = &pilot.setup.survey;
         result.noise = survey.noise.noise;
+        result.warnings.extend(survey.noise.warning());
         if pilot.setup.fits_background && !self.background {
             result
                 .warnings

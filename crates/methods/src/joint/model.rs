@@ -5,6 +5,7 @@ use super::footprint::Footprint;
 use super::rings::{Bessel, Sums, Table, View, harmonics};
 use super::scene::{Quantity, Scene, Spot};
 use super::setup::{LEAST_TOLERANCE, Setup};
+use crate::cells::smooth;
 use crate::noise::Whitener;
 use crate::{FitError, FitOptions};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
@@ -47,13 +48,7 @@ impl Model {
         let half_width = if is_narrow { 2.0 * footprint.half_width + wings } else { f64::INFINITY };
         let period =
             Footprint { radius: 2.0 * footprint.radius + wings, half_width, ..footprint }.smallest_period(&cells.grid);
-        let peak = survey.noise.significance(&survey.values).fold(1.0_f64, |peak, &value| peak.max(value));
-        let canvas = Canvas::new(
-            &survey.observation,
-            cells,
-            period,
-            (0.15 / peak).hypot(0.1 * setup.tolerance).clamp(2e-4, 5e-3),
-        );
+        let canvas = Canvas::new(&survey.observation, cells, period, least_response(setup));
         let is_within = footprint.test();
         let used = Array2::from_shape_fn(survey.values.dim(), |index| {
             (survey.values[index] / survey.noise.scale[index]).is_finite() && is_within(cells.grid.offset(index))
@@ -195,6 +190,15 @@ impl Model {
 
 pub(crate) fn squared_length(vector: ArrayView1<f64>) -> f64 {
     vector.dot(&vector)
+}
+
+/// The beam's response below which a mode can be left out.
+fn least_response(Setup { survey, tolerance, .. }: &Setup) -> f64 {
+    let significance = survey.noise.significance(&survey.values);
+    let highest = |map: &Array2<f64>| map.fold(1.0_f64, |peak, &value| peak.max(value));
+    let for_the_disk = (0.15 / highest(&significance)).hypot(0.1 * tolerance).clamp(2e-4, 5e-3);
+    // Without its finest modes a point rings, far beyond where the tolerance raises the noise.
+    for_the_disk.min(0.1 / highest(&(&significance - smooth(&significance, 1))))
 }
 
 /// How far the PSF carries light that matters. The corners of its frame hold next to none.

@@ -5,6 +5,7 @@ use super::peak::Peak;
 use super::residuals::{Residuals, inflation};
 use super::scene::Scene;
 use super::setup::{LEAST_TOLERANCE, Setup, is_gaussian};
+use super::star::bright_star;
 use super::start::{forward_excess, values};
 use super::{Joint, detection, spots};
 use crate::look::{DETECTION_THRESHOLD, Survey};
@@ -37,11 +38,16 @@ impl Pilot {
         observer: &dyn Observer,
     ) -> Result<Self, FitError> {
         observer.step(STAGE, 0, MOST_REVISIONS)?;
-        let setup = Setup::new(survey, settings, options);
+        let mut setup = Setup::new(survey, settings, options);
         let mut starts = setup.starts();
         let model = setup.model(starts.last().expect("there is always a start"))?;
         let sources = spots::before_fit(&setup, &model);
         starts.iter_mut().for_each(|start| start.sources.clone_from(&sources));
+        if let Some(star) = bright_star(&setup, &model) {
+            // Tied to the disk's centre, it would drag an eccentric ring along with it.
+            setup.star_is_free = true;
+            starts.iter_mut().for_each(|start| setup.put_star(start, star));
+        }
         let lit = |start: Scene| setup.lit(&model, start).and_then(|start| Ok((model.chi_squared(&start)?, start)));
         let mut starts = starts.into_par_iter().map(lit).collect::<Result<Vec<_>, _>>()?;
         let least = starts.iter().map(|start| start.0).fold(f64::INFINITY, f64::min);

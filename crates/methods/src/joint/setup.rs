@@ -5,11 +5,12 @@ use super::footprint::Footprint;
 use super::model::Model;
 use super::peak::Peak;
 use super::residuals::inflation;
-use super::scene::Scene;
+use super::scene::{Scene, Spot};
 use crate::look::Survey;
 use crate::noise::LargeScale;
 use crate::{FitError, FitOptions};
 use ndarray::Array2;
+use ravedisk_geometry::SkyOffset;
 use ravedisk_plugin::Choice;
 use ravedisk_vertical::{Gaussian, VerticalDistribution};
 use std::sync::Arc;
@@ -56,6 +57,12 @@ impl Setup {
         Peak::find(model, start, &self.freedom(start), false)
     }
 
+    /// Make `spot`, which is placed on the sky, the scene's star.
+    pub(crate) fn put_star(&self, scene: &mut Scene, spot: Spot) {
+        let place = SkyOffset::new(spot.place.east - scene.center.east, spot.place.north - scene.center.north);
+        scene.star = Spot { flux: self.options.star_flux.value().unwrap_or(spot.flux), place, spread: 0.0 };
+    }
+
     /// The cells that `scene` could light up.
     fn footprint(&self, scene: &Scene) -> Footprint {
         let ring = (scene.enclosing(0.9) / scene.spacing) as usize;
@@ -72,8 +79,10 @@ impl Setup {
 
     /// `start` with fluxes that fit the data.
     pub(crate) fn lit(&self, model: &Model, mut start: Scene) -> Result<Scene, FitError> {
-        let template = model.whitened_disk(&start, &model.draw_disk(&start)?)?;
-        let (power, overlap) = (template.dot(&template), template.dot(&model.data));
+        let disk = model.draw_disk(&start)?;
+        let template = model.whitened_disk(&start, &disk)?;
+        let without_spots = model.residual(&start, &disk)? + &template;
+        let (power, overlap) = (template.dot(&template), template.dot(&without_spots));
         start.flux.iter_mut().for_each(|flux| *flux *= (overlap / power).max(power.sqrt().recip()));
         Peak::settle_fluxes(model, &start, &self.freedom(&start))
     }

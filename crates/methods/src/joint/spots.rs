@@ -23,6 +23,9 @@ pub(crate) fn revise(setup: &mut Setup, model: &Model, peak: &Peak, residuals: &
     let kept = scene.sources.len();
     let offset_sigma = [Part::East, Part::North].map(|part| peak.significance(Quantity::Star(part)));
     if setup.star_is_free && offset_sigma[0].hypot(offset_sigma[1]) < 3.5 {
+        if setup.options.offset.value().is_none() && peak.significance(Quantity::Star(Part::Flux)) > 10.0 {
+            scene.center = scene.placed_star().place;
+        }
         (setup.star_is_free, scene.star.place) = (false, SkyOffset::default());
     }
     let mut may_move_star = setup.has_star && !before.1;
@@ -44,10 +47,9 @@ pub(crate) fn revise(setup: &mut Setup, model: &Model, peak: &Peak, residuals: &
         may_move_star && center_is_dark && source.place.distance(scene.center).0 < reach
     };
     if let Some(index) = scene.sources.iter().position(is_the_star) {
-        let Spot { flux, place, .. } = scene.sources.remove(index);
-        let place = SkyOffset::new(place.east - scene.center.east, place.north - scene.center.north);
-        (setup.star_is_free, scene.star) =
-            (true, Spot { flux: setup.options.star_flux.value().unwrap_or(flux), place, spread: 0.0 });
+        let star = scene.sources.remove(index);
+        setup.star_is_free = true;
+        setup.put_star(scene, star);
     }
     (scene.sources.len(), setup.star_is_free) != before || kept != before.0
 }

@@ -97,6 +97,19 @@ fn a_source_on_the_ring_a_star_off_its_centre_a_background_and_a_mask_do_not_bia
 }
 
 #[test]
+fn a_star_thousands_of_times_the_noise_is_measured_and_leaves_its_disk_alone() {
+    let disk = belt(70.0, 65.0, 0.05);
+    for (flux, is_off_center) in [(30.0, false), (100.0, true), (300.0, false)] {
+        let place = if is_off_center { SkyOffset::new(0.2, 0.0) } else { disk.orientation.center };
+        let result = fit(&observe(&disk, &[(place, flux)], 20.0), &FitOptions::default());
+        assert_holds(result.star_flux, flux, 2e-3 * flux);
+        assert_holds(result.disk_flux, disk.flux(), 0.05 * disk.flux());
+        assert_holds(result.geometry.offset_east_arcsec, 0.11, 0.02);
+        assert_eq!((warns(&result, "The star lies"), result.warnings.len()), (is_off_center, is_off_center.into()));
+    }
+}
+
+#[test]
 fn a_lone_star_is_no_disk_and_a_lopsided_disk_is_said_to_be() {
     let star = fit(&observe(&belt(0.0, 60.0, 0.03), &[(SkyOffset::default(), 3e5)], 1e-3), &FitOptions::default());
     assert!(!star.detected && star.radial.is_none() && warns(&star, "only an unresolved source"));

@@ -75,7 +75,7 @@ pub(crate) fn first_look(observation: &Observation, options: &FitOptions) -> Res
         has_star: survey.has_star(options),
         sources,
         background: survey.noise.background,
-        warnings: survey.warnings,
+        warnings: survey.warnings.into_iter().chain(survey.noise.warning()).collect(),
         is_attenuated: survey.is_attenuated,
         observation: survey.observation,
     })

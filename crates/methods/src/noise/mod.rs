@@ -34,6 +34,8 @@ pub(crate) struct NoiseModel {
     pub(crate) large_scale: LargeScale,
     /// The sky's level in the image's unit, if it is clearly not zero.
     pub(crate) background: Option<f64>,
+    /// Whether the level is made up, because the image has no noise and none was given.
+    is_nominal: bool,
 }
 
 impl NoiseModel {
@@ -57,6 +59,7 @@ impl NoiseModel {
         let plane = observation.noise_plane().map(|plane| cells.average(plane) + residual * 0.0);
         let sample =
             plane.filter(|plane| robust_rms(plane.iter().copied()) > 0.0).unwrap_or_else(|| &sky - level) / &errors;
+        let sky_rms = robust_rms(sample.iter().copied());
         let pattern = RadialPattern::measure(&sample, &cells.grid, SkyOffset::default(), patch);
         let mut scale = pattern.on(&cells.grid);
         let sample = without_outliers(sample / &scale);
@@ -69,15 +72,16 @@ impl NoiseModel {
         let peak = observation.image().fold(0.0_f64, |peak, value| peak.max(value.abs()));
         let floor = NOMINAL_NOISE * peak;
         // What is left of an image with no noise says nothing of the spectrum that its noise would have.
-        let is_measured = noise.rms > rms.map_or(NOISE_FREE * peak, |rms| 0.2 * rms);
+        let is_measured = sky_rms > NOISE_FREE * peak && noise.rms > rms.map_or(0.0, |rms| 0.2 * rms);
         if !is_measured {
             noise = if observation.unit().image.contains("beam") { Noise::natural(floor) } else { Noise::white(floor) };
         }
         noise.rms = rms.unwrap_or(noise.rms);
         let covariance = Covariance::of(noise, cells, observation.psf());
         let (pattern, error_unit) = (pattern, error_unit * typical);
+        let (large_scale, is_nominal) = (LargeScale::None, !is_measured && rms.is_none());
         let mut model =
-            Self { noise, pattern, error_unit, scale, covariance, large_scale: LargeScale::None, background: None };
+            Self { noise, pattern, error_unit, scale, covariance, large_scale, background: None, is_nominal };
         if is_measured {
             let even = without_outliers((&sky - level) / &model.scale);
             model.large_scale = LargeScale::measure(&even, cells, &model, observation.psf());
@@ -86,6 +90,16 @@ impl NoiseModel {
             (model.pattern, model.error_unit, model.scale) = (RadialPattern::default(), error_unit / typical, errors);
         }
         model
+    }
+
+    /// What to tell the user if the level is made up.
+    pub(crate) fn warning(&self) -> Option<String> {
+        self.is_nominal.then(|| {
+            format!(
+                "The image has no measurable noise, so {}% of its peak was assumed, and the intervals mean little; give --rms.",
+                100.0 * NOMINAL_NOISE
+            )
+        })
     }
 
     /// The scale of each of the observation's pixels.

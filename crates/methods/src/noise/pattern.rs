@@ -31,7 +31,9 @@ impl RadialPattern {
         if annuli.len() < 3 || excess_sigma(misfits.sum(), annuli.len() as f64 - 1.0) < 4.0 {
             return Self::default();
         }
-        let knot = |index: usize| (annuli[index].radius, smoothed(&annuli, index) - mean);
+        // Padding, or the far wings of a model, would otherwise outweigh all the rest.
+        let floor = (robust_rms(noise.iter().copied()) / 10.0).ln();
+        let knot = |index: usize| (annuli[index].radius, smoothed(&annuli, index).max(floor) - mean);
         Self { center, knots: (0..annuli.len()).map(knot).collect() }
     }
 
