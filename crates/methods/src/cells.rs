@@ -1,6 +1,7 @@
 //! Pixels averaged into cells about half a beam wide, which hold the same information in far fewer numbers.
 
-use ndarray::{Array2, ArrayView2, Axis, Zip};
+use crate::stats::robust_rms;
+use ndarray::{Array2, ArrayView2, Axis, Zip, s};
 use ravedisk_geometry::{Frequency, GeometryError, Grid, Observation, Pixel, SkyOffset};
 use std::f64::consts::{LN_2, TAU};
 
@@ -75,7 +76,7 @@ impl Cells {
         for (row, mut out) in means.rows_mut().into_iter().enumerate() {
             line.fill((0.0, 0.0));
             for (index, tap) in weights(0, row) {
-                Zip::from(&mut line).and(image.slice(ndarray::s![index, first..end])).for_each(|sums, &value| {
+                Zip::from(&mut line).and(image.slice(s![index, first..end])).for_each(|sums, &value| {
                     if !value.is_nan() {
                         *sums = (sums.0 + tap * value, sums.1 + tap);
                     }
@@ -141,6 +142,21 @@ pub(crate) fn smooth(map: &Array2<f64>, passes: usize) -> Array2<f64> {
         }
     }
     map
+}
+
+/// Mask each value that dwarfs all of its neighbours, as nothing seen through a beam can. Returns their number.
+pub(crate) fn mask_spikes(map: &mut Array2<f64>) -> usize {
+    const CONTRAST: f64 = 30.0;
+    let (least, (rows, columns)) = (10.0 * robust_rms(map.iter().step_by(7).copied()), map.dim());
+    let is_spike = |&((row, column), own): &((usize, usize), &f64)| {
+        let around = || {
+            map.slice(s![row.saturating_sub(1)..rows.min(row + 2), column.saturating_sub(1)..columns.min(column + 2)])
+        };
+        own.abs() > least && around().iter().filter(|value| CONTRAST * value.abs() > own.abs()).count() == 1
+    };
+    let spikes: Vec<_> = map.indexed_iter().filter(is_spike).map(|(index, _)| index).collect();
+    spikes.iter().for_each(|&index| map[index] = f64::NAN);
+    spikes.len()
 }
 
 fn repeated_box(width: usize, times: usize) -> Vec<f64> {

@@ -3,6 +3,7 @@
 mod cells;
 mod compare;
 mod derive;
+mod doubts;
 mod error;
 mod joint;
 mod kernels;

@@ -19,6 +19,10 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    pub(crate) fn with_error(value: f64, error: f64) -> Self {
+        Self { value, lo: value - error, hi: value + error }
+    }
+
     /// A number that was not fitted.
     pub fn fixed(value: f64) -> Self {
         Self { value, lo: value, hi: value }

@@ -5,7 +5,8 @@ mod rings;
 
 use crate::stats::{Sorted, arg_max, band};
 use crate::{Estimate, FitOptions, FitResult};
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
+use ravedisk_solvers::dense;
 use std::ops::Range;
 
 /// Draws of a disk's profiles, one a row, at evenly spaced radii.
@@ -13,6 +14,8 @@ use std::ops::Range;
 pub(crate) struct Profiles<'a> {
     pub(crate) radii: &'a [f64],
     pub(crate) brightness: ArrayView2<'a, f64>,
+    /// The FWHM of the beam. The image does not vouch for finer structure in the draws.
+    pub(crate) beam: f64,
     /// NaN where there is none. Its rows need not be as many as those of `brightness`.
     pub(crate) height: Option<ArrayView2<'a, f64>>,
 }
@@ -20,6 +23,16 @@ pub(crate) struct Profiles<'a> {
 impl Profiles<'_> {
     fn step(&self) -> f64 {
         self.radii[1] - self.radii[0]
+    }
+
+    /// The draws, each smoothed by a Gaussian of this FWHM.
+    fn blurred(&self, fwhm: f64) -> Array2<f64> {
+        let count = self.radii.len();
+        let weight =
+            |(from, to): (usize, usize)| 0.5_f64.powf((2.0 * (self.radii[from] - self.radii[to]) / fwhm).powi(2));
+        let weights =
+            Array2::from_shape_fn((count, count), weight).mapv(|weight| if weight > 1e-9 { weight } else { 0.0 });
+        dense::product(self.brightness, (&weights / weights.sum_axis(Axis(0))).view())
     }
 
     fn estimate(&self, measure: impl Fn(ArrayView1<f64>) -> f64) -> Option<Estimate> {
@@ -35,7 +48,7 @@ pub(crate) fn describe(result: &mut FitResult, profiles: Profiles, options: &Fit
         return Sorted::new([]);
     }
     let median = band(profiles.brightness, 0.68).value;
-    let structure = rings::find(profiles, &median);
+    let structure = rings::find(profiles);
     let main = arg_max(structure.rings.iter().map(|ring| ring.flux.value));
     let derived = &mut result.derived;
     derived.peak_radius_arcsec = structure.rings.get(main).map(|ring| ring.peak_radius_arcsec);
@@ -74,7 +87,6 @@ mod tests {
     use super::*;
     use crate::{DustProperties, RadialProfile};
     use approx::assert_relative_eq;
-    use ndarray::Array2;
 
     fn described(brightness: impl Fn(f64) -> f64, options: &FitOptions) -> FitResult {
         let radii: Vec<f64> = (0..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
@@ -84,7 +96,7 @@ mod tests {
             FitResult { flux_unit: "Jy".into(), radial: Some(RadialProfile::default()), ..Default::default() };
         describe(
             &mut result,
-            Profiles { radii: &radii, brightness: draws.view(), height: Some(height.view()) },
+            Profiles { radii: &radii, brightness: draws.view(), beam: 0.2, height: Some(height.view()) },
             options,
         );
         result

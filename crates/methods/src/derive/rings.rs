@@ -1,14 +1,14 @@
 //! The rings and gaps of a radial profile.
 
 use super::Profiles;
-use crate::stats::{Sorted, arg_max};
+use crate::stats::{Sorted, arg_max, band};
 use crate::{Gap, Ring};
-use ndarray::{ArrayView1, s};
-use std::f64::consts::TAU;
+use ndarray::{Array2, ArrayView1, Axis, s};
+use std::f64::consts::{SQRT_2, TAU};
 use std::ops::Range;
 
 /// A dip of fewer standard deviations does not part two rings.
-const LEAST_SIGNIFICANCE: f64 = 2.5;
+const LEAST_SIGNIFICANCE: f64 = 3.0;
 /// Nor does one that is shallower than this share of the fainter ring, however certain.
 const LEAST_DEPTH: f64 = 0.05;
 
@@ -19,7 +19,10 @@ pub(super) struct Structure {
     pub(super) gaps: Vec<Gap>,
 }
 
-pub(super) fn find(profiles: Profiles, median: &[f64]) -> Structure {
+/// Rings are told apart at the beam's resolution, where the ripples that follow a sharp edge are gone.
+pub(super) fn find(profiles: Profiles) -> Structure {
+    let blurred = profiles.blurred(0.8 * profiles.beam);
+    let (seen, median) = (Profiles { brightness: blurred.view(), ..profiles }, band(blurred.view(), 0.68).value);
     let is_peak = |&k: &usize| {
         median[k] > 0.0
             && (k == 0 || median[k] > median[k - 1])
@@ -30,7 +33,7 @@ pub(super) fn find(profiles: Profiles, median: &[f64]) -> Structure {
     let fainter = |pair: &[usize]| usize::from(median[pair[1]] < median[pair[0]]);
     let significance = |pair: &[usize]| {
         let (peak, floor) = (pair[fainter(pair)], floor(pair));
-        let drop = profiles.estimate(|draw| draw[peak] - draw[floor]).unwrap_or_default();
+        let drop = seen.estimate(|draw| draw[peak] - draw[floor]).unwrap_or_default();
         if drop.value > LEAST_DEPTH * median[peak] {
             drop.value / (drop.value - drop.lo).max(1e-3 * drop.value)
         } else {
@@ -53,7 +56,7 @@ pub(super) fn find(profiles: Profiles, median: &[f64]) -> Structure {
             (1.0 - lowest / draw[pair[0]].min(draw[pair[1]])).clamp(0.0, 1.0)
         };
         Some(Gap {
-            radius_arcsec: profiles.estimate(|draw| summit(profiles, (-&draw).view(), between.clone()).1)?,
+            radius_arcsec: profiles.estimate(|draw| summit(profiles, (-&draw).view(), between.clone()).0)?,
             depth: profiles.estimate(depth)?,
             significance: significance(pair),
         })
@@ -63,14 +66,22 @@ pub(super) fn find(profiles: Profiles, median: &[f64]) -> Structure {
 }
 
 fn ring(profiles: Profiles, span: Range<usize>) -> Ring {
-    let measure = |draw: ArrayView1<f64>| {
-        let (top, radius, peak) = summit(profiles, draw, span.clone());
-        let inner = half_maximum(profiles, draw, peak, (span.start..=top).rev());
-        let outer = half_maximum(profiles, draw, peak, top..span.end);
-        let flux: f64 = span.clone().map(|k| TAU * profiles.radii[k] * draw[k] * profiles.step()).sum();
-        [radius, outer.0 - inner.0, inner.1, outer.1, flux]
+    let edges = |draw: ArrayView1<f64>, peak: f64| {
+        let mut above = span.clone().filter(|&k| draw[k] >= peak / 2.0);
+        let (first, last) = (above.clone().next().unwrap_or(span.start), above.next_back().unwrap_or(span.start));
+        [
+            half_maximum(profiles, draw, peak, (span.start..=first).rev()),
+            half_maximum(profiles, draw, peak, last..span.end),
+        ]
     };
-    let measures: Vec<_> = profiles.brightness.rows().into_iter().map(measure).collect();
+    let measure = |(draw, even): (ArrayView1<f64>, ArrayView1<f64>)| {
+        let (radius, peak) = (summit(profiles, draw, span.clone()).0, summit(profiles, even, span.clone()).1);
+        let ([inner, outer], slopes) = (edges(even, peak), edges(draw, peak).map(|edge| edge.1));
+        let flux: f64 = span.clone().map(|k| TAU * profiles.radii[k] * draw[k] * profiles.step()).sum();
+        [radius, outer.0 - inner.0, slopes[0], slopes[1], flux]
+    };
+    let even = without_ripples(profiles, span.clone());
+    let measures: Vec<_> = profiles.brightness.rows().into_iter().zip(even.rows()).map(measure).collect();
     // An edge that most draws lack has no slope.
     let [radius, fwhm_arcsec, inner_slope, outer_slope, flux] = [0, 1, 2, 3, 4].map(|which| {
         let values = || measures.iter().map(|measure| measure[which]).filter(|value| value.is_finite());
@@ -85,15 +96,29 @@ fn ring(profiles: Profiles, span: Range<usize>) -> Ring {
     }
 }
 
-/// The index of the highest point within `span`, and the radius and height of the parabola through it.
-fn summit(profiles: Profiles, draw: ArrayView1<f64>, span: Range<usize>) -> (usize, f64, f64) {
+/// The draws without what is far finer than the belt in `span`, so that a ripple is not taken for its peak.
+fn without_ripples(profiles: Profiles, span: Range<usize>) -> Array2<f64> {
+    let mut sums = profiles.brightness.slice(s![.., span]).sum_axis(Axis(0));
+    sums.accumulate_axis_inplace(Axis(0), |before, own| *own += before);
+    let within = |share: f64| sums.iter().filter(|&&sum| sum < share * sums[sums.len() - 1]).count() as f64;
+    // A Gaussian has 76% of its area within its FWHM.
+    let fwhm = ((within(0.88) - within(0.12)) * profiles.step() - 2.0 * profiles.beam) / 3.0;
+    if fwhm < profiles.step() {
+        return profiles.brightness.to_owned();
+    }
+    // This pair has no second moment, so it leaves a smooth belt's width alone.
+    2.0 * profiles.blurred(fwhm) - profiles.blurred(SQRT_2 * fwhm)
+}
+
+/// The radius and the height of the parabola through the highest point within `span`.
+fn summit(profiles: Profiles, draw: ArrayView1<f64>, span: Range<usize>) -> (f64, f64) {
     let top = span.start + arg_max(draw.slice(s![span.clone()]).iter().copied());
     if top == span.start || top + 1 == span.end {
-        return (top, profiles.radii[top], draw[top]);
+        return (profiles.radii[top], draw[top]);
     }
     let (slope, bend) = ((draw[top + 1] - draw[top - 1]) / 2.0, 2.0 * draw[top] - draw[top + 1] - draw[top - 1]);
     let shift = if bend > 0.0 { slope / bend } else { 0.0 };
-    (top, profiles.radii[top] + shift * profiles.step(), draw[top] + slope * shift / 2.0)
+    (profiles.radii[top] + shift * profiles.step(), draw[top] + slope * shift / 2.0)
 }
 
 /// The radius at which a walk from the peak first falls to half of it, and the logarithmic slope there.

@@ -88,6 +88,11 @@ pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) ->
         ),
     );
     warn(setup.options.has_near_side() && !best.phase.is_empty() && best.cos_inclination < 0.17, "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned());
+    warn(
+        setup.options.has_near_side() && result.geometry.inclination_lower_bound_deg.is_some(),
+        "The disk may be exactly edge-on, so its near side is not known, and the position angle may be off by 180°."
+            .to_owned(),
+    );
     if let LargeScale::Missing { below } = setup.survey.noise.large_scale {
         warn(
             below * best.enclosing(0.9) > 0.1,

@@ -11,17 +11,17 @@ pub(crate) fn look_closer(survey: Survey, options: &FitOptions) -> Result<Closer
     let Pilot { setup, peak, detection_sigma, .. } = Pilot::new(survey, &Joint::default(), options, &Quiet)?;
     let source = |index: usize| {
         let [flux, east_arcsec, north_arcsec] = [Part::Flux, Part::East, Part::North].map(|part| {
-            let (value, error) =
-                (peak.scene[Quantity::Source(index, part)], peak.error(Quantity::Source(index, part)).unwrap_or(0.0));
-            Estimate { value, lo: value - error, hi: value + error }
+            let quantity = Quantity::Source(index, part);
+            Estimate::with_error(peak.scene[quantity], peak.error(quantity).unwrap_or(0.0))
         });
         CompactSource { east_arcsec, north_arcsec, flux }
     };
-    let (sources, fitted) = ((0..peak.scene.sources.len()).map(source).collect(), peak.scene.orientation());
+    let sources = (0..peak.scene.sources.len()).map(source).chain(setup.field_sources).collect();
+    let (fitted, background) = (peak.scene.orientation(), setup.fits_background.then_some(peak.scene.background));
     let orientation = Orientation {
         pa: options.pa.value().unwrap_or(fitted.pa),
         inclination: options.inclination.value().unwrap_or(fitted.inclination),
         center: options.offset.value().unwrap_or(fitted.center),
     };
-    Ok(CloserLook { survey: setup.survey, orientation, detection_sigma, sources })
+    Ok(CloserLook { survey: setup.survey, orientation, detection_sigma, sources, background })
 }

@@ -11,7 +11,9 @@ mod image;
 mod leash;
 mod model;
 mod peak;
+mod phase;
 mod pilot;
+mod points;
 mod posterior;
 mod prior;
 mod process;
@@ -24,7 +26,6 @@ mod scene;
 mod setup;
 mod span;
 mod spots;
-mod star;
 mod start;
 #[cfg(test)]
 mod tests;
@@ -34,14 +35,14 @@ mod unknowns;
 pub(crate) use closer::look_closer;
 
 use crate::look::{DETECTION_THRESHOLD, Survey, as_observed};
-use crate::{Fit, FitError, FitOptions, FitResult, Method, Observer};
+use crate::{Fit, FitError, FitOptions, FitResult, Method, Observer, doubts};
 use ndarray::Array2;
 use pilot::Pilot;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use ravedisk_geometry::{Observation, random_stream};
 use ravedisk_plugin::{Parameter, Plugin};
-use scene::Scene;
+use scene::{Scene, Spot};
 use serde::{Deserialize, Serialize};
 
 /// Fits the radial profile, the height profile and the geometry to the whole image, and samples their posterior.
@@ -118,7 +119,10 @@ impl Method for Joint {
                 .warnings
                 .push("The sky around the disk is not at zero, so a constant background was fitted.".to_owned());
         }
-        let spots = [best.sources.as_slice(), &[best.placed_star()]].concat();
+        result.warnings.extend(doubts::about_geometry(&result, options, survey.origin_is_known));
+        result.sources.extend_from_slice(&pilot.setup.field_sources);
+        let mut spots = [best.sources.as_slice(), &[best.placed_star()]].concat();
+        spots.extend(pilot.setup.field_sources.iter().map(Spot::from));
         let model = as_observed(
             image::with_spots(light, &spots, best.background, observation),
             observation,

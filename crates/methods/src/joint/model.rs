@@ -117,8 +117,12 @@ impl Model {
     /// What the scene predicts for the data, before whitening.
     pub(crate) fn prediction(&self, scene: &Scene, disk: &Drawn) -> Result<Array1<f64>, FitError> {
         let penalties = self.options.phase.with_free_values(&scene.phase)?.penalties();
-        let across = self.across_pull.east * scene.center.east + self.across_pull.north * scene.center.north;
-        Ok(self.used(&self.image(scene, disk)?).chain([across]).chain(penalties).collect())
+        Ok(self.used(&self.image(scene, disk)?).chain([self.across(scene)]).chain(penalties).collect())
+    }
+
+    /// How far the centre lies across the major axis, in standard deviations of its prior.
+    pub(crate) fn across(&self, scene: &Scene) -> f64 {
+        self.across_pull.east * scene.center.east + self.across_pull.north * scene.center.north
     }
 
     /// How the prediction changes when one quantity becomes `value`. `disk` and `prediction` are those of `scene`.

@@ -2,11 +2,12 @@
 
 use super::model::Model;
 use super::peak::Peak;
+use super::phase::{forward_excess, matching};
+use super::points::bright_star;
 use super::residuals::{Residuals, inflation};
 use super::scene::Scene;
 use super::setup::{LEAST_TOLERANCE, Setup, is_gaussian};
-use super::star::bright_star;
-use super::start::{forward_excess, values};
+use super::start::values;
 use super::{Joint, detection, spots};
 use crate::look::{DETECTION_THRESHOLD, Survey};
 use crate::noise::NoiseModel;
@@ -17,7 +18,7 @@ use rayon::prelude::*;
 use std::f64::consts::PI;
 
 const STAGE: &str = "finding the best fit";
-const MOST_REVISIONS: usize = 5;
+const MOST_REVISIONS: usize = 6;
 
 pub(crate) struct Pilot {
     pub(crate) setup: Setup,
@@ -39,34 +40,37 @@ impl Pilot {
     ) -> Result<Self, FitError> {
         observer.step(STAGE, 0, MOST_REVISIONS)?;
         let mut setup = Setup::new(survey, settings, options);
-        let mut starts = setup.starts();
-        let model = setup.model(starts.last().expect("there is always a start"))?;
-        let sources = spots::before_fit(&setup, &model);
-        starts.iter_mut().for_each(|start| start.sources.clone_from(&sources));
-        if let Some(star) = bright_star(&setup, &model) {
-            // Tied to the disk's centre, it would drag an eccentric ring along with it.
-            setup.star_is_free = true;
-            starts.iter_mut().for_each(|start| setup.put_star(start, star));
+        let mut groups = setup.starts()?;
+        let widest = groups[0].last().expect("there is always a start").clone();
+        let mut model = setup.model(&widest)?;
+        let sources = spots::before_fit(&mut setup, &model);
+        if !setup.field_sources.is_empty() {
+            model = setup.model(&widest)?;
         }
-        let lit = |start: Scene| setup.lit(&model, start).and_then(|start| Ok((model.chi_squared(&start)?, start)));
-        let mut starts = starts.into_par_iter().map(lit).collect::<Result<Vec<_>, _>>()?;
-        let least = starts.iter().map(|start| start.0).fold(f64::INFINITY, f64::min);
-        let hopeless = least + 30.0 + 0.1 * (model.data.dot(&model.data) - least).max(0.0);
-        starts.retain(|start| start.0.is_nan() || start.0 <= hopeless);
-        let rough = |(_, start): (f64, Scene)| Peak::find(&model, &start, &setup.freedom(&start), true);
+        let star = bright_star(&setup.survey, &model).filter(|_| setup.has_star);
+        // Tied to the disk's centre, a bright star would drag an eccentric ring along with it.
+        setup.star_is_free = star.is_some();
+        for start in groups.iter_mut().flatten() {
+            start.sources.clone_from(&sources);
+            star.into_iter().for_each(|star| setup.put_star(start, star));
+        }
+        let starts = groups.into_par_iter().map(|group| setup.promising(&model, group));
+        let starts = starts.collect::<Result<Vec<_>, _>>()?.concat();
+        let rough = |start: Scene| Peak::find(&model, &start, &setup.freedom(&start), true);
         let mut peaks = starts.into_par_iter().map(rough).collect::<Result<Vec<_>, _>>()?;
         peaks.sort_by(|a, b| a.log_evidence.total_cmp(&b.log_evidence));
         let peak = peaks.pop().expect("the best start is kept");
         let rival = peaks.pop().filter(|rival| rival.log_evidence > peak.log_evidence - 25.0).map(|rival| rival.scene);
         let mut pilot = Self { setup, model, peak, rival, detection_sigma: 0.0 };
+        let mut has_tried_rival = false;
         for revision in 1..=MOST_REVISIONS {
             observer.step(STAGE, revision, MOST_REVISIONS)?;
-            if !pilot.revise(revision < MOST_REVISIONS)? {
+            let is_settled = !pilot.revise(revision < MOST_REVISIONS)?;
+            let tries_rival = !has_tried_rival && (is_settled || revision + 2 == MOST_REVISIONS);
+            has_tried_rival |= tries_rival;
+            if !(tries_rival && pilot.try_rival()?) && is_settled {
                 break;
             }
-        }
-        if pilot.try_rival()? {
-            pilot.revise(false)?;
         }
         pilot.detection_sigma = detection::without_disk(&pilot)?.disk_sigma;
         Ok(pilot)
@@ -99,7 +103,7 @@ impl Pilot {
     }
 
     /// Measure the noise again, change the model if `may_change` and the fit calls for it, and refit.
-    /// Returns whether it was changed.
+    /// Returns whether it was changed, or now fits far more closely than was allowed for.
     fn revise(&mut self, may_change: bool) -> Result<bool, FitError> {
         let mut scene = self.peak.scene.clone();
         let residuals = Residuals::new(&self.setup.survey, &self.model, &scene)?;
@@ -114,6 +118,9 @@ impl Pilot {
         if may_change {
             changed = spots::revise(&mut self.setup, &self.model, &self.peak, &residuals, &mut scene);
             changed |= self.widen(&mut scene) | self.face_forwards(&mut scene)?;
+            // A pull that comes with a misfit is more likely the model's fault than the prior's.
+            let loosens = !may_widen && self.model.across(&scene).abs() > 2.5;
+            (self.setup.center_is_loose, changed) = (self.setup.center_is_loose || loosens, changed || loosens);
         }
         if may_change
             && scene.sources.len() == self.peak.scene.sources.len()
@@ -123,7 +130,10 @@ impl Pilot {
         }
         self.model = self.setup.model(&scene)?;
         self.peak = self.setup.peak(&self.model, &scene)?;
-        Ok(changed || may_widen && self.peak.chi_squared < self.model.chi_squared(&scene)? - 30.0)
+        let survey = &self.setup.survey;
+        let fits_closer =
+            || Ok(Residuals::new(survey, &self.model, &self.peak.scene)?.tolerance(survey) < 0.65 * tolerance);
+        if changed || !may_widen { Ok(changed) } else { fits_closer() }
     }
 
     /// Add rings if the outermost ones are not dark.
@@ -142,10 +152,10 @@ impl Pilot {
     fn face_forwards(&self, scene: &mut Scene) -> Result<bool, FitError> {
         let options = &self.setup.options;
         let is_fitted = options.has_near_side() && !scene.phase.is_empty();
-        let turns =
-            is_fitted && forward_excess(&*options.phase.with_free_values(&scene.phase)?, scene.sin_inclination()) < 0.0;
+        let (phase, tilt) = (options.phase.with_free_values(&scene.phase)?, scene.sin_inclination());
+        let turns = is_fitted && forward_excess(&*phase, tilt) < 0.0;
         if turns {
-            (scene.pa, scene.phase) = (scene.pa + PI, values(options.phase.free_parameters()));
+            (scene.pa, scene.phase) = (scene.pa + PI, matching(&options.phase, |cos| phase.value(-cos), tilt)?);
         }
         Ok(turns)
     }

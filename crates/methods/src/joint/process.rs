@@ -5,7 +5,7 @@
 //! prior's scale changes.
 
 use crate::kernels::Double;
-use ndarray::{Array1, Array2, ArrayView1};
+use ndarray::{Array1, Array2};
 use ravedisk_solvers::dense::{Cholesky, gram};
 
 #[derive(Debug, Clone)]
@@ -79,12 +79,12 @@ impl Process {
         }
     }
 
-    /// The likeliest coordinates that give `values` to within `tolerance`, under the state's sigmas.
-    pub(crate) fn encode(&self, values: ArrayView1<f64>, tolerance: f64, state: &State) -> Vec<f64> {
+    /// The likeliest coordinates that give `values` to within their `tolerances`, under the state's sigmas.
+    pub(crate) fn encode(&self, values: &Array1<f64>, tolerances: &Array1<f64>, state: &State) -> Vec<f64> {
         let sigmas = Array1::from(state.sigmas.clone());
-        let scaled = &self.basis * &sigmas.view().insert_axis(ndarray::Axis(1)) / tolerance;
+        let scaled = &self.basis * &sigmas.view().insert_axis(ndarray::Axis(1)) / tolerances;
         let normal = gram(scaled.view()) + Array2::<f64>::eye(self.len());
-        let solved = Cholesky::new(normal.view()).map(|factor| factor.solve((scaled.dot(&values) / tolerance).view()));
+        let solved = Cholesky::new(normal.view()).map(|factor| factor.solve(scaled.dot(&(values / tolerances)).view()));
         let scores = solved.unwrap_or_else(|| Array1::zeros(self.len()));
         (0..self.len()).map(|k| scores[k] * (1.0 + sigmas[k].powi(2) * self.information[k]).sqrt()).collect()
     }

@@ -117,14 +117,13 @@ impl RadialPrior {
         let mut state = self.state();
         self.set_spectrum(&scene.roughness, &mut state);
         let inverse = |(flux, unit): (&f64, &f64)| {
-            let value = (flux / unit).max(1e-30);
-            value + (-(-value).exp_m1()).ln() - DARK
+            let value = (flux / unit).max(f64::MIN_POSITIVE);
+            value + (-(-value).exp_m1()).ln()
         };
-        self.process.encode(
-            Array1::from_iter(scene.flux.iter().zip(&self.units).map(inverse)).view(),
-            tolerance,
-            &state.process,
-        )
+        let values = Array1::from_iter(scene.flux.iter().zip(&self.units).map(inverse));
+        // A dark ring need only stay dark. To follow it closely could cost a smooth prior more than all the rest.
+        let tolerances = values.mapv(|value| (tolerance * (-value - 4.0).exp()).min(-value / 8.0).max(tolerance));
+        self.process.encode(&(values - DARK), &tolerances, &state.process)
     }
 }
 
@@ -215,6 +214,6 @@ impl HeightPrior {
         self.set_spectrum(scene, &mut state);
         let logs = Array1::from_iter(scene.height.iter().zip(&self.cone).map(|(height, cone)| (height / cone).ln()));
         let log_aspect = logs.dot(&self.shares);
-        (self.process.encode((logs - log_aspect).view(), tolerance, &state), log_aspect)
+        (self.process.encode(&(logs - log_aspect), &Array1::from_elem(self.cone.len(), tolerance), &state), log_aspect)
     }
 }

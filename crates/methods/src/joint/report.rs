@@ -122,7 +122,12 @@ pub(crate) fn describe(result: &mut FitResult, pilot: &Pilot, scenes: &[Scene]) 
     });
     let aspects = derive::describe(
         result,
-        Profiles { radii: &radii, brightness: radial.view(), height: Some(height.view()) },
+        Profiles {
+            radii: &radii,
+            brightness: radial.view(),
+            beam: pilot.model.resolution,
+            height: Some(height.view()),
+        },
         &setup.options,
     );
     result.derived.aspect_ratio_upper_limit = is_unresolved(&aspects).then(|| aspects.quantile(0.95));

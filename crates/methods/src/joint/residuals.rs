@@ -5,7 +5,7 @@ use super::scene::Scene;
 use crate::FitError;
 use crate::cells::smooth;
 use crate::look::Survey;
-use crate::stats::excess_sigma;
+use crate::stats::{arg_max, excess_sigma};
 use ndarray::{Array2, Zip};
 use ravedisk_solvers::dense::{self, Cholesky};
 
@@ -61,14 +61,19 @@ impl Residuals {
     pub(crate) fn misfit(&self, survey: &Survey, tolerance: f64) -> Misfit {
         let pairs = self.on_disk(survey);
         let beams = (pairs.len() as f64 / (1.5 * survey.cells.per_beam().powi(2) + 2.0)).max(1.0);
-        let variance = variance(&pairs, tolerance);
+        let squares = pairs.iter().map(|(residual, light)| residual * residual / (1.0 + (tolerance * light).powi(2)));
+        let variance = squares.sum::<f64>() / pairs.len().max(1) as f64;
         Misfit { variance, sigma: excess_sigma(variance * beams, beams) }
     }
 
-    /// The least share of the model that, added to the noise, covers the residuals.
+    /// The share of the model that, added to the noise, makes the residuals most likely.
     pub(crate) fn tolerance(&self, survey: &Survey) -> f64 {
-        let (pairs, mut shares) = (self.on_disk(survey), (0..70).map(|step| 1e-3 * 1.1_f64.powi(step)));
-        shares.find(|&share| variance(&pairs, share) <= 1.0).unwrap_or(1.0)
+        let (pairs, share) = (self.on_disk(survey), |step: usize| 1e-3 * 1.2_f64.powi(step as i32));
+        let log_likelihood = |step: usize| -> f64 {
+            let variances = pairs.iter().map(|(residual, light)| (residual, 1.0 + (share(step) * light).powi(2)));
+            variances.map(|(residual, variance)| -residual * residual / variance - variance.ln()).sum()
+        };
+        share(arg_max((0..39).map(log_likelihood)))
     }
 
     /// The residual and the model in each bright cell, in units of the noise.
@@ -77,11 +82,6 @@ impl Residuals {
         let pairs = residuals.into_iter().zip(light).zip(&self.bright);
         pairs.filter(|((residual, _), bright)| **bright && residual.is_finite()).map(|(pair, _)| pair).collect()
     }
-}
-
-fn variance(pairs: &[(f64, f64)], tolerance: f64) -> f64 {
-    let squares = pairs.iter().map(|(residual, light)| residual * residual / (1.0 + (tolerance * light).powi(2)));
-    squares.sum::<f64>() / pairs.len().max(1) as f64
 }
 
 /// The factor on each cell's noise when `tolerance` times a map of this `significance` is added to it.

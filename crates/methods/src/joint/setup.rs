@@ -8,11 +8,12 @@ use super::residuals::inflation;
 use super::scene::{Scene, Spot};
 use crate::look::Survey;
 use crate::noise::LargeScale;
-use crate::{FitError, FitOptions};
+use crate::{CompactSource, FitError, FitOptions};
 use ndarray::Array2;
 use ravedisk_geometry::SkyOffset;
 use ravedisk_plugin::Choice;
 use ravedisk_vertical::{Gaussian, VerticalDistribution};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Until there is a model, no cell is trusted to better than this share of its brightness.
@@ -27,6 +28,10 @@ pub(crate) struct Setup {
     pub(crate) has_star: bool,
     pub(crate) star_is_free: bool,
     pub(crate) fits_background: bool,
+    /// Whether the image has overruled the prior that holds a disk's centre near a coronagraph's.
+    pub(crate) center_is_loose: bool,
+    /// Sources beyond the disk's surroundings, which are measured alone and then masked.
+    pub(crate) field_sources: Vec<CompactSource>,
     /// The share of the disk's own brightness that is added to the noise, to cover a misfit.
     pub(crate) tolerance: f64,
     /// The factor by which that raises each cell's noise.
@@ -41,6 +46,8 @@ impl Setup {
             options: FitOptions { vertical: Choice::fixed(Arc::new(Gaussian)), ..options.clone() },
             has_star: survey.has_star(options),
             star_is_free: false,
+            center_is_loose: false,
+            field_sources: Vec::new(),
             fits_background: settings.background || survey.noise.background.is_some(),
             tolerance: ROUGH_TOLERANCE,
             inflation: inflation(&survey.noise.significance(&survey.values), ROUGH_TOLERANCE),
@@ -77,8 +84,16 @@ impl Setup {
         Footprint { frame: scene.orientation(), radius: radius + sky, half_width: half_width + sky }
     }
 
-    /// `start` with fluxes that fit the data.
-    pub(crate) fn lit(&self, model: &Model, mut start: Scene) -> Result<Scene, FitError> {
+    /// The `starts` with fluxes that fit the data, less those that then fit far worse than the best.
+    pub(crate) fn promising(&self, model: &Model, starts: Vec<Scene>) -> Result<Vec<Scene>, FitError> {
+        let lit = |start: Scene| self.lit(model, start).and_then(|start| Ok((model.chi_squared(&start)?, start)));
+        let starts = starts.into_par_iter().map(lit).collect::<Result<Vec<_>, _>>()?;
+        let least = starts.iter().map(|start| start.0).fold(f64::INFINITY, f64::min);
+        let hopeless = least + 30.0 + 0.1 * (model.data.dot(&model.data) - least).max(0.0);
+        Ok(starts.into_iter().filter(|start| start.0.is_nan() || start.0 <= hopeless).map(|start| start.1).collect())
+    }
+
+    fn lit(&self, model: &Model, mut start: Scene) -> Result<Scene, FitError> {
         let disk = model.draw_disk(&start)?;
         let template = model.whitened_disk(&start, &disk)?;
         let without_spots = model.residual(&start, &disk)? + &template;

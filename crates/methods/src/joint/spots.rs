@@ -1,7 +1,9 @@
 //! Finding compact sources, and a star that is off the disk's centre.
 
+use super::footprint::Footprint;
 use super::model::Model;
 use super::peak::Peak;
+use super::points;
 use super::residuals::Residuals;
 use super::scene::{Part, Quantity, Scene, Spot};
 use super::setup::Setup;
@@ -9,10 +11,20 @@ use crate::look::sources::{STAR_ZONE, THRESHOLD};
 use ravedisk_geometry::SkyOffset;
 
 const MOST_SOURCES: usize = 12;
+const MOST_FIELD_SOURCES: usize = 30;
 
-/// Sources that are plain before any fit.
-pub(crate) fn before_fit(setup: &Setup, model: &Model) -> Vec<Spot> {
-    as_spots(model, setup.survey.plain_sources()).take(if setup.settings.sources { MOST_SOURCES } else { 0 }).collect()
+/// The sources on the disk that are plain before any fit. Those beyond it become the `setup`'s field sources.
+pub(crate) fn before_fit(setup: &mut Setup, model: &Model) -> Vec<Spot> {
+    let (Footprint { frame, radius, half_width }, margin) = (model.footprint, 1.5 * model.resolution);
+    // The wings of one at the edge would wrap round the canvas.
+    let is_well_within = Footprint { frame, radius: radius - margin, half_width: half_width - margin }.test();
+    let plain = setup.survey.plain_sources().into_iter().filter(|_| setup.settings.sources);
+    let (near, far): (Vec<_>, Vec<_>) = plain.partition(|peak| is_well_within(peak.0));
+    for (place, _) in far.into_iter().take(MOST_FIELD_SOURCES) {
+        setup.field_sources.extend(points::measure(&setup.survey, model, place));
+        setup.survey.cells_around(place, 0.0..2.2).into_iter().for_each(|cell| setup.survey.values[cell] = f64::NAN);
+    }
+    as_spots(model, near).take(MOST_SOURCES).collect()
 }
 
 /// Drop what the fit does not need, and add what its residuals show. Returns whether `scene` changed.

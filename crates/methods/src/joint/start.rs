@@ -1,16 +1,18 @@
 //! Scenes to start from, made from the disk's outline.
 
+use super::phase::{forward_excess, matching};
 use super::scene::{Scene, Spot};
 use super::setup::Setup;
-use crate::FitOptions;
+use crate::{FitError, FitOptions};
 use ravedisk_geometry::{Orientation, SkyOffset};
 use ravedisk_plugin::Parameter;
-use ravedisk_scattering::PhaseFunction;
+use ravedisk_scattering::{HenyeyGreenstein, PhaseFunction};
 use std::f64::consts::PI;
 
 impl Setup {
-    /// A thin tilted disk and, if the outline allows it, a thick edge-on one. Their fluxes have no unit yet.
-    pub(crate) fn starts(&self) -> Vec<Scene> {
+    /// Groups of starts, each of which has a thin tilted disk and, if the outline allows it, a thick edge-on one.
+    /// Their fluxes have no unit yet.
+    pub(crate) fn starts(&self) -> Result<Vec<Vec<Scene>>, FitError> {
         let (outline, beam) = (&self.survey.outline, self.survey.cells.resolution);
         let blur = 0.8 * beam / outline.extent;
         let sharpened = ((outline.axis_ratio.powi(2) - blur * blur) / (1.0 - blur * blur)).sqrt();
@@ -43,16 +45,31 @@ impl Setup {
         scene.flux = (0..count)
             .map(|ring| scene.area(ring) / (1.0 + (1.2 * scene.radius(ring) / outline.extent).powi(8)))
             .collect();
-        if self.options.has_near_side()
-            && self.brighter_side(scene.orientation()) * self.forward_bias(&self.options) < 0.0
-        {
-            scene.pa += PI;
+        if self.options.has_near_side() {
+            let frame = scene.orientation();
+            let bow = self.bow(frame).filter(|_| ratio < 0.5 && !self.centers_on_origin());
+            if let (Some([_, ends]), false) = (bow, is_given) {
+                scene.center = frame.to_sky(0.0, ends);
+            }
+            let brighter_side = bow.map_or_else(|| self.brighter_side(frame), |[middle, ends]| middle - ends);
+            scene.pa += if brighter_side * self.forward_bias(&self.options) < 0.0 { PI } else { 0.0 };
         }
         let tilted = |(cos_inclination, aspect): (f64, f64)| {
             let height = scene.radii().into_iter().map(|radius| aspect * radius.hypot(beam)).collect();
             Scene { cos_inclination, height, ..scene.clone() }
         };
-        tilts.into_iter().map(tilted).collect()
+        let mut groups: Vec<Vec<Scene>> = vec![tilts.into_iter().map(tilted).collect()];
+        // Near edge-on, a ring's forward peak looks much like dust close to the star, so that is tried too.
+        if self.options.has_near_side() && ratio < 0.5 {
+            let phase = matching(&self.options.phase, |cos| HenyeyGreenstein::new(0.7).value(cos), 1.0)?;
+            let hollow = |start: &Scene| {
+                let flux =
+                    |ring: usize| start.flux[ring] / (1.0 + (0.45 * outline.extent / start.radius(ring)).powi(6));
+                Scene { phase: phase.clone(), flux: (0..count).map(flux).collect(), ..start.clone() }
+            };
+            groups.push(groups[0].iter().map(hollow).collect());
+        }
+        Ok(groups)
     }
 
     /// Rings are a third of a beam apart, or up to a half for the largest disks.
@@ -90,6 +107,23 @@ impl Setup {
         ((sums[2] / sums[0] - blur) / (sums[1] / sums[0] - blur)).sqrt().max(0.0)
     }
 
+    /// Where the light lies across the major axis, in the disk's middle and at its ends. The outline of one bright arc
+    /// is centred on the arc, but the arc bows towards the side that scatters more.
+    fn bow(&self, frame: Orientation) -> Option<[f64; 2]> {
+        let (survey, outline) = (&self.survey, &self.survey.outline);
+        let significance = survey.noise.significance(&(&survey.values - survey.noise.background.unwrap_or(0.0)));
+        let mut sums = [(0.0, 0.0); 2];
+        for (cell, value) in significance.indexed_iter().filter(|(_, value)| **value > 2.0) {
+            let (along, across) = frame.to_disk(survey.cells.grid.offset(cell));
+            let share = along.abs() / outline.extent;
+            if share < 1.0 && across.abs() < outline.axis_ratio * outline.extent + 2.0 * survey.cells.resolution {
+                let (sum, weight) = (&mut sums[usize::from(share > 0.5)], value * survey.noise.scale[cell]);
+                *sum = (sum.0 + weight * across, sum.1 + weight);
+            }
+        }
+        Some(sums.map(|(moment, total)| moment / total)).filter(|places| places.iter().all(|place| place.is_finite()))
+    }
+
     /// Positive if the near side of `frame` is the brighter.
     fn brighter_side(&self, frame: Orientation) -> f64 {
         let (survey, outline) = (&self.survey, &self.survey.outline);
@@ -105,12 +139,6 @@ impl Setup {
     fn forward_bias(&self, options: &FitOptions) -> f64 {
         if options.phase.free_parameters().is_empty() { forward_excess(&**options.phase.plugin(), 1.0) } else { 1.0 }
     }
-}
-
-/// How much brighter the near half of a ring is than the far half.
-pub(crate) fn forward_excess(phase: &dyn PhaseFunction, sin_inclination: f64) -> f64 {
-    let cosines = (0..9).map(|step| sin_inclination * (f64::from(10 * step + 5)).to_radians().cos());
-    cosines.map(|cos| (phase.value(cos) - phase.value(-cos)) * (1.0 - cos * cos)).sum()
 }
 
 pub(crate) fn values(parameters: Vec<Parameter>) -> Vec<f64> {

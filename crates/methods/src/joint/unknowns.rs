@@ -81,7 +81,7 @@ impl Setup {
     /// An eccentric ring's offset from its star is foreshortened as the ring is. Near edge-on that is what tells a
     /// tilt from a shift.
     pub(crate) fn across_pull(&self, frame: Orientation) -> SkyOffset {
-        if self.options.offset != Constraint::Free || !self.centers_on_origin() {
+        if self.options.offset != Constraint::Free || self.center_is_loose || !self.centers_on_origin() {
             return SkyOffset::default();
         }
         let foreshortened = ECCENTRICITY * self.survey.outline.extent * frame.inclination.radians().cos();

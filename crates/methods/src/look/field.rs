@@ -1,6 +1,6 @@
 //! The part of an observation that a fit works on.
 
-use crate::cells::pixel_bounds;
+use crate::cells::{mask_spikes, pixel_bounds};
 use crate::stats::robust_rms;
 use ndarray::{Array2, ArrayView2, Zip, s};
 use ravedisk_geometry::{GeometryError, Observation, SkyOffset};
@@ -29,8 +29,9 @@ impl Field {
             }
         }
         let grid = whole.grid().window((first[0] as isize, first[1] as isize), image.dim());
-        let is_sampled = whole.psf().beam().minor.0 > 2.0 * grid.pixel_size().0;
-        let stray_pixels = if is_sampled { mask_stray_pixels(&mut image) } else { 0 };
+        let sampling = whole.psf().beam().minor.0 / grid.pixel_size().0;
+        let spikes = if sampling > 1.0 { mask_spikes(&mut image) } else { 0 };
+        let stray_pixels = spikes + if sampling > 2.0 { mask_stray_pixels(&mut image) } else { 0 };
         let mut observation = Observation::new(image, grid, whole.psf().clone(), whole.unit().clone())?;
         if let Some(errors) = errors {
             observation = observation.with_errors(errors)?;

@@ -1,12 +1,14 @@
 //! A map of signal over noise that needs no model of the disk.
 
-use crate::cells::{Cells, smooth};
+use crate::cells::{Cells, mask_spikes, pixel_bounds, smooth};
 use crate::noise::RadialPattern;
 use crate::stats::{arg_max, quantile, robust_rms};
 use ndarray::{Array2, Axis, Slice};
 use ravedisk_geometry::{Fft2, GeometryError, Observation, Pixel, SkyOffset, fast_length};
+use std::ops::Range;
 
 /// The smoothed image in units of its noise, compressed so that no bright point outweighs a faint disk.
+#[derive(Clone)]
 pub(super) struct SignalMap {
     pub(super) cells: Cells,
     pub(super) values: Array2<f64>,
@@ -24,8 +26,9 @@ impl SignalMap {
         let cells = Cells::new(observation, center, radius, stride, false)?;
         let mut values = cells.average(observation.image());
         values -= quantile(values.iter().copied(), 0.5);
+        mask_spikes(&mut values);
         if let Some(errors) = observation.errors() {
-            values /= &cells.average(errors);
+            weigh(&mut values, &cells.average(errors));
         }
         let passes = (cells.per_beam().powi(2) / 6.0).round().clamp(1.0, 4.0) as usize;
         let smoothed = smooth(&values, passes);
@@ -45,6 +48,29 @@ impl SignalMap {
         Ok(Self { patch: patch_size(&values).max(cells.per_beam().powi(2)), cells, values })
     }
 
+    /// Mask the bright, lone, compact peaks that lie away from `anchor`. Returns whether there were any.
+    pub(super) fn mask_field_sources(&mut self, anchor: SkyOffset) -> bool {
+        const MOST: usize = 30;
+        let (grid, beam) = (self.cells.grid, self.cells.resolution.max(2.0 * self.cells.grid.pixel_size().0));
+        let snr = self.values.mapv(|value| 3.0 * (value / 3.0).sinh());
+        let around = |place: SkyOffset, beams: Range<f64>| {
+            let (first, end) = pixel_bounds(&grid, place, beams.end * beam);
+            let cells = (first[0]..end[0]).flat_map(move |row| (first[1]..end[1]).map(move |column| (row, column)));
+            cells.filter(move |&cell| beams.contains(&(grid.offset(cell).distance(place).0 / beam)))
+        };
+        let is_source = |&(cell, &peak): &((usize, usize), &f64)| {
+            let is_below = |beams, limit: f64| !around(grid.offset(cell), beams).any(|other| snr[other] > limit);
+            peak > 12.0
+                && is_below(0.0..1.0, peak)
+                && grid.offset(cell).distance(anchor).0 > 3.0 * beam
+                && is_below(2.2..3.0, 0.1 * peak + 3.0)
+        };
+        let places: Vec<_> =
+            snr.indexed_iter().filter(is_source).take(MOST).map(|(cell, _)| grid.offset(cell)).collect();
+        places.iter().flat_map(|&place| around(place, 0.0..2.5)).for_each(|cell| self.values[cell] = f64::NAN);
+        !places.is_empty()
+    }
+
     pub(super) fn is_masked_at(&self, place: SkyOffset) -> bool {
         let cell = self.cells.grid.to_pixel(place);
         self.values.get((cell.row.round() as usize, cell.column.round() as usize)).is_some_and(|value| value.is_nan())
@@ -59,6 +85,15 @@ impl SignalMap {
         let (row, column) = (best / overlap.ncols(), best % overlap.ncols());
         self.cells.grid.to_sky(Pixel { row: row as f64 / 2.0, column: column as f64 / 2.0 })
     }
+}
+
+/// Divide by the errors. Where those drown everything, the image is no evidence of darkness, so it is masked.
+fn weigh(values: &mut Array2<f64>, errors: &Array2<f64>) {
+    *values /= errors;
+    let (large, faint) = (10.0 * quantile(errors.iter().copied(), 0.5), 3.0 * robust_rms(values.iter().copied()));
+    values.zip_mut_with(errors, |value, &error| {
+        *value = if error > large && value.abs() < faint { f64::NAN } else { *value }
+    });
 }
 
 /// The sky's level and noise, from the faint side of the values, where a disk adds nothing.

@@ -23,6 +23,8 @@ pub(crate) struct FirstLook {
     pub(crate) noise_scale: Array2<f64>,
     pub(crate) orientation: Orientation,
     pub(crate) r_max: Arcsec,
+    /// Whether the image ends before the disk's light does.
+    pub(crate) runs_off: bool,
     /// The half-width of a strip that holds the disk.
     pub(crate) half_thickness: Arcsec,
     pub(crate) detection_sigma: f64,
@@ -41,6 +43,7 @@ pub(crate) struct CloserLook {
     pub(crate) orientation: Orientation,
     pub(crate) detection_sigma: f64,
     pub(crate) sources: Vec<CompactSource>,
+    pub(crate) background: Option<f64>,
 }
 
 /// The least significance of a detection. A disk of any size, shape and angle may be fitted to noise, so the
@@ -56,11 +59,12 @@ pub(crate) fn first_look(observation: &Observation, options: &FitOptions) -> Res
     let closer = match given.filter(|_| outline.is_clear() && survey.plain_sources().is_empty()) {
         Some(inclination) => {
             let orientation = Orientation { inclination, ..outline.frame() };
-            CloserLook { survey, orientation, detection_sigma: outline.score.sqrt(), sources: Vec::new() }
+            let (detection_sigma, background) = (outline.score.sqrt(), survey.noise.background);
+            CloserLook { survey, orientation, detection_sigma, sources: Vec::new(), background }
         }
         None => crate::joint::look_closer(survey, options)?,
     };
-    let CloserLook { survey, orientation, detection_sigma, sources } = closer;
+    let CloserLook { survey, orientation, detection_sigma, sources, background } = closer;
     let beam = survey.cells.resolution;
     let r_max = options.r_max.unwrap_or(Arcsec((outline.extent + beam / 2.0).min(survey.reach())));
     let axis_ratio = outline.axis_ratio.max(orientation.inclination.radians().cos());
@@ -69,12 +73,13 @@ pub(crate) fn first_look(observation: &Observation, options: &FitOptions) -> Res
         noise_scale: survey.noise.pixel_scale(&survey.observation),
         orientation,
         r_max,
+        runs_off: options.r_max.is_none() && outline.extent + beam / 2.0 > survey.reach(),
         half_thickness: Arcsec(axis_ratio * r_max.0 + 1.5 * beam),
         detection_sigma,
         detected: detection_sigma > DETECTION_THRESHOLD,
         has_star: survey.has_star(options),
         sources,
-        background: survey.noise.background,
+        background,
         warnings: survey.warnings.into_iter().chain(survey.noise.warning()).collect(),
         is_attenuated: survey.is_attenuated,
         observation: survey.observation,

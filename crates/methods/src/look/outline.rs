@@ -41,21 +41,27 @@ impl Outline {
         while options.r_max.is_some_and(|r_max| r_max.0 > radius(stride)) && MAP_CELLS * (stride as f64) < width {
             stride *= 2;
         }
-        let mut best = Search::new(&SignalMap::new(observation, anchor, radius(stride), stride)?, options).from(anchor);
+        let mut best = Self::on(&SignalMap::new(observation, anchor, radius(stride), stride)?, anchor, options);
         while options.r_max.is_none() && 2.2 * MAP_CELLS * (stride as f64) < width {
             let (covered, is_clear) = (radius(stride), best.is_clear());
             stride *= 2;
             let map = SignalMap::new(observation, anchor, radius(stride), stride)?;
-            let search = Search::new(&map, options);
-            if is_clear && best.extent < 0.8 * covered && search.extent(&best) < covered {
+            if is_clear && best.extent < 0.8 * covered && Search::new(&map, options).extent(&best) < covered {
                 break;
             }
-            let wider = search.from(anchor);
+            let wider = Self::on(&map, anchor, options);
             if wider.is_clear() && (!is_clear || wider.extent > 0.8 * covered) {
                 best = wider;
             }
         }
         Ok(best)
+    }
+
+    /// A bright field source is taken for the target only if there is no other.
+    fn on(map: &SignalMap, anchor: SkyOffset, options: &FitOptions) -> Self {
+        let mut cleared = map.clone();
+        let without_sources = cleared.mask_field_sources(anchor).then(|| Search::new(&cleared, options).from(anchor));
+        without_sources.filter(Self::is_clear).unwrap_or_else(|| Search::new(map, options).from(anchor))
     }
 
     pub(crate) fn is_clear(&self) -> bool {

@@ -2,12 +2,13 @@
 
 use super::field::Field;
 use super::outline::Outline;
-use crate::cells::{Cells, smooth};
+use crate::cells::{Cells, pixel_bounds, smooth};
 use crate::noise::NoiseModel;
 use crate::stats::{interpolate, quantile};
 use crate::{FitError, FitOptions};
 use ndarray::Array2;
 use ravedisk_geometry::{Observation, SkyOffset};
+use std::ops::Range;
 
 /// Cells this fine lose next to nothing. A disk of more than [`LARGE_BEAMS`] in radius has far more to go on, and
 /// gets by with coarser ones. So does scattered light, whose model costs several times as much.
@@ -100,20 +101,36 @@ impl Survey {
         options.star.unwrap_or(!self.center_is_masked || options.star_flux.value().is_some())
     }
 
+    /// The unmasked cells whose distance from `place`, in resolution elements, lies in a range.
+    pub(crate) fn cells_around(&self, place: SkyOffset, beams: Range<f64>) -> Vec<(usize, usize)> {
+        let (grid, beam) = (&self.cells.grid, self.cells.resolution);
+        let (first, end) = pixel_bounds(grid, place, beams.end * beam);
+        let cells = (first[0]..end[0]).flat_map(|row| (first[1]..end[1]).map(move |column| (row, column)));
+        let is_valid = |cell: &(usize, usize)| (self.values[*cell] / self.noise.scale[*cell]).is_finite();
+        cells.filter(is_valid).filter(|&cell| beams.contains(&(grid.offset(cell).distance(place).0 / beam))).collect()
+    }
+
     /// The image less the median of each of the outline's rings.
     pub(crate) fn without_rings(&self) -> Array2<f64> {
         without_rings(&self.values, &self.cells, &self.outline).0
     }
 
-    /// How far from the centre the image has data along the major axis, on its longer side.
+    /// The largest radius at which the image can measure the disk.
+    ///
+    /// That is how far it has data along the major axis, on its longer side. A ring that is well open is seen about
+    /// its minor axis even when its ends are off the image.
     pub(crate) fn reach(&self) -> f64 {
         let valid = self.values.indexed_iter().filter(|(_, value)| !value.is_nan());
         let places = valid.map(|(index, _)| self.outline.frame().to_disk(self.cells.grid.offset(index)));
         let is_near_axis = |&(along, across): &(f64, f64)| {
             across.abs() < self.outline.axis_ratio * along.abs() + 2.0 * self.cells.resolution
         };
-        let radii = places.filter(is_near_axis).map(|(along, across)| along.hypot(across));
-        radii.fold(2.0 * self.cells.resolution, f64::max)
+        let (mut on_axis, mut anywhere) = (2.0 * self.cells.resolution, 0.0_f64);
+        for (along, across) in places {
+            anywhere = anywhere.max(along.hypot(across / self.outline.axis_ratio));
+            on_axis = if is_near_axis(&(along, across)) { on_axis.max(along.hypot(across)) } else { on_axis };
+        }
+        if self.outline.axis_ratio > 0.3 { anywhere.clamp(on_axis, 1.3 * on_axis) } else { on_axis }
     }
 }
 

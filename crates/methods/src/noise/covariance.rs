@@ -49,6 +49,15 @@ impl Covariance {
         })
     }
 
+    /// The covariance matrix of these cells.
+    pub(crate) fn among(&self, cells: &[(usize, usize)]) -> Array2<f64> {
+        Array2::from_shape_fn((cells.len(), cells.len()), |(a, b)| {
+            let (later, earlier) = (cells[a].max(cells[b]), cells[a].min(cells[b]));
+            let column = (later.1 + LAGS as usize).wrapping_sub(earlier.1);
+            self.lags.get((later.0 - earlier.0, column)).copied().unwrap_or(0.0)
+        })
+    }
+
     /// The covariance of the values that are not NaN, about zero.
     fn measure(noise: &Array2<f64>) -> Self {
         let (values, valid) =

@@ -86,10 +86,8 @@ impl Alignment {
     /// The range of the position angle, and of the centre's offsets east and north, about those of `pose`.
     pub(super) fn ranges(&self, pose: &Pose) -> [Estimate; 3] {
         let (pa, center) = (pose.orientation.pa, pose.orientation.center);
-        [(Change::Pa, pa.0), (Change::East, center.east), (Change::North, center.north)].map(|(change, value)| {
-            let error = self.error(change);
-            Estimate { value, lo: value - error, hi: value + error }
-        })
+        [(Change::Pa, pa.0), (Change::East, center.east), (Change::North, center.north)]
+            .map(|(change, value)| Estimate::with_error(value, self.error(change)))
     }
 
     /// The range of the inclination about that of `pose`.

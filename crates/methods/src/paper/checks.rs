@@ -111,6 +111,9 @@ pub(super) fn warnings(job: &Job, analysis: &Analysis, result: &FitResult) -> Ve
     let held: Vec<_> =
         job.options.vertical.free_parameters().iter().map(|free| format!("{} = {}", free.name, free.value)).collect();
     let measured = Array1::from(vec![profile.measured.start as f64, profile.measured.end as f64]) * view.pixel;
+    let fluxes = Array1::from_shape_fn(view.cells, |cell| profile.brightness[cell] * view.area(cell));
+    let outermost = fluxes.iter().rev().take(view.beam_cells() as usize / 2 + 1).sum::<f64>() / fluxes.sum();
+    let unseen = (&analysis.model * view.weight.mapv(|weight| f64::from(weight == 0.0))).sum() / analysis.model.sum();
     let doubts = [
         (
             snr < needed,
@@ -133,6 +136,21 @@ pub(super) fn warnings(job: &Job, analysis: &Analysis, result: &FitResult) -> Ve
             format!(
                 "Only radii from {:.3}″ to {:.3}″ are unmasked enough to fit; the flux leaves out the rest.",
                 measured[0], measured[1]
+            ),
+        ),
+        (
+            unseen > 0.05,
+            format!(
+                "{:.0}% of the model's flux lies off the image or under a mask, and is inferred from symmetry.",
+                100.0 * unseen
+            ),
+        ),
+        (
+            outermost > 0.03 && (job.look.runs_off || job.options.r_max.is_some()),
+            format!(
+                "The disk is still bright at {:.3}″, where {}. What lies beyond is missing from the flux.",
+                job.look.r_max.0,
+                if job.look.runs_off { "it runs off the image" } else { "--r-max ends it" }
             ),
         ),
         (

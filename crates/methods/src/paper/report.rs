@@ -28,7 +28,7 @@ pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysi
     result.radial = Some(radial(observation, analysis));
     result.disk_flux = Some(analysis.ranges.disk_flux);
     result.star_flux = job.look.has_star.then_some(match job.options.star_flux {
-        Constraint::Prior { mean, sigma } => Estimate { value: mean, lo: mean - sigma, hi: mean + sigma },
+        Constraint::Prior { mean, sigma } => Estimate::with_error(mean, sigma),
         _ => analysis.ranges.star,
     });
     result.height = analysis.vertical.fitted().map(|heights| height(job, analysis, heights));
@@ -43,6 +43,7 @@ pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysi
     result.diagnostics = checks::diagnostics(job, analysis);
     let warnings = checks::warnings(job, analysis, &result);
     result.warnings.extend(warnings);
+    result.warnings.extend(crate::doubts::about_geometry(&result, job.options, observation.origin_is_known()));
     Fit::new(result, model(job, observation, analysis))
 }
 
@@ -84,7 +85,7 @@ fn derive(result: &mut FitResult, job: &Job, analysis: &Analysis) {
     let mut describe_with = |scatter: &Array2<f64>| {
         let draws = (scatter + &profile.brightness).mapv_into(floored);
         let height = heights.map(|heights| heights.draws.slice(measured));
-        let profiles = Profiles { radii: &radii, brightness: draws.slice(measured), height };
+        let profiles = Profiles { radii: &radii, brightness: draws.slice(measured), beam: view.psf.fwhm().0, height };
         (describe(result, profiles, job.options), result.derived.clone())
     };
     let (aspects, mut derived) = describe_with(&subdued_scatter(analysis));
