@@ -3,6 +3,10 @@ use crate::error::{IoError, Result, in_file, quoted};
 use crate::limits;
 use std::path::Path;
 
+const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
+
+type Curve = (Vec<f64>, Vec<f64>);
+
 /// A file of two columns of numbers: see [`parse_curve`].
 pub fn read_curve(path: &Path) -> Result<(Vec<f64>, Vec<f64>)> {
     in_file(path, || parse_curve(&read_text(path)?))
@@ -16,24 +20,47 @@ pub fn read_curve(path: &Path) -> Result<(Vec<f64>, Vec<f64>)> {
 /// # Ok::<(), ravedisk_io::IoError>(())
 /// ```
 pub fn parse_curve(text: &str) -> Result<(Vec<f64>, Vec<f64>)> {
-    let text = plain(text);
-    let lines = (1..).zip(text.lines()).map(|(number, line)| (number, line.split('#').next().unwrap_or_default()));
+    Ok(parse(&plain(text))?.0)
+}
+
+/// The two columns, and the index of the line on which they start.
+fn parse(text: &str) -> Result<(Curve, usize)> {
+    let lines = text.lines().map(without_comment).enumerate();
     let lines: Vec<_> = lines.filter(|(_, line)| !cells(line).is_empty()).collect();
     limits::TABLE_ROWS.check(lines.len() as u64)?;
-    let is_data = |(_, line): &(usize, &str)| matches!(cells(line)[..], [x, _, ..] if is_numeric(x));
-    let mut first = lines.iter().position(is_data).unwrap_or(lines.len());
+    let starts_with_number = |line: &str| {
+        let [by_cells, by_delimiters] = [cells(line).first().copied(), line.split(DELIMITERS).next()];
+        by_cells.into_iter().chain(by_delimiters).any(is_numeric)
+    };
+    let mut first = lines.iter().position(|(_, line)| starts_with_number(line)).unwrap_or(lines.len());
     // A first row whose x is missing or bad is no header, and must not be dropped as one.
-    if first > 0 && lines[first - 1].1.rsplit_once([',', ';', '\t']).is_some_and(|(_, y)| is_numeric(y)) {
+    while first > 0 && lines.get(first).is_some_and(|(_, row)| is_like_row(lines[first - 1].1, row)) {
         first -= 1;
     }
-    let point = |&(number, line): &(usize, &str)| {
-        point(line).map_err(|error| IoError::invalid(format!("line {number}: {error}")))
+    let point = |&(index, line): &(usize, &str)| {
+        let remedy = "correct the line, or put # before it";
+        point(line).map_err(|error| IoError::invalid(format!("line {}: {error}; {remedy}", index + 1)))
     };
-    let curve: (Vec<_>, Vec<_>) = lines[first..].iter().map(point).collect::<Result<_>>()?;
+    let curve: Curve = lines[first..].iter().map(point).collect::<Result<_>>()?;
     if curve.0.len() < 2 {
         return Err(IoError::invalid("there are fewer than two rows of numbers; give two columns, x and y"));
     }
-    Ok(curve)
+    Ok((curve, lines[first].0))
+}
+
+/// A spreadsheet's errors start with `#` too, but stand for numbers that are missing.
+fn without_comment(line: &str) -> &str {
+    const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    let mut marks = line.match_indices('#').map(|(start, _)| start);
+    &line[..marks.find(|&start| !ERRORS.iter().any(|error| line[start..].starts_with(error))).unwrap_or(line.len())]
+}
+
+/// Whether `line` has a number in a cell of its own, when it is parted as the `row` below it is.
+fn is_like_row(line: &str, row: &str) -> bool {
+    let is_spaced = row.trim().contains(' ') && !row.contains([';', '\t', '|', '"']) && !row.contains(", ");
+    let words: Vec<_> = line.split_whitespace().collect();
+    line.split(DELIMITERS).any(|cell| is_numeric(cell.trim_matches([' ', '"'])))
+        || (is_spaced && words.len() <= 3 && words.into_iter().any(is_numeric))
 }
 
 /// A row's two numbers, which remarks may follow.
@@ -41,7 +68,7 @@ fn point(line: &str) -> Result<(f64, f64)> {
     let read = |cell| number::list(cell, &[1], !line.contains('"') || line.contains(';')).map(|numbers| numbers[0]);
     match &cells(line)[..] {
         &[x, y, ref remarks @ ..] if !remarks.iter().any(|cell| is_numeric(cell)) => Ok((read(x)?, read(y)?)),
-        _ => Err(IoError::invalid(format!("{} is not two numbers; give only x and y", quoted(line.trim())))),
+        _ => Err(IoError::invalid(format!("{} is not two numbers", quoted(line.trim())))),
     }
 }
 

@@ -88,3 +88,15 @@ fn a_curve_is_two_columns_in_any_dialect() {
     assert_refused(parse_curve("0,1\n1,1\n2,"), "line 3");
     assert_refused(parse_curve("angle,value\n0,1"), "fewer than two rows");
 }
+
+#[test]
+fn a_bad_first_row_is_not_taken_for_a_header() {
+    let rows =
+        ["0,#DIV/0!", "#N/A,3", "0,", "0", "0,about 3", "about 0,3", "zero,3", "\"\",\"3\"", "a,3\nb,2", "0,\n-,-"];
+    for (row, delimiter) in rows.into_iter().flat_map(|row| [",", ";", "\t", " "].map(|delimiter| (row, delimiter))) {
+        let table = format!("{row}\n45,2\n90,1").replace(',', delimiter);
+        assert_refused(parse_curve(&table), "line 1");
+        assert_refused(parse_curve(&format!("angle{delimiter}value\n{table}")), "line 2");
+    }
+    assert_refused(parse_curve("0,3\n#REF!,2\n90,1"), "line 2");
+}
