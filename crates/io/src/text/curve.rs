@@ -3,13 +3,25 @@ use crate::error::{IoError, Result, in_file, quoted};
 use crate::limits;
 use std::path::Path;
 
-const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
+pub(super) const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 
 type Curve = (Vec<f64>, Vec<f64>);
 
 /// A file of two columns of numbers: see [`parse_curve`].
 pub fn read_curve(path: &Path) -> Result<(Vec<f64>, Vec<f64>)> {
     in_file(path, || parse_curve(&read_text(path)?))
+}
+
+/// As [`read_curve`], with the columns in the order of `names` if the header says that they are the other way round.
+#[doc(hidden)]
+pub fn read_named_curve(path: &Path, names: [&str; 2]) -> Result<(Vec<f64>, Vec<f64>)> {
+    in_file(path, || {
+        let text = read_text(path)?;
+        let text = plain(&text);
+        let ((x, y), start) = parse(&text)?;
+        let above: Vec<_> = text.lines().take(start).collect();
+        Ok(if super::columns::are_swapped(&above, names)? { (y, x) } else { (x, y) })
+    })
 }
 
 /// Two columns of numbers, parted by commas, semicolons, tabs or spaces, below any title and header.
