@@ -82,3 +82,19 @@ fn names_stay_text_and_stay_inside_the_folder() {
         assert!(sandbox.path(&format!("out/{folder}/report.html")).is_file(), "{folder}");
     }
 }
+
+#[test]
+fn each_command_replaces_only_its_own_results() {
+    let sandbox = Sandbox::with_belt();
+    sandbox.write("survey.csv", "image\nbelt.fits");
+    let commands = ["inject belt.fits --model belt.toml --trials 2", "batch survey.csv", "fit belt.fits"];
+    let run = |command: &str| {
+        sandbox.rave(&format!("{command} --out out {QUICK}")).ok();
+        sandbox.list("out")
+    };
+    let [.., all] = commands.map(run);
+    for name in ["injection.ecsv", "summary.csv", "summary.ecsv", "index.html", "belt", "result.json"] {
+        assert!(all.contains(&name.to_owned()), "{name}");
+    }
+    commands.into_iter().for_each(|command| assert_eq!(run(command), all, "{command}"));
+}

@@ -8,6 +8,9 @@ use std::path::{Path, PathBuf};
 const MANIFEST: &str = ".rave-files";
 const MANIFEST_HEADING: &str = "format 1";
 
+/// What `inject` and `batch` write. These may share a folder with a fit, but are no part of it.
+const NOT_OF_A_FIT: [&str; 4] = ["injection.ecsv", "summary.csv", "summary.ecsv", "index.html"];
+
 /// A folder of results, which changes all at once or not at all.
 ///
 /// Files are completed in a hidden folder and then renamed into place. Dropping this without [`Self::commit`] leaves
@@ -61,9 +64,9 @@ impl OutputFolder {
         Ok(())
     }
 
-    /// Put the staged files in place, and remove all that Rave wrote here before.
+    /// Put the staged files in place, and remove the rest of an earlier fit. An injection's or a survey's files stay.
     pub fn commit(self) -> Result<()> {
-        self.finish(|folder, name| !folder.is_input(name))
+        self.finish(|folder, name| !folder.is_input(name) && !NOT_OF_A_FIT.contains(&name))
     }
 
     /// Put the staged files in place, and keep the others that Rave wrote here before.
