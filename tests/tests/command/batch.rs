@@ -44,6 +44,9 @@ fn a_rerun_fits_only_what_changed() {
     assert_eq!(unchanged("image,seed\nbelt.fits,2\nother.fits,1"), [false, true]);
     sandbox.rave("simulate other.toml --out other.fits --seed 9").ok();
     assert_eq!(unchanged("image,seed\nbelt.fits,2\nother.fits,1"), [true, false]);
+    std::fs::remove_file(sandbox.path("out/belt/radial.ecsv")).unwrap();
+    assert_eq!(unchanged("image,seed\nbelt.fits,2\nother.fits,1"), [false, true]);
+    assert!(sandbox.path("out/belt/radial.ecsv").is_file());
 }
 
 #[test]

@@ -53,6 +53,12 @@ impl OutputFolder {
         in_file(self.path.as_path(), || Staging::new(nearest_existing(&self.path)).map(drop))
     }
 
+    /// Whether every file of the fit that was written here is still here.
+    #[doc(hidden)]
+    pub fn is_whole(&self) -> bool {
+        self.listed().iter().all(|name| NOT_OF_A_FIT.contains(&name.as_str()) || self.path.join(name).is_file())
+    }
+
     /// Stage a file. `name` has no folder in it.
     pub fn write(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
         self.check_in_turn(&[name])?;

@@ -141,7 +141,8 @@ fn fit_row(
 
 fn finished(folder: &Path, fingerprint: &str) -> Option<FitResult> {
     let unchanged = ravedisk_io::read_text(&folder.join(FINGERPRINT)).is_ok_and(|stored| stored == fingerprint);
-    unchanged.then(|| ravedisk_io::read_result(&folder.join(stored::RESULT)).ok())?
+    let is_whole = || OutputFolder::new(folder, &[]).is_ok_and(|folder| folder.is_whole());
+    (unchanged && is_whole()).then(|| ravedisk_io::read_result(&folder.join(stored::RESULT)).ok())?
 }
 
 /// A digest of all that a row's folder depends on. A file counts by its contents, so a survey can be moved.
