@@ -47,3 +47,14 @@ fn a_psf_is_found_beside_the_model() {
     sandbox.simulate("models/belt", &model);
     assert_near(number(&info(&sandbox, "models/belt.fits"), "/sum"), 0.01, 1e-5);
 }
+
+#[test]
+fn a_name_that_ends_in_gz_is_gzipped() {
+    let sandbox = Sandbox::with_belt();
+    for seed in [2, 1] {
+        sandbox.rave(&format!("simulate belt.toml --out belt.fits.gz --seed {seed}")).ok();
+    }
+    assert!(std::fs::read(sandbox.path("belt.fits.gz")).unwrap().starts_with(&[0x1f, 0x8b]));
+    assert_eq!(info(&sandbox, "belt.fits.gz")["sum"], info(&sandbox, "belt.fits")["sum"]);
+    assert!(sandbox.rave("simulate belt.toml --out belt.fits.fz").error(1).contains(".fits.gz"));
+}

@@ -5,6 +5,7 @@ mod cfitsio;
 mod dataset;
 mod header;
 mod layout;
+pub(crate) mod seal;
 mod stream;
 mod write;
 
@@ -14,7 +15,7 @@ pub use write::fits_image;
 
 pub(crate) use dataset::Dataset;
 pub(crate) use layout::{Contents, Extension};
-pub(crate) use write::{fits_table, is_ours};
+pub(crate) use write::fits_table;
 
 /// The bytes in a card.
 const CARD: usize = 80;

@@ -1,8 +1,6 @@
 use super::card::Value;
 use super::{BLOCK, CARD, Header};
 use ndarray::ArrayView2;
-use std::io::Read;
-use std::path::Path;
 
 const CREATOR: &str = concat!("Rave ", env!("CARGO_PKG_VERSION"));
 
@@ -39,14 +37,6 @@ pub(crate) fn fits_table(tables: &[(&str, Vec<Column>)]) -> Vec<u8> {
         push_data(&mut bytes, (0..rows).flat_map(|row| columns.iter().flat_map(move |(_, _, values)| values.row(row))));
     }
     bytes
-}
-
-/// Whether the file at `path` is FITS that Rave wrote.
-pub(crate) fn is_ours(path: &Path) -> bool {
-    let Ok((file, _)) = crate::limits::open_regular(path) else { return false };
-    let mut start = String::new();
-    file.take(BLOCK as u64).read_to_string(&mut start).is_ok()
-        && Header::parse(&start).text("CREATOR").is_some_and(|creator| creator.starts_with("Rave "))
 }
 
 fn primary(lengths: &[usize]) -> Header {

@@ -1,4 +1,6 @@
 use crate::error::{Cause, IoError, Result, in_file};
+use crate::fits::seal;
+use flate2::{Compression, write::GzEncoder};
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -83,10 +85,25 @@ pub fn write_file(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     })
 }
 
-/// As [`write_file`], but it replaces only a FITS file that Rave wrote.
+/// As [`write_file`], but it replaces only a file that this function wrote and that has not changed since.
+///
+/// A checksum is added to the CREATOR card of [`crate::fits_image`]. A name that ends in `.gz` is gzipped.
 pub fn write_fits(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
-    if path.symlink_metadata().is_ok() && !path.is_dir() && !crate::fits::is_ours(path) {
-        return in_file(path, || Err(Cause::Occupied("Rave did not write this file").into()));
-    }
-    write_file(path, bytes)
+    in_file(path, || {
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if ["fz", "bz2", "xz", "zip", "zst", "z"].contains(&ending.as_str()) {
+            return Err(IoError::invalid(format!("Rave does not write .{ending}; end the name in .fits or .fits.gz")));
+        }
+        if path.symlink_metadata().is_ok() && !path.is_dir() && !seal::is_intact(path) {
+            return Err(Cause::Occupied("this is not an unchanged output of `rave simulate`").into());
+        }
+        let mut bytes = bytes.as_ref().to_vec();
+        seal::apply(&mut bytes)?;
+        if ending == "gz" {
+            let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+            encoder.write_all(&bytes)?;
+            bytes = encoder.finish()?;
+        }
+        write_file(path, bytes)
+    })
 }

@@ -116,10 +116,17 @@ fn a_simulation_replaces_only_another() {
     let scratch = Scratch::new();
     let ours = fits_image(plain_pixels().view(), &Header::default());
     let (theirs, path) = (scratch.file("alma.fits", image(&plain_pixels(), "")), scratch.0.path().join("model.fits"));
-    assert_refused(write_fits(&theirs, &ours), "Rave did not write this");
+    assert_refused(write_fits(&theirs, &ours), "not an unchanged output");
+    assert_refused(write_fits(&scratch.file("of-a-fit.fits", &ours), &ours), "not an unchanged output");
     write_fits(&path, fits_image(plain_pixels().t(), &Header::default())).unwrap();
     write_fits(&path, &ours).unwrap();
-    assert_eq!((fs::read(path).unwrap(), contents(scratch.0.path()).len()), (ours, 2));
+    let written = fs::read(&path).unwrap();
+    assert_eq!((&written[2880..], contents(scratch.0.path()).len()), (&ours[2880..], 3));
+    for place in [2000, 3000] {
+        let mut edited = written.clone();
+        edited[place] ^= 1;
+        assert_refused(write_fits(&scratch.file("edited.fits", edited), &ours), "not an unchanged output");
+    }
 }
 
 #[test]
