@@ -101,3 +101,14 @@ fn each_command_replaces_only_its_own_results() {
     }
     commands.into_iter().for_each(|command| assert_eq!(run(command), all, "{command}"));
 }
+
+#[test]
+fn each_row_names_its_flux_unit_and_the_column_has_one_if_all_agree() {
+    let sandbox = Sandbox::with_belt();
+    for (unit, expected, is_shared) in [("mJy/beam", "Jy", true), ("COUNTS", "count", false)] {
+        sandbox.write("survey.csv", format!("image,unit\nbelt.fits,\nbelt.fits,{unit}"));
+        batch(&sandbox, "").ok();
+        assert_eq!(summary(&sandbox, &["flux_unit"]), ["Jy", expected]);
+        assert_eq!(sandbox.read("out/summary.ecsv").contains(r#""disk_flux", unit: "Jy""#), is_shared);
+    }
+}

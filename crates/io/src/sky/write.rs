@@ -16,7 +16,7 @@ impl Header {
     }
 
     pub(crate) fn with_unit(self, unit: &str) -> Self {
-        if unit.is_empty() { self } else { self.with_text("BUNIT", unit) }
+        if unit.is_empty() { self } else { self.with_text("BUNIT", &crate::unit::header_spelling(unit)) }
     }
 }
 

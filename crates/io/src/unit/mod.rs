@@ -38,6 +38,52 @@ pub(crate) fn fits_spelling(unit: &str) -> Option<String> {
     standard_spelling(unit).filter(|unit| !["electron", "DN", "earthMass"].iter().any(|word| unit.contains(word)))
 }
 
+/// `unit` for a BUNIT card: as the FITS standard spells it, or as it is if a symbol is unknown.
+pub(crate) fn header_spelling(text: &str) -> String {
+    let Some(mut unit) = Unit::parse(text).filter(|unit| unit.is_known() && !unit.factors.is_empty()) else {
+        return text.to_owned();
+    };
+    let exponent = unit.scale.log10();
+    let scale = match exponent.round() {
+        whole if (exponent - whole).abs() > 1e-12 => format!("{:e} ", unit.scale),
+        0.0 => String::new(),
+        whole => format!("10**{whole} "),
+    };
+    // CASA and others know Jy/beam best in this form. With more factors, a slash is read in several ways.
+    if let [above, below] = &mut unit.factors[..]
+        && above.power > 0
+        && below.power < 0
+    {
+        below.power = -below.power;
+        return scale + &unit.spelling().replace(' ', "/");
+    }
+    scale + &unit.spelling()
+}
+
 fn size_of(unit: &str, dimension: Dimension) -> Option<f64> {
     Unit::parse(unit)?.size_in(dimension)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::header_spelling;
+
+    #[test]
+    fn a_header_gets_the_standard_spelling() {
+        let cases = [
+            ("JY/PIX", "Jy/pixel"),
+            ("JY/BEAM", "Jy/beam"),
+            ("mJy/sq arcsec", "mJy/arcsec2"),
+            ("MJY/SR", "MJy/sr"),
+            ("µJy beam⁻¹", "uJy/beam"),
+            ("1e-3 Jy/beam", "10**-3 Jy/beam"),
+            ("2.5 Jy/beam", "2.5e0 Jy/beam"),
+            ("JY/BEAM.KM/S", "Jy beam-1 km s-1"),
+            ("COUNTS", "count"),
+            ("ADU per coadd", "ADU per coadd"),
+        ];
+        for (typed, standard) in cases {
+            assert_eq!([header_spelling(typed), header_spelling(standard)], [standard; 2]);
+        }
+    }
 }

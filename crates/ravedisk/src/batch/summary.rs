@@ -5,6 +5,7 @@ use crate::stored::REPORT;
 use ravedisk_io::Table;
 use ravedisk_methods::{Estimate, FitResult};
 use ravedisk_plot::GalleryEntry;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 type Pick = fn(&FitResult) -> Option<Estimate>;
@@ -42,7 +43,10 @@ pub(super) fn table(rows: &[BatchRow]) -> Table {
         .texts("method", "The method", texts(|fit| fit.method.clone()))
         .flags("detected", "Whether the image shows a disk", flags(|fit| fit.detected))
         .numbers("distance_pc", "pc", "The distance given", numbers(&|fit| fit.distance_pc));
+    let units: BTreeSet<_> = fits().flatten().map(|fit| fit.flux_unit.as_str()).collect();
+    let shared_unit = units.first().copied().filter(|_| units.len() == 1).unwrap_or_default();
     for (name, unit, about, pick) in ESTIMATES {
+        let unit = if name.ends_with("_flux") { shared_unit } else { unit };
         table = table
             .numbers(name, unit, about, numbers(&|fit| Some(pick(fit)?.value)))
             .numbers(&format!("{name}_lo"), unit, "Its 16th percentile", numbers(&|fit| Some(pick(fit)?.lo)))
