@@ -29,7 +29,7 @@ pub struct InputOptions {
     pub mask: Option<Source>,
     /// Ignore the pixels within this distance of the centre.
     pub mask_radius: Option<Arcsec>,
-    /// Take regions of exact zeros as data rather than as masked.
+    /// Take regions of exact zeros, or of a fill value such as −999, as data rather than as masked.
     pub keep_zeros: bool,
     /// The telescope's response across the field.
     pub primary_beam: Option<Source>,

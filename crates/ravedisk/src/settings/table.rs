@@ -106,7 +106,7 @@ settings! {
         mask: Path "FILE", absent "none";
         /// Ignore a central hole of this radius
         mask_radius: Number "ARCSEC", absent "none", values::length_or_zero => Arcsec;
-        /// Take large regions of exact zeros as data
+        /// Take large regions of 0, or of a fill value, as data
         keep_zeros: Switch "", absent "they are masked", values::switch => bool;
         /// A pixel's noise, in the image's unit
         rms: Number "VALUE", absent "measured", values::positive => f64;
