@@ -1,5 +1,6 @@
 use ravedisk_geometry::GeometryError;
 use std::fmt;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 pub(crate) type Result<T, E = IoError> = std::result::Result<T, E>;
@@ -41,7 +42,7 @@ pub enum Cause {
         /// What to do about it.
         remedy: &'static str,
     },
-    /// Writing would replace an input, or a file that Rave did not write.
+    /// Writing would replace an input, or a file that Rave has no record of writing.
     #[error("{0}, so it will not be replaced; choose another --out")]
     Occupied(&'static str),
     /// The values cannot describe an observation.
@@ -58,6 +59,36 @@ impl IoError {
     /// What went wrong.
     pub fn cause(&self) -> &Cause {
         &self.cause
+    }
+
+    /// The operating system names only a cause.
+    fn remedy(&self) -> &'static str {
+        let Cause::System(error) = &self.cause else { return "" };
+        match error.kind() {
+            ErrorKind::NotFound if self.path().is_some_and(|path| path.to_string_lossy().ends_with(']')) => {
+                "; leave out the brackets, and choose the image's HDU with --hdu"
+            }
+            ErrorKind::NotFound | ErrorKind::NotADirectory => "; check the path",
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "; free some space, or give --out on another disk",
+            ErrorKind::FileTooLarge => "; raise the limit on a file's size, or give --out on another disk",
+            ErrorKind::ReadOnlyFilesystem => "; give --out on another disk",
+            ErrorKind::PermissionDenied => "; change its permissions, or choose another path",
+            _ => "",
+        }
+    }
+
+    /// The same error, met while a copy was made in the temporary folder, where `--out` is no remedy.
+    pub(crate) fn in_temporary_folder(self) -> Self {
+        let Cause::System(error) = &self.cause else { return self };
+        match error.kind() {
+            ErrorKind::StorageFull
+            | ErrorKind::QuotaExceeded
+            | ErrorKind::FileTooLarge
+            | ErrorKind::ReadOnlyFilesystem => {
+                Self::invalid(format!("the temporary folder cannot hold a copy: {error}; set TMPDIR to another"))
+            }
+            _ => self,
+        }
     }
 
     pub(crate) fn invalid(problem: impl Into<String>) -> Self {
@@ -78,7 +109,7 @@ impl<C: Into<Cause>> From<C> for IoError {
 impl fmt::Display for IoError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let place = self.path.as_ref().map_or(String::new(), |path| format!("{}: ", path.display()));
-        formatter.write_str(&one_line(&format!("{place}{}", self.cause)))
+        formatter.write_str(&one_line(&format!("{place}{}{}", self.cause, self.remedy())))
     }
 }
 

@@ -81,3 +81,31 @@ fn one_line(text: &str) -> String {
 pub(crate) fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     ravedisk_io::nearest(word, known).map(|nearest| format!("did you mean {nearest}? ")).unwrap_or_default()
 }
+
+/// serde's complaint about a value's type, without Rust's names for types.
+pub(crate) fn in_plain_words(message: &str) -> String {
+    let complaint = message.strip_prefix("invalid type: ").or(message.strip_prefix("invalid value: "));
+    let Some((found, expected)) = complaint.and_then(|rest| rest.rsplit_once(", expected ")) else {
+        return message.to_owned();
+    };
+    let found = match found {
+        "sequence" => "a list".into(),
+        "map" => "a table".into(),
+        _ => match found.strip_prefix("string ") {
+            Some(text) => format!("the text {text}"),
+            None => found.split('`').nth(1).unwrap_or(found).to_owned(),
+        },
+    };
+    let (expected, place) = expected.split_at(expected.find(" in `").unwrap_or(expected.len()));
+    let wanted = match expected {
+        "usize" | "u64" | "u32" | "u16" | "u8" => "a whole number that is not negative",
+        "isize" | "i64" | "i32" => "a whole number",
+        "f64" | "f32" => "a number",
+        "a boolean" => "true or false",
+        "a string" => "a text in quotes",
+        "a sequence" => "a list in [brackets]",
+        _ if expected.starts_with("struct ") || expected.contains("tagged enum") => "a table",
+        _ => expected,
+    };
+    format!("{found} cannot be used{place}; give {wanted}")
+}

@@ -1,6 +1,6 @@
 //! Bad input gets one line that names the cause, and nothing is lost.
 
-use crate::sandbox::{QUICK, RAVE, Run, Sandbox};
+use crate::sandbox::{BELT, QUICK, RAVE, Run, Sandbox};
 use ravedisk::io::{Header, fits_image};
 use ravedisk::ndarray::Array2;
 use std::fs;
@@ -21,10 +21,12 @@ fn each_bad_file_or_flag_is_named_and_nothing_is_written() {
     sandbox.write("bare.fits", fits_image(ramp.view(), &Header::default()));
     sandbox.write("nan.fits", fits_image((&ramp * f64::NAN).view(), &Header::default()));
     sandbox.write("zero.fits", fits_image((&ramp * 0.0).view(), &Header::default()));
+    sandbox.write("sky.reg", "circle(12:00:00.11,+0:00:01.45,1.1\")");
     let before = sandbox.list("");
     let cases = [
         ("absent.fits", "absent.fits: "),
-        ("belt.fits[0]", "belt.fits[0]: "),
+        ("belt.fits[0]", "with --hdu"),
+        ("belt.fits --mask sky.reg", "fk5"),
         ("belt.fits(copy.fits)", "belt.fits(copy.fits): "),
         ("belt.toml", "not a FITS file"),
         ("short.fits", "cut short"),
@@ -87,6 +89,22 @@ fn a_disk_that_fills_leaves_the_earlier_results_whole() {
     let state = || (sandbox.path("out").read_dir().unwrap().count(), sandbox.read("out/result.json"));
     let before = state();
     // No file may grow as large as model.fits.
-    limited(&sandbox, "trap '' XFSZ; ulimit -f 30", &format!("fit belt.fits --out out --seed 9 {QUICK}")).error(1);
+    let run = limited(&sandbox, "trap '' XFSZ; ulimit -f 30", &format!("fit belt.fits --out out --seed 9 {QUICK}"));
+    assert!(run.error(1).ends_with("--out on another disk"));
     assert_eq!(state(), before);
+}
+
+#[test]
+fn a_number_in_quotes_and_a_word_in_capitals_are_understood() {
+    let sandbox = Sandbox::with_belt();
+    let loud =
+        BELT.replace("gaussian", "GAUSSIAN").replace("aspect-ratio", "Aspect_Ratio").replace("natural", "Natural");
+    sandbox.simulate("loud", &loud);
+    assert_eq!(fs::read(sandbox.path("loud.fits")).unwrap(), fs::read(sandbox.path("belt.fits")).unwrap());
+    sandbox.write("fit.toml", "inc = 84\nplots = false\n[method]\nname = 'annuli'\nfits = '5'\nheight-annuli = '2'");
+    sandbox.rave("fit belt.fits --config fit.toml --out out").ok();
+    assert!(sandbox.read("out/settings.toml").contains("fits = 5\n"));
+    sandbox.write("bad.toml", BELT.replace("pa = 40", "pa = 'north'"));
+    let message = sandbox.rave("simulate bad.toml --out bad.fits").error(1);
+    assert!(message.ends_with("the text \"north\" cannot be used in `geometry.pa`; give a number"), "{message}");
 }

@@ -62,8 +62,9 @@ impl Dataset {
         match source {
             Source::File(path) => {
                 let mut stream = Stream::open(path)?;
-                let (extensions, lacks_padding) = layout::walk(&mut stream)?;
-                let store = stream.into_copy(lacks_padding)?.map_or_else(|| Store::File(path.clone()), Store::Copy);
+                let (extensions, lacks_padding) = layout::walk(&mut stream).map_err(IoError::in_temporary_folder)?;
+                let copy = stream.into_copy(lacks_padding).map_err(IoError::in_temporary_folder)?;
+                let store = copy.map_or_else(|| Store::File(path.clone()), Store::Copy);
                 Ok(Self { extensions, store })
             }
             Source::Memory { pixels, header } => {

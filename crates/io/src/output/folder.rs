@@ -150,7 +150,7 @@ impl OutputFolder {
             _ if !is_plain(name) => Err(IoError::invalid(format!("{} is not the name of a file", quoted(name)))),
             Ok(_) if self.is_input(name) => Err(Cause::Occupied("this file is an input").into()),
             Ok(found) if found.is_dir() || !ours.contains(name) => {
-                Err(Cause::Occupied("Rave did not write this").into())
+                Err(Cause::Occupied("Rave has no record of writing this here").into())
             }
             _ => Ok(()),
         })

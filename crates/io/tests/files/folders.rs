@@ -49,8 +49,8 @@ fn inputs_and_other_peoples_files_are_refused() {
     staged(&out, &[], &["model.fits"], "1").commit().unwrap();
     fs::write(out.join("result.json"), "mine").unwrap();
     let mut folder = OutputFolder::new(&out, &[&out.join("model.fits")]).unwrap();
-    assert_refused(folder.check(&["new", "result.json"]), "result.json: Rave did not write this");
-    assert_refused(folder.write("result.json", "2"), "Rave did not write this");
+    assert_refused(folder.check(&["new", "result.json"]), "result.json: Rave has no record of writing this here");
+    assert_refused(folder.write("result.json", "2"), "Rave has no record of writing this here");
     assert_refused(folder.write("model.fits", "2"), "is an input");
     assert_refused(folder.write("../escape", "2"), "not the name of a file");
     assert_refused(OutputFolder::new(&out.join("result.json/below"), &[]), "a file is in the way");
@@ -58,7 +58,7 @@ fn inputs_and_other_peoples_files_are_refused() {
     // A file may appear while the fit runs.
     folder.write("late", "2").unwrap();
     fs::write(out.join("late"), "mine").unwrap();
-    assert_refused(folder.commit(), "late: Rave did not write this");
+    assert_refused(folder.commit(), "late: Rave has no record of writing this here");
     assert_eq!(contents(&out), ["late=mine", "model.fits=1", "result.json=mine"]);
 }
 

@@ -3,7 +3,7 @@ mod file;
 mod profiles;
 mod telescope;
 
-use crate::error::suggestion;
+use crate::error::{in_plain_words, suggestion};
 use crate::registry::{Catalog, Spec};
 use crate::{Error, Registry, document};
 use file::{ModelFile, Part, Point};
@@ -111,7 +111,10 @@ impl DiskModel {
         image
     }
 
-    fn from_table(table: toml::Table, folder: &Path, registry: &Registry) -> Result<Self, Error> {
+    fn from_table(mut table: toml::Table, folder: &Path, registry: &Registry) -> Result<Self, Error> {
+        for (part, key) in [("radial", "shape"), ("height", "law"), ("noise", "kind")] {
+            table.get_mut(part).into_iter().for_each(|part| respell(part, key));
+        }
         let file: ModelFile = document::open(table, FORMAT)?.try_into().map_err(explain)?;
         if file.radial.len().max(file.gap.len()).max(file.source.len()) > MOST_PARTS {
             return Err(Error::Invalid(format!(
@@ -146,6 +149,15 @@ impl DiskModel {
             Annulus { inner: Arcsec(pair[0]), outer: Arcsec(pair[1]), flux, height: self.height(middle) }
         });
         annuli.filter(|annulus| annulus.flux != 0.0).collect()
+    }
+}
+
+/// Let the word under `key` have any letter case, and `_` or a space for `-`.
+fn respell(part: &mut toml::Value, key: &str) {
+    if let Some(parts) = part.as_array_mut() {
+        parts.iter_mut().for_each(|part| respell(part, key));
+    } else if let Some(toml::Value::String(word)) = part.get_mut(key) {
+        *word = ravedisk_io::normal_key(word).replace('_', "-");
     }
 }
 
@@ -190,7 +202,7 @@ fn within<E: std::fmt::Display>(key: &str) -> impl FnOnce(E) -> Error {
 
 /// serde's message in one line. It quotes an unknown word and then the known ones, of which the nearest is offered.
 fn explain(error: toml::de::Error) -> Error {
-    let message = error.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+    let message = in_plain_words(&error.to_string().split_whitespace().collect::<Vec<_>>().join(" "));
     let mut quoted = error.message().split('`').skip(1).step_by(2);
     let unknown = quoted.next().filter(|_| message.starts_with("unknown"));
     let hint = unknown.map(|word| suggestion(word, quoted)).unwrap_or_default();

@@ -1,5 +1,5 @@
 use super::Spec;
-use crate::error::suggestion;
+use crate::error::{in_plain_words, suggestion};
 use ravedisk_io::{normal_key, read_named_curve};
 use ravedisk_plugin::{Choice, Plugin, PluginError, name_of};
 use serde::{Serialize, de::DeserializeOwned};
@@ -94,10 +94,19 @@ where
 
     /// Lay a [complete](Self::complete) spec over its prototype.
     pub(crate) fn build(&self, spec: &Spec) -> Result<Choice<T>, PluginError> {
-        let mut fields = self.defaults(&spec.name)?;
-        fields.extend(spec.fields.clone());
-        let plugin: Box<T> =
-            serde_json::from_value(fields.into()).map_err(|error| PluginError::Invalid(error.to_string()))?;
+        let defaults = self.defaults(&spec.name)?;
+        let read = |given: Map<String, Value>| {
+            serde_json::from_value::<Box<T>>(defaults.clone().into_iter().chain(given).collect())
+        };
+        let suits = |key: &String, value: &Value| read(Map::from_iter([(key.clone(), value.clone())])).is_ok();
+        // A number in quotes, or a word in capitals, is mended only where the plug-in refuses it as it is.
+        let mended = spec.fields.iter().map(|(key, value)| {
+            let text = value.as_str().filter(|_| !suits(key, value));
+            let mended = text.and_then(|text| super::spec::field_value(&text.trim().to_lowercase()).ok());
+            (key.clone(), mended.filter(|mended| suits(key, mended)).unwrap_or_else(|| value.clone()))
+        });
+        let plugin =
+            read(mended.collect()).map_err(|error| PluginError::Invalid(in_plain_words(&error.to_string())))?;
         plugin.check()?;
         Ok(spec.fields.keys().fold(Choice::fitted(Arc::from(plugin)), |choice, key| choice.hold(key)))
     }

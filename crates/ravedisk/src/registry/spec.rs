@@ -83,7 +83,7 @@ impl fmt::Display for Spec {
 }
 
 /// A number, a JSON value such as a list, or else a word. A whole number becomes an integer, which suits any field.
-fn field_value(text: &str) -> Result<Value, String> {
+pub(super) fn field_value(text: &str) -> Result<Value, String> {
     match text.parse::<f64>() {
         Ok(number) if !number.is_finite() => Err(format!("{text} is not a finite number")),
         Ok(number) if number.fract() == 0.0 && number.abs() < 1e15 => Ok((number as i64).into()),

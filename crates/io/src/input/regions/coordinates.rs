@@ -1,3 +1,4 @@
+use crate::error::quoted;
 use crate::fits::Header;
 use crate::sky::{Matrix, Position, Wcs, from_fits, scaled};
 use ravedisk_geometry::Pixel;
@@ -48,6 +49,10 @@ impl<'a> Coordinates<'a> {
 
     pub(super) fn position(&self, x: &str, y: &str) -> Result<Pixel, String> {
         match self.system {
+            System::Pixels { .. } if [x, y].iter().any(|word| number(word).is_err() && degrees(word, true).is_ok()) => {
+                Err("this place is on the sky, but pixels are expected; put a line that says fk5 or icrs above it"
+                    .into())
+            }
             System::Pixels { scale, shift } => {
                 let [x, y] = [x, y].map(|word| number(word.trim_end_matches(['p', 'i'])));
                 Ok(from_fits([x? * scale[0] + shift[0], y? * scale[1] + shift[1]]))
@@ -76,7 +81,9 @@ impl<'a> Coordinates<'a> {
     /// A size in the unit of [`Self::plane`].
     pub(super) fn size(&self, word: &str) -> Result<f64, String> {
         let digits = word.trim_end_matches(|character: char| !character.is_ascii_digit() && character != '.');
-        let value = Some(number(digits)?).filter(|value| *value >= 0.0).ok_or("a size is negative")?;
+        let value = Some(number(if digits.is_empty() { word } else { digits })?)
+            .filter(|value| *value >= 0.0)
+            .ok_or("a size is negative")?;
         let pixel = || self.wcs.map(|wcs| wcs.pixel_size().0).ok_or("an angle needs a pixel scale");
         let arcsec = match (&word[digits.len()..], &self.system) {
             ("" | "p", System::Pixels { .. }) => return Ok(value),
@@ -107,5 +114,6 @@ pub(super) fn degrees(word: &str, has_hours: bool) -> Result<f64, String> {
 }
 
 fn number(word: &str) -> Result<f64, String> {
-    word.parse().ok().filter(|number: &f64| number.abs() < 1e12).ok_or_else(|| "a number is not understood".into())
+    let problem = || format!("{} is not a usable number; correct it, or save the regions from DS9", quoted(word));
+    word.parse().ok().filter(|number: &f64| number.abs() < 1e12).ok_or_else(problem)
 }
