@@ -41,16 +41,19 @@ pub(super) fn profile(result: &FitResult) -> Option<Figure> {
     // A few loose limits must not flatten the heights that are measured.
     let loose = top_of(&limits, &[]);
     let top = if largest(&value) > 0.0 { top_of(&value, &hi).max(loose.min(2.0 * largest(&value))) } else { loose };
-    let is_95 = height.limit_95.iter().any(Option::is_some);
+    let level = if height.limit_95.iter().any(Option::is_some) { "95%" } else { "84%" };
     let chart = chart_against("Radius", height_label("Height", result), result)
         .with(Series::band(r, &lo, &hi).label("Median, 16–84%"))
         .with(Series::line(r, &value).label("Median, 16–84%"))
-        .with(Series::upper_limits(&arrows_at, &limits).label(if is_95 { "95% limit" } else { "84% limit" }))
+        .with(Series::upper_limits(&arrows_at, &limits).label(format!("{level} limit at each radius")))
         .x_range(0.0, largest(r))
         .y_range(0.0, top);
     let mut caption = format!("The height, as the {} of the {} profile.", height.measure, height.distribution);
     if !limits.is_empty() {
-        caption += " Arrows are upper limits, where it is not resolved.";
+        caption += &format!(" Arrows are {level} upper limits at each radius where it is not resolved.");
+        if result.derived.aspect_ratio_upper_limit.is_some() {
+            caption += " The aspect ratio's 95% limit is for the belt as a whole.";
+        }
     }
     Some(Figure::from_charts("height", &caption, &[with_hwhm(chart, result)], 1))
 }
@@ -89,7 +92,7 @@ fn profiles(trials: &[&HeightAtInclination], result: &FitResult) -> Chart {
     // Every band at once would be a smear.
     if let Some(best) = trials.iter().find(|trial| is_best(trial.inclination_deg, result)) {
         let [value, lo, hi] = [&best.value, &best.lo, &best.hi].map(|values| with_gaps(values));
-        chart = chart.with(Series::band(&best.r_arcsec, &lo, &hi).color(Color::GREY).faint());
+        chart = chart.with(Series::band(&best.r_arcsec, &lo, &hi).color(Color::GREY).faint().label("Best, 16–84%"));
         top = top_of(&value, &hi);
     }
     let labelled_every = trials.len().div_ceil(MOST_INCLINATIONS);

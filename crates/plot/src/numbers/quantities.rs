@@ -79,8 +79,11 @@ impl Table<'_> {
         self.estimate("Inclination", geometry.inclination_deg, "°").note(origin("inc")).key();
         let bound = geometry.inclination_lower_bound_deg;
         self.row("Inclination's bound", bound.map(|bound| Reading::limit(">", bound, "°"))).key();
-        self.estimate("Disk centre, east", geometry.offset_east_arcsec, "arcsec").note(origin("offset"));
-        self.estimate("Disk centre, north", geometry.offset_north_arcsec, "arcsec").note(origin("offset"));
+        let offsets = [("east", geometry.offset_east_arcsec), ("north", geometry.offset_north_arcsec)];
+        for (direction, offset) in offsets {
+            let row = self.estimate(&format!("Disk centre, {direction}"), offset, "arcsec").note(origin("offset"));
+            row.is_key = row.note != "fixed";
+        }
         let star = (geometry.star_east_arcsec, geometry.star_north_arcsec);
         if star != (geometry.offset_east_arcsec, geometry.offset_north_arcsec) {
             self.estimate("Star, east", star.0, "arcsec");
@@ -107,9 +110,9 @@ impl Table<'_> {
         let label = |measure: &str| format!("Aspect ratio, {measure}/r");
         if let Some(limit) = derived.aspect_ratio_upper_limit {
             let bound = |factor: f64| Some(Reading::limit("<", limit * factor, ""));
-            self.row(&label(measure), bound(1.0)).note("95%").key();
+            self.row(&label(measure), bound(1.0)).note("95% limit for the whole belt").key();
             let hwhm = height.filter(|_| measure != "HWHM").and_then(|height| bound(height.hwhm_per_height));
-            self.row(&label("HWHM"), hwhm).note("95%").key();
+            self.row(&label("HWHM"), hwhm).note("95% limit for the whole belt").key();
         } else {
             self.estimate(&label(measure), derived.aspect_ratio, "").key();
             self.estimate(&label("HWHM"), derived.aspect_ratio_hwhm.filter(|_| measure != "HWHM"), "").key();

@@ -37,11 +37,28 @@ fn a_height_names_its_measure_and_an_unresolved_one_has_no_curve() {
     let says = |figure: &Figure, text: &str| !places(figure, text).is_empty();
     let height = figure(result.clone(), "height");
     assert!(
-        ["Height, σ (arcsec)", "HWHM (arcsec)", "95% limit", "Median, 16–84%"].iter().all(|text| says(&height, text))
+        ["Height, σ (arcsec)", "HWHM (arcsec)", "95% limit at each radius", "Median, 16–84%"]
+            .iter()
+            .all(|text| says(&height, text))
     );
     result["height"]["upper_limit"] = json!(vec![true; 61]);
     let unresolved = figure(result, "height");
-    assert!(says(&unresolved, "95% limit") && !says(&unresolved, "Median, 16–84%"));
+    assert!(says(&unresolved, "95% limit at each radius") && !says(&unresolved, "Median, 16–84%"));
+}
+
+#[test]
+fn the_band_among_the_inclinations_is_in_the_legend() {
+    assert_eq!(places(&figure(full_result(), "height-by-inclination"), "Best, 16–84%").len(), 1);
+}
+
+#[test]
+fn the_centre_is_in_the_summary_unless_it_is_fixed() {
+    for (fixed, rows) in [(json!([]), 2), (json!(["offset"]), 0)] {
+        let offset = json!({"value": 0.1, "lo": 0.0, "hi": 0.2});
+        let geometry = json!({"offset_east_arcsec": offset, "offset_north_arcsec": offset, "fixed": fixed});
+        let quantities = ravedisk_plot::quantities(&parse(json!({"geometry": geometry})));
+        assert_eq!(quantities.iter().filter(|row| row.is_key && row.label.starts_with("Disk centre")).count(), rows);
+    }
 }
 
 #[test]
