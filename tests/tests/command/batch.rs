@@ -90,7 +90,7 @@ fn names_stay_text_and_stay_inside_the_folder() {
 fn each_command_replaces_only_its_own_results() {
     let sandbox = Sandbox::with_belt();
     sandbox.write("survey.csv", "image\nbelt.fits");
-    let commands = ["inject belt.fits --model belt.toml --trials 2", "batch survey.csv", "fit belt.fits"];
+    let commands = ["inject belt.fits belt.toml --trials 2", "batch survey.csv", "fit belt.fits"];
     let run = |command: &str| {
         sandbox.rave(&format!("{command} --out out {QUICK}")).ok();
         sandbox.list("out")

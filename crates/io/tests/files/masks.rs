@@ -64,7 +64,7 @@ fn a_region_that_is_not_understood_is_never_skipped() {
     let cases = [
         ("image\ncircle(1,2)", "line 2, 'circle(1,2)'"),
         ("panda(1,2,0,360,4,1,2,1)", "circle, annulus, ellipse, box and polygon"),
-        ("circle(1,2,nan)", "not understood"),
+        ("circle(1,2,nan)", "not a usable number"),
         ("circle(1,2,-3)", "negative"),
         ("galactic; circle(1,2,3)", "no WCS in these coordinates"),
         ("fk5; circle(330,30,3\")", "nowhere near"),
