@@ -27,6 +27,10 @@ impl Request {
         self.settings.set(name, text).map_err(to_python)
     }
 
+    fn get(&self, name: &str) -> Option<OsString> {
+        self.settings.get(name).map(OsString::from)
+    }
+
     fn set_array(&mut self, name: &str, doubles: &[u8], shape: Vec<usize>, header: &str) -> PyResult<()> {
         let values = doubles.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
         let pixels = ArrayD::from_shape_vec(shape, values).map_err(|error| InputError::new_err(error.to_string()))?;

@@ -5,10 +5,13 @@ import astropy.units as u
 import numpy as np
 import pytest
 from astropy.io import fits
+from astropy.nddata import CCDData, NDData, UnknownUncertainty, VarianceUncertainty
 from astropy.utils.masked import Masked
+from astropy.wcs import WCS
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ravedisk
+from ravedisk import _images
 
 BARE = {"pixel_scale": 0.1, "beam": (0.4, 0.3, 60), "unit": "Jy/beam"}
 
@@ -44,6 +47,41 @@ def test_a_scaled_hdu_is_scaled_once(hdu, quick, tmp_path):
     assert from_hdu.disk_flux.value == pytest.approx(
         ravedisk.fit(tmp_path / "scaled.fits", **quick).disk_flux.value, 0.005
     )
+
+
+@pytest.mark.parametrize("raw", [False, True])
+@pytest.mark.parametrize("kind", [fits.ImageHDU, fits.CompImageHDU])
+@pytest.mark.parametrize(("dtype", "scale", "zero"), [("i2", 0.5, 3), ("i2", 1, 32768), ("u1", 1, -128), ("f4", 2, 1)])
+def test_an_hdu_gives_its_physical_values_however_it_was_opened(tmp_path, raw, kind, dtype, scale, zero):
+    stored = np.array([[1, 2], [3, 7]], dtype)
+    written = kind(stored)
+    written.header.update(BSCALE=scale, BZERO=zero)
+    expected = stored.astype(float) * scale + zero
+    if scale == 0.5:
+        written.header["BLANK"], expected[1, 1] = 7, np.nan
+    fits.HDUList([fits.PrimaryHDU(), written]).writeto(tmp_path / "scaled.fits")
+    with fits.open(tmp_path / "scaled.fits", do_not_scale_image_data=raw) as hdus:
+        assert_array_equal(np.frombuffer(_images.pixels("image", hdus[1])[0]), expected.ravel())
+
+
+@pytest.mark.parametrize("kind", [CCDData, NDData])
+def test_nddata_brings_its_wcs_unit_mask_and_uncertainty(hdu, quick, kind):
+    mirrored = hdu.header.copy()
+    mirrored["CDELT1"] *= -1
+    mask = np.zeros(hdu.data.shape, bool)
+    mask[:3] = True
+    variance = VarianceUncertainty(np.full(mask.shape, 4.0))
+    given = {"unit": "mJy/beam", "mask": mask, "wcs": WCS(mirrored), "meta": hdu.header, "uncertainty": variance}
+    image = kind(1e3 * hdu.data[:, ::-1], **given)
+    fit = ravedisk.fit(image, inc=quick["inc"])
+    assert fit.geometry.pa_deg.value == pytest.approx(30, abs=0.5)
+    assert fit.disk_flux.value == pytest.approx(0.01, rel=0.05)
+    assert_array_equal(np.isnan(fit.residual), mask)
+    assert "error-map" in fit.settings
+    assert_array_equal(_images.errors(image), 2)
+    image.uncertainty = UnknownUncertainty(variance.array)
+    with pytest.raises(ravedisk.SettingError, match="no_error_map"):
+        ravedisk.fit(image)
 
 
 def test_quantities_are_converted(hdu, fit):

@@ -29,8 +29,9 @@ def fit(
     Parameters
     ----------
     image
-        The path of a FITS file, an astropy image HDU, or an array. An array needs `pixel_scale`, and `beam` or `psf`.
-        Its first row is the southern one and its first column the eastern one. NaN and masked pixels are ignored.
+        The path of a FITS file, an astropy image HDU, CCDData or NDData, or an array. An array needs `pixel_scale`,
+        and `beam` or `psf`. Its first row is the southern one and its first column the eastern one. NaN and masked
+        pixels are ignored. An NDData's uncertainty is the `error_map`, unless another is given.
     config
         A TOML file of settings, such as a result's ``settings.toml``. Keywords win over it.
     progress

@@ -9,12 +9,13 @@ from typing import Any, TypeAlias
 import astropy.units as u
 import numpy as np
 from astropy.io import fits
+from astropy.nddata import NDData
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
+from . import _images, _native
 from ._errors import SettingError
 
-Image: TypeAlias = str | os.PathLike[str] | fits.PrimaryHDU | fits.ImageHDU | fits.CompImageHDU | ArrayLike
+Image: TypeAlias = str | os.PathLike[str] | fits.PrimaryHDU | fits.ImageHDU | fits.CompImageHDU | NDData | ArrayLike
 
 _PLACEHOLDERS = _native.placeholders()
 
@@ -44,13 +45,16 @@ def build_request(config: str | os.PathLike[str] | None, settings: Mapping[str, 
         if isinstance(value, str | os.PathLike):
             request.set(name, expanded(value))
         elif placeholder in ("IMAGE", "FILE"):
-            request.set_array(name, *_pixels(name, value))
+            request.set_array(name, *_images.pixels(name, value))
         elif name == "rms" and isinstance(value, u.Quantity):
             request.set(name, _numbers(name, value, [u.Unit(request.image_unit(), parse_strict="silent")]))
         elif placeholder in _UNITS:
             request.set(name, _numbers(name, value, _UNITS[placeholder]))
         else:
             request.set(name, _text(tabulated(name, value)))
+    wants_errors = request.get("error_map") is None and request.get("no_error_map") != "true"
+    if wants_errors and (errors := _images.errors(settings.get("image"))) is not None:
+        request.set_array("error_map", *_images.pixels("error_map", errors))
     return request
 
 
@@ -58,24 +62,6 @@ def expanded(path: str | os.PathLike[str]) -> str:
     """Replace a leading ``~`` by the home folder, as a shell does for the command."""
     text = os.fsdecode(path)
     return str(Path(text).expanduser()) if text.startswith("~/") else text
-
-
-def _pixels(name: str, image: Any) -> tuple[bytes, tuple[int, ...], str]:
-    """Give an HDU or an array as doubles, their shape and a header."""
-    if isinstance(image, fits.HDUList):
-        raise SettingError(f"{name} is a whole HDUList; give one HDU, such as hdus[0], or the file's path")
-    is_hdu = isinstance(image, fits.PrimaryHDU | fits.ImageHDU | fits.CompImageHDU)
-    # Reading the data applies BSCALE and takes it out of the header, so that comes first.
-    data, header = (image.data, image.header) if is_hdu else (image, fits.Header())
-    values = np.asarray(getattr(data, "unmasked", data))
-    if values.dtype.kind not in "biuf" or values.ndim < 2:
-        raise SettingError(f"{name} holds no image; give a path, an image HDU or a 2-D array of real numbers")
-    if (unit := getattr(data, "unit", None)) is not None:
-        header = fits.Header([*header.cards], copy=True)
-        header["BUNIT"] = _text(unit)
-    # A pixel that is masked in a mask hides too.
-    values = np.where(getattr(data, "mask", False), 1.0 if name == "mask" else np.nan, values)
-    return values.astype(np.float64, copy=False).tobytes(), values.shape, header.tostring()
 
 
 def _numbers(name: str, value: Any, units: list[u.UnitBase]) -> str:
