@@ -44,6 +44,9 @@ fn a_rerun_fits_only_what_changed() {
     assert_eq!(unchanged("image,seed\nbelt.fits,2\nother.fits,1"), [false, true]);
     sandbox.rave("simulate other.toml --out other.fits --seed 9").ok();
     assert_eq!(unchanged("image,seed\nbelt.fits,2\nother.fits,1"), [true, false]);
+    std::fs::remove_file(sandbox.path("out/belt/radial.ecsv")).unwrap();
+    assert_eq!(unchanged("image,seed\nbelt.fits,2\nother.fits,1"), [false, true]);
+    assert!(sandbox.path("out/belt/radial.ecsv").is_file());
 }
 
 #[test]
@@ -80,5 +83,32 @@ fn names_stay_text_and_stay_inside_the_folder() {
     assert_eq!((gallery.matches("/thumbnail.svg").count(), gallery.contains("+<b>")), (3, false));
     for folder in summary(&sandbox, &["folder"]) {
         assert!(sandbox.path(&format!("out/{folder}/report.html")).is_file(), "{folder}");
+    }
+}
+
+#[test]
+fn each_command_replaces_only_its_own_results() {
+    let sandbox = Sandbox::with_belt();
+    sandbox.write("survey.csv", "image\nbelt.fits");
+    let commands = ["inject belt.fits belt.toml --trials 2", "batch survey.csv", "fit belt.fits"];
+    let run = |command: &str| {
+        sandbox.rave(&format!("{command} --out out {QUICK}")).ok();
+        sandbox.list("out")
+    };
+    let [.., all] = commands.map(run);
+    for name in ["injection.ecsv", "summary.csv", "summary.ecsv", "index.html", "belt", "result.json"] {
+        assert!(all.contains(&name.to_owned()), "{name}");
+    }
+    commands.into_iter().for_each(|command| assert_eq!(run(command), all, "{command}"));
+}
+
+#[test]
+fn each_row_names_its_flux_unit_and_the_column_has_one_if_all_agree() {
+    let sandbox = Sandbox::with_belt();
+    for (unit, expected, is_shared) in [("mJy/beam", "Jy", true), ("COUNTS", "count", false)] {
+        sandbox.write("survey.csv", format!("image,unit\nbelt.fits,\nbelt.fits,{unit}"));
+        batch(&sandbox, "").ok();
+        assert_eq!(summary(&sandbox, &["flux_unit"]), ["Jy", expected]);
+        assert_eq!(sandbox.read("out/summary.ecsv").contains(r#""disk_flux", unit: "Jy""#), is_shared);
     }
 }

@@ -8,6 +8,9 @@ use std::path::{Path, PathBuf};
 const MANIFEST: &str = ".rave-files";
 const MANIFEST_HEADING: &str = "format 1";
 
+/// What `inject` and `batch` write. These may share a folder with a fit, but are no part of it.
+const NOT_OF_A_FIT: [&str; 4] = ["injection.ecsv", "summary.csv", "summary.ecsv", "index.html"];
+
 /// A folder of results, which changes all at once or not at all.
 ///
 /// Files are completed in a hidden folder and then renamed into place. Dropping this without [`Self::commit`] leaves
@@ -50,6 +53,12 @@ impl OutputFolder {
         in_file(self.path.as_path(), || Staging::new(nearest_existing(&self.path)).map(drop))
     }
 
+    /// Whether every file of the fit that was written here is still here.
+    #[doc(hidden)]
+    pub fn is_whole(&self) -> bool {
+        self.listed().iter().all(|name| NOT_OF_A_FIT.contains(&name.as_str()) || self.path.join(name).is_file())
+    }
+
     /// Stage a file. `name` has no folder in it.
     pub fn write(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
         self.check_in_turn(&[name])?;
@@ -61,9 +70,9 @@ impl OutputFolder {
         Ok(())
     }
 
-    /// Put the staged files in place, and remove all that Rave wrote here before.
+    /// Put the staged files in place, and remove the rest of an earlier fit. An injection's or a survey's files stay.
     pub fn commit(self) -> Result<()> {
-        self.finish(|folder, name| !folder.is_input(name))
+        self.finish(|folder, name| !folder.is_input(name) && !NOT_OF_A_FIT.contains(&name))
     }
 
     /// Put the staged files in place, and keep the others that Rave wrote here before.
@@ -141,7 +150,7 @@ impl OutputFolder {
             _ if !is_plain(name) => Err(IoError::invalid(format!("{} is not the name of a file", quoted(name)))),
             Ok(_) if self.is_input(name) => Err(Cause::Occupied("this file is an input").into()),
             Ok(found) if found.is_dir() || !ours.contains(name) => {
-                Err(Cause::Occupied("Rave did not write this").into())
+                Err(Cause::Occupied("Rave has no record of writing this here").into())
             }
             _ => Ok(()),
         })

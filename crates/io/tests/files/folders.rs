@@ -49,8 +49,8 @@ fn inputs_and_other_peoples_files_are_refused() {
     staged(&out, &[], &["model.fits"], "1").commit().unwrap();
     fs::write(out.join("result.json"), "mine").unwrap();
     let mut folder = OutputFolder::new(&out, &[&out.join("model.fits")]).unwrap();
-    assert_refused(folder.check(&["new", "result.json"]), "result.json: Rave did not write this");
-    assert_refused(folder.write("result.json", "2"), "Rave did not write this");
+    assert_refused(folder.check(&["new", "result.json"]), "result.json: Rave has no record of writing this here");
+    assert_refused(folder.write("result.json", "2"), "Rave has no record of writing this here");
     assert_refused(folder.write("model.fits", "2"), "is an input");
     assert_refused(folder.write("../escape", "2"), "not the name of a file");
     assert_refused(OutputFolder::new(&out.join("result.json/below"), &[]), "a file is in the way");
@@ -58,7 +58,7 @@ fn inputs_and_other_peoples_files_are_refused() {
     // A file may appear while the fit runs.
     folder.write("late", "2").unwrap();
     fs::write(out.join("late"), "mine").unwrap();
-    assert_refused(folder.commit(), "late: Rave did not write this");
+    assert_refused(folder.commit(), "late: Rave has no record of writing this here");
     assert_eq!(contents(&out), ["late=mine", "model.fits=1", "result.json=mine"]);
 }
 
@@ -116,10 +116,17 @@ fn a_simulation_replaces_only_another() {
     let scratch = Scratch::new();
     let ours = fits_image(plain_pixels().view(), &Header::default());
     let (theirs, path) = (scratch.file("alma.fits", image(&plain_pixels(), "")), scratch.0.path().join("model.fits"));
-    assert_refused(write_fits(&theirs, &ours), "Rave did not write this");
+    assert_refused(write_fits(&theirs, &ours), "not an unchanged output");
+    assert_refused(write_fits(&scratch.file("of-a-fit.fits", &ours), &ours), "not an unchanged output");
     write_fits(&path, fits_image(plain_pixels().t(), &Header::default())).unwrap();
     write_fits(&path, &ours).unwrap();
-    assert_eq!((fs::read(path).unwrap(), contents(scratch.0.path()).len()), (ours, 2));
+    let written = fs::read(&path).unwrap();
+    assert_eq!((&written[2880..], contents(scratch.0.path()).len()), (&ours[2880..], 3));
+    for place in [2000, 3000] {
+        let mut edited = written.clone();
+        edited[place] ^= 1;
+        assert_refused(write_fits(&scratch.file("edited.fits", edited), &ours), "not an unchanged output");
+    }
 }
 
 #[test]

@@ -1,5 +1,5 @@
 use crate::support::*;
-use ravedisk_io::{TextTable, parse_curve, parse_toml, read_text};
+use ravedisk_io::{TextTable, parse_curve, parse_toml, read_named_curve, read_text};
 
 #[test]
 fn every_encoding_gives_the_same_text() {
@@ -87,4 +87,31 @@ fn a_curve_is_two_columns_in_any_dialect() {
     assert_refused(parse_curve("0,nan\n1,1\n2,1"), "line 1");
     assert_refused(parse_curve("0,1\n1,1\n2,"), "line 3");
     assert_refused(parse_curve("angle,value\n0,1"), "fewer than two rows");
+}
+
+#[test]
+fn a_bad_first_row_is_not_taken_for_a_header() {
+    let rows =
+        ["0,#DIV/0!", "#N/A,3", "0,", "0", "0,about 3", "about 0,3", "zero,3", "\"\",\"3\"", "a,3\nb,2", "0,\n-,-"];
+    for (row, delimiter) in rows.into_iter().flat_map(|row| [",", ";", "\t", " "].map(|delimiter| (row, delimiter))) {
+        let table = format!("{row}\n45,2\n90,1").replace(',', delimiter);
+        assert_refused(parse_curve(&table), "line 1");
+        assert_refused(parse_curve(&format!("angle{delimiter}value\n{table}")), "line 2");
+    }
+    assert_refused(parse_curve("0,3\n#REF!,2\n90,1"), "line 2");
+}
+
+#[test]
+fn a_header_says_which_column_is_which() {
+    let scratch = Scratch::new();
+    let read = |header: &str, names| read_named_curve(&scratch.file("table", format!("{header}\n1,2\n3,4")), names);
+    let (layer, phase) = (["z", "density"], ["angle_deg", "value"]);
+    for header in ["density,z", "# Density Z", "\"rho(z)\",\"Height [au]\"", "density,z\n1/m3,au", "y,x"] {
+        assert_eq!(read(header, layer).unwrap(), (vec![2.0, 4.0], vec![1.0, 3.0]), "{header}");
+    }
+    for header in ["", "z,density", "a,b", "# Density profile", "Density against z", "Density, z\nz,n"] {
+        assert_eq!(read(header, layer).unwrap(), (vec![1.0, 3.0], vec![2.0, 4.0]), "{header}");
+    }
+    assert_eq!(read("Brightness,Scattering angle (deg)", phase).unwrap().0, [2.0, 4.0]);
+    assert_refused(read("value,phi", phase), "name them angle_deg and value");
 }
