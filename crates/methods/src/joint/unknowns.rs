@@ -9,7 +9,7 @@ use ravedisk_plugin::Parameter;
 use std::f64::consts::{FRAC_PI_2, LN_2};
 
 /// A ring's usual offset from its star, as a share of the outline's extent.
-const ECCENTRICITY: f64 = 0.03;
+const ECCENTRICITY: f64 = 0.045;
 
 impl Setup {
     pub(crate) fn freedom(&self, scene: &Scene) -> Freedom {
