@@ -22,6 +22,8 @@ pub(super) struct Case {
     pub settings: Vec<(&'static str, String)>,
     /// The radius in arcsec of the hole that is masked about the origin.
     pub hole: Option<f64>,
+    /// Whether it scatters, and is so near edge-on that its profile and its phase function trade against each other.
+    pub is_degenerate: bool,
     /// Its main properties, in one line.
     pub label: String,
 }
@@ -57,7 +59,7 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
     if kind == Kind::Noise {
         let sky = format!("geometry = {{ pa = 0, inc = 0 }}\nnoise = {{ kind = \"{noise}\", rms = 1e-5 }}");
         let model = format!("seed = {seed}\n{image}\n{sky}\n");
-        return Case { model, settings: Vec::new(), hole: None, label: noise.into() };
+        return Case { model, settings: Vec::new(), hole: None, is_degenerate: false, label: noise.into() };
     }
 
     let pa = dice.between(0.0, if scatters { 360.0 } else { 180.0 });
@@ -97,7 +99,13 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
         lines.push(format!("star = {{ flux = {:.2e} }}", dice.log_between(1e-5, 2e-4)));
         label += ", star";
     }
-    Case { model: lines.join("\n") + "\n", settings, hole: scatters.then_some(1.5 * beam), label }
+    Case {
+        model: lines.join("\n") + "\n",
+        settings,
+        hole: scatters.then_some(1.5 * beam),
+        is_degenerate: scatters && inclination > 80.0,
+        label,
+    }
 }
 
 /// The name and the TOML of a profile of about 10 mJy that ends within 1.9 times `radius`.

@@ -1,7 +1,7 @@
 //! How well the fit went, and the reasons to doubt it.
 
 use super::pilot::Pilot;
-use super::residuals::{Residuals, asymmetry_sigma};
+use super::residuals::{Residuals, asymmetry_sigma, inflation};
 use super::sample::Samples;
 use super::setup::LEAST_TOLERANCE;
 use crate::cells::reach_in_pixels;
@@ -15,8 +15,12 @@ use ravedisk_geometry::Pixel;
 pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) -> Result<(), FitError> {
     let (setup, model, best) = (&pilot.setup, &pilot.model, &pilot.peak.scene);
     let residuals = Residuals::new(&setup.survey, model, best)?;
-    let (misfit, asymmetry) =
-        (residuals.misfit(&setup.survey, LEAST_TOLERANCE), asymmetry_sigma(&setup.survey, model, best)?);
+    let misfit = residuals.misfit(&setup.survey, LEAST_TOLERANCE);
+    // Noise that was raised to cover a lopsided disk would hide that it is lopsided.
+    let strict = model.is_loose.then(|| {
+        model.reweighted(&setup.survey, &inflation(&setup.survey.noise.significance(&residuals.light), LEAST_TOLERANCE))
+    });
+    let asymmetry = asymmetry_sigma(&setup.survey, strict.as_ref().unwrap_or(model), best)?;
     let (r_hat, effective_draws) = (samples.convergence.r_hat, samples.convergence.effective_draws);
     let converged = r_hat < 1.1 && effective_draws > 40.0;
     let sides_agree = asymmetry < 3.5;

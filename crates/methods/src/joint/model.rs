@@ -6,6 +6,7 @@ use super::rings::{Bessel, Sums, Table, View, harmonics};
 use super::scene::{Quantity, Scene, Spot};
 use super::setup::{LEAST_TOLERANCE, Setup};
 use crate::cells::smooth;
+use crate::look::Survey;
 use crate::noise::Whitener;
 use crate::{FitError, FitOptions};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
@@ -79,10 +80,24 @@ impl Model {
             bessel,
             places,
         };
-        let values = model.whitener.cells.iter().map(|&cell| survey.values[cell]);
-        let penalties = options.phase.plugin().penalties().into_iter().map(|_| 0.0);
-        model.data = model.whitened(values.chain([0.0]).chain(penalties).collect());
+        model.take_data(survey);
         Ok(model)
+    }
+
+    /// The same model under noise that is `inflation` times the measured one.
+    pub(crate) fn reweighted(&self, survey: &Survey, inflation: &Array2<f64>) -> Self {
+        let mut used = Array2::from_elem(inflation.dim(), false);
+        self.whitener.cells.iter().for_each(|&cell| used[cell] = true);
+        let mut model =
+            Self { whitener: Whitener::new(&survey.noise, &survey.cells.grid, &used, inflation), ..self.clone() };
+        model.take_data(survey);
+        model
+    }
+
+    fn take_data(&mut self, survey: &Survey) {
+        let values = self.whitener.cells.iter().map(|&cell| survey.values[cell]);
+        let penalties = self.options.phase.plugin().penalties().into_iter().map(|_| 0.0);
+        self.data = self.whitened(values.chain([0.0]).chain(penalties).collect());
     }
 
     pub(crate) fn view(&self, scene: &Scene) -> Result<View<'_>, FitError> {

@@ -148,6 +148,66 @@ fn forward_scattering_gives_its_asymmetry_and_its_near_side() {
 }
 
 #[test]
+fn a_forward_peak_near_edge_on_is_not_taken_for_dust_near_the_star() {
+    let mut disk = belt(200.0, 85.0, 0.04);
+    disk.phase = Arc::new(HenyeyGreenstein::new(0.75));
+    let options = FitOptions { phase: Choice::fitted(Arc::new(HenyeyGreenstein::default())), ..Default::default() };
+    let result = fit(&observe(&disk, &[], 300.0), &options);
+    assert_holds(result.geometry.pa_deg, 200.0, 0.5);
+    assert_holds(result.derived.peak_radius_arcsec, RADIUS, 0.2);
+    assert_holds(Some(result.phase.unwrap().parameters["g"]), 0.75, 0.02);
+}
+
+#[test]
+fn a_faint_disk_is_found_beside_a_bright_source_a_hot_pixel_or_a_region_of_huge_errors() {
+    let (disk, far) = (belt(30.0, 60.0, 0.04), SkyOffset::new(-2.3, 3.9));
+    let clean = observe(&disk, &[], 6.0);
+    let mut hot = clean.image().to_owned();
+    hot[[0, 0]] = 1e4;
+    let end = disk.orientation.to_sky(RADIUS, 0.0);
+    let error = |index| if clean.grid().offset(index).distance(end).0 < 1.1 { 1e5 } else { 1.0 };
+    let uncertain = clean.clone().with_errors(Array2::from_shape_fn(hot.dim(), error)).unwrap();
+    let [crowded, ..] = [observe(&disk, &[(far, 10.0)], 6.0), clean.with_image(hot).unwrap(), uncertain].map(|image| {
+        let result = fit(&image, &FitOptions::default());
+        assert_holds(result.disk_flux, disk.flux(), 0.08 * disk.flux());
+        assert_holds(result.geometry.offset_east_arcsec, 0.11, 0.08);
+        result
+    });
+    assert_holds(Some(crowded.sources[0].flux), 10.0, 0.15);
+    assert_holds(Some(crowded.sources[0].east_arcsec), far.east, 0.005);
+}
+
+#[test]
+fn a_flat_belt_with_sharp_edges_is_one_ring_of_its_true_width() {
+    let orientation = belt(30.0, 55.0, 0.0).orientation;
+    let brightness = |r: Arcsec| f64::from((1.2..4.0).contains(&r.0));
+    let disk = Disk::from_functions(Arcsec(4.0), 100, brightness, |r| Arcsec(0.04 * r.0), orientation);
+    let derived = fit(&observe(&disk, &[], 100.0), &FitOptions::default()).derived;
+    assert_eq!((derived.rings.len(), derived.gaps.len()), (1, 0));
+    assert!((derived.fwhm_arcsec.unwrap().value / 2.8 - 1.0).abs() < 0.02);
+}
+
+#[test]
+fn a_ring_whose_ends_are_off_the_image_keeps_its_width_and_its_flux() {
+    let orientation = belt(53.0, 60.0, 0.0).orientation;
+    let brightness = |r: Arcsec| 0.5_f64.powf((r.0 - 5.5).powi(2));
+    let disk = Disk::from_functions(Arcsec(9.0), 120, brightness, |r| Arcsec(0.04 * r.0), orientation);
+    let result = fit(&observe(&disk, &[], 30.0), &FitOptions::default());
+    assert_holds(result.derived.fwhm_arcsec, 2.0, 0.08);
+    assert_holds(result.disk_flux, disk.flux(), 0.02 * disk.flux());
+    assert!(warns(&result, "off the image"));
+}
+
+#[test]
+fn a_prior_that_the_image_contradicts_and_an_image_with_no_noise_are_warned_of() {
+    let inclination = Constraint::Prior { mean: Degrees(55.0), sigma: Degrees(0.5) };
+    let options = FitOptions { inclination, ..Default::default() };
+    let [noisy, perfect] = [40.0, f64::INFINITY].map(|snr| fit(&observe(&belt(30.0, 60.0, 0.04), &[], snr), &options));
+    assert!(warns(&noisy, "the prior of --inc") && !warns(&noisy, "no measurable noise"));
+    assert!(warns(&perfect, "no measurable noise"));
+}
+
+#[test]
 fn the_evidence_picks_the_true_vertical_distribution_or_says_that_it_cannot() {
     let candidates: [Arc<dyn VerticalDistribution>; 2] = [Arc::new(Gaussian), Arc::new(Lorentzian)];
     let compare = |truth: usize, inclination: f64, snr: f64| {

@@ -227,7 +227,10 @@ impl<'a> RadialFit<'a> {
     /// The factor that restores the flux which each fit keeps, but which their median and its floor at zero do not.
     fn flux_correction(&self, brightness: &Array1<f64>, star: f64) -> f64 {
         let (model, data) = (self.responses.dot(brightness), &self.data - self.starlight(star));
-        let total = |curve: &Array1<f64>| self.seen.iter().map(|&cell| curve[cell]).sum::<f64>();
+        // Where the model is dark, the image adds only noise, or an interferometer's negative bowl.
+        let least = 0.02 * model.fold(0.0, |peak, &flux| flux.max(peak));
+        let lit = self.seen.iter().filter(|&&cell| model[cell] > least);
+        let total = |curve: &Array1<f64>| lit.clone().map(|&cell| curve[cell]).sum::<f64>();
         let factor = total(&data) / total(&model);
         if factor.is_finite() { factor.clamp(0.5, 2.0) } else { 1.0 }
     }

@@ -209,6 +209,26 @@ fn the_sides_of_a_lopsided_disk_are_told_apart() {
 }
 
 #[test]
+fn a_background_is_subtracted() {
+    let scene = Scene::new(60.0, 0.1);
+    let observation = scene.observe();
+    let level = 0.05 * observation.image().fold(0.0, |peak, &value| value.max(peak));
+    let raised = observation.with_image(&observation.image() + level).unwrap();
+    let result = scene.method.fit(&raised, &FitOptions::default(), &Quiet).unwrap().result;
+    assert_finds(result.disk_flux, scene.disk.flux(), 0.01 * scene.disk.flux());
+    assert_below((result.background.unwrap().value / level - 1.0).abs(), 0.1);
+}
+
+#[test]
+fn a_disk_that_the_outer_radius_cuts_is_said_to_be() {
+    let mut scene = Scene::new(60.0, 0.1);
+    let is_cut = |result: FitResult| result.warnings.iter().any(|warning| warning.contains("still bright"));
+    assert!(!is_cut(scene.fit()));
+    scene.options.r_max = Some(Arcsec(3.5));
+    assert!(is_cut(scene.fit()));
+}
+
+#[test]
 fn noise_alone_is_no_disk() {
     let mut scene = Scene::new(88.0, 0.2);
     (scene.snr, scene.options) = (1e-6, FitOptions::default());
