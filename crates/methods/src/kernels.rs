@@ -1,16 +1,17 @@
 //! Matrix–vector loops that use the widest vector instructions that the processor has, chosen at run time.
 //!
 //! Code that is not inlined loses those instructions. So the loops are plain, and each closure consumes its output,
-//! which lets it be inlined. Sums are split over a fixed number of lanes, so every processor gives the same result.
+//! which lets it be inlined. Each sum has a fixed order, so every processor gives the same result.
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use std::ops::{Add, Mul};
 
-/// A matrix whose rows are padded to whole vectors of `N` numbers.
+/// A matrix that multiplies vectors from either side, `N` numbers at a time.
 #[derive(Debug, Clone)]
 pub(crate) struct Packed<T, const N: usize> {
-    blocks: Vec<[T; N]>,
-    width: usize,
+    rows: Strips<T, N>,
+    /// A second copy, because dot products along the rows take three times as long as sums of columns.
+    columns: Strips<T, N>,
 }
 
 /// Single precision halves the memory that a product reads, which is what limits its speed.
@@ -19,60 +20,46 @@ pub(crate) type Double = Packed<f64, 16>;
 
 impl<T: Copy + Default + Add<Output = T> + Mul<Output = T>, const N: usize> Packed<T, N> {
     pub(crate) fn new(matrix: &Array2<T>) -> Self {
-        let width = matrix.ncols().div_ceil(N).max(1);
-        let mut blocks = vec![[T::default(); N]; width * matrix.nrows()];
-        for (blocks, row) in blocks.chunks_mut(width).zip(matrix.rows()) {
-            blocks.as_flattened_mut().iter_mut().zip(row).for_each(|(to, from)| *to = *from);
-        }
-        Self { blocks, width }
+        Self { rows: Strips::new(matrix.view()), columns: Strips::new(matrix.t()) }
     }
 
-    /// The length of a row with its padding.
-    pub(crate) fn padded(&self) -> usize {
-        self.width * N
-    }
-
-    /// The product with `vector`, which has the padded length.
+    /// The product with `vector`.
     pub(crate) fn times(&self, vector: &[T], out: &mut [T]) {
-        let vector = vector.as_chunks::<N>().0;
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (row, out) in self.blocks.chunks_exact(self.width).zip(out) {
-                    let mut sums = [T::default(); N];
-                    for (a, b) in row.iter().zip(vector) {
-                        for lane in 0..N {
-                            sums[lane] = sums[lane] + a[lane] * b[lane];
-                        }
-                    }
-                    let mut width = N;
-                    while width > 1 {
-                        width /= 2;
-                        for lane in 0..width {
-                            sums[lane] = sums[lane] + sums[lane + width];
-                        }
-                    }
-                    *out = sums[0];
-                }
-            },
-        );
+        self.columns.combine(vector, out);
     }
 
-    /// The sum of the rows times `weights`. `out` has the padded length.
+    /// The sum of the rows times `weights`.
     pub(crate) fn combine(&self, weights: &[T], out: &mut [T]) {
-        let out = out.as_chunks_mut::<N>().0;
+        self.rows.combine(weights, out);
+    }
+}
+
+/// A matrix cut into strips of `N` columns, each of which lies together in memory. The last is padded with zeros.
+#[derive(Debug, Clone)]
+struct Strips<T, const N: usize>(Vec<Vec<[T; N]>>);
+
+impl<T: Copy + Default + Add<Output = T> + Mul<Output = T>, const N: usize> Strips<T, N> {
+    fn new(matrix: ArrayView2<T>) -> Self {
+        let padded = |row: ArrayView1<T>| std::array::from_fn(|lane| row.get(lane).copied().unwrap_or_default());
+        Self(matrix.axis_chunks_iter(Axis(1), N).map(|strip| strip.outer_iter().map(padded).collect()).collect())
+    }
+
+    fn combine(&self, weights: &[T], out: &mut [T]) {
+        let parts = self.0.iter().zip(out.chunks_mut(N));
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
-                for (block, out) in (0..self.width).zip(out) {
+                for (strip, out) in parts {
                     let mut sums = [T::default(); N];
-                    for (row, &weight) in self.blocks.chunks_exact(self.width).zip(weights) {
-                        let values = &row[block];
+                    for (values, &weight) in strip.iter().zip(weights) {
                         for lane in 0..N {
                             sums[lane] = sums[lane] + weight * values[lane];
                         }
                     }
-                    *out = sums;
+                    match <&mut [T; N]>::try_from(&mut *out) {
+                        Ok(whole) => *whole = sums,
+                        Err(_) => out.copy_from_slice(&sums[..out.len()]),
+                    }
                 }
             },
         );
@@ -82,7 +69,7 @@ impl<T: Copy + Default + Add<Output = T> + Mul<Output = T>, const N: usize> Pack
 #[cfg(test)]
 mod tests {
     use super::*;
-    use ndarray::{Array1, s};
+    use ndarray::Array1;
 
     #[test]
     fn vector_products_equal_scalar_ones_at_every_width() {
@@ -90,13 +77,13 @@ mod tests {
             let matrix =
                 Array2::from_shape_fn((5, columns), |(row, column)| ((3 * row + 7 * column) % 11) as f64 - 4.0);
             let packed = Double::new(&matrix);
-            let vector = Array1::from_shape_fn(packed.padded(), |k| (k % 5) as f64);
-            let (mut product, mut sum) = (vec![0.0; 5], vec![0.0; packed.padded()]);
+            let vector = Array1::from_shape_fn(columns, |k| (k % 5) as f64);
+            let (mut product, mut sum) = (vec![0.0; 5], vec![0.0; columns]);
             packed.times(vector.as_slice().unwrap(), &mut product);
             packed.combine(&product, &mut sum);
-            let expected = matrix.dot(&vector.slice(s![..columns]));
+            let expected = matrix.dot(&vector);
             assert_eq!(product, expected.to_vec());
-            assert_eq!(sum[..columns], expected.dot(&matrix).to_vec());
+            assert_eq!(sum, expected.dot(&matrix).to_vec());
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::{Band, Estimate};
 use ndarray::ArrayView2;
+use rayon::prelude::*;
 
 /// A sample in rising order, without its NaNs. Every statistic of an empty one is NaN.
 pub(crate) struct Sorted(Vec<f64>);
@@ -23,9 +24,13 @@ impl Sorted {
     }
 }
 
+pub(crate) fn sorted_columns(draws: ArrayView2<f64>) -> Vec<Sorted> {
+    (0..draws.ncols()).into_par_iter().map(|column| Sorted::new(draws.column(column).iter().copied())).collect()
+}
+
 /// The median and the central interval that holds `share` of each column of `draws`.
 pub(crate) fn band(draws: ArrayView2<f64>, share: f64) -> Band {
-    let columns: Vec<_> = draws.columns().into_iter().map(|column| Sorted::new(column.iter().copied())).collect();
+    let columns = sorted_columns(draws);
     let at = |share: f64| columns.iter().map(|column| column.quantile(share)).collect();
     Band { value: at(0.5), lo: at(0.5 - share / 2.0), hi: at(0.5 + share / 2.0) }
 }

@@ -39,11 +39,18 @@ impl Runner {
         if output.status.success() { Ok(image) } else { Err(failure(&String::from_utf8_lossy(&output.stderr))) }
     }
 
-    /// The run of median wall time.
-    pub(super) fn fit(&self, image: &Path, flags: &str) -> Outcome<Measure> {
-        let mut runs = (0..self.repeats).map(|_| self.fit_once(image, flags)).collect::<Outcome<Vec<_>>>()?;
-        runs.sort_by(|a, b| a.wall.total_cmp(&b.wall));
-        Ok(runs.swap_remove(runs.len() / 2))
+    /// For each image and its flags, the run of median wall time. They take turns, so a slow spell slows all alike.
+    pub(super) fn fit<const N: usize>(&self, fits: [(&Path, String); N]) -> Outcome<[Measure; N]> {
+        let mut runs = [(); N].map(|()| Vec::new());
+        for _ in 0..self.repeats {
+            for ((image, flags), runs) in fits.iter().zip(&mut runs) {
+                runs.push(self.fit_once(image, flags)?);
+            }
+        }
+        Ok(runs.map(|mut runs| {
+            runs.sort_by(|a, b| a.wall.total_cmp(&b.wall));
+            runs.swap_remove(runs.len() / 2)
+        }))
     }
 
     fn fit_once(&self, image: &Path, flags: &str) -> Outcome<Measure> {

@@ -28,7 +28,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "DIR")]
     peer: Option<PathBuf>,
     /// Run each command so many times, and keep the median
-    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..))]
+    #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u8).range(1..))]
     repeats: u8,
     /// Leave out the larger fields and disks
     #[arg(long)]
@@ -53,14 +53,17 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
         std::thread::available_parallelism()?,
         runner.repeats
     );
-    let methods = [("annuli", ANNULI), ("joint", JOINT)];
-    let mut plain = Vec::new();
-    for (name, flags) in methods {
-        plain.push((name, runner.fit(&image, &format!("{flags} {PLAIN}"))?));
-    }
+    let flags = [
+        format!("{ANNULI} {PLAIN}"),
+        format!("{JOINT} {PLAIN}"),
+        format!("{JOINT} --no-plots --threads 2"),
+        format!("{JOINT} --threads 1"),
+    ];
+    let [annuli, joint, threaded, drawn] = runner.fit(flags.map(|flags| (image.as_path(), flags)))?;
+    let plain = [("annuli", annuli), ("joint", joint)];
     report_commands(&plain, peer);
     report_stages(&plain, &image)?;
-    report_variants(&runner, &image, &plain[1].1)?;
+    report_variants(&plain[1].1, &threaded, &drawn)?;
     if arguments.no_scaling { Ok(()) } else { report_scaling(&runner) }
 }
 
@@ -128,19 +131,17 @@ fn report_stages(plain: &[(&str, Measure)], image: &Path) -> Outcome {
     Ok(())
 }
 
-fn report_variants(runner: &Runner, image: &Path, plain: &Measure) -> Outcome {
+fn report_variants(plain: &Measure, threaded: &Measure, drawn: &Measure) -> Outcome {
     cost_heading("`joint`", "Against one thread and no figures");
-    let threaded = runner.fit(image, &format!("{JOINT} --no-plots --threads 2"))?;
     if threaded.result != plain.result {
         return Err("two threads gave other numbers than one".into());
     }
     cost_row(
         "Two threads",
-        &threaded,
+        threaded,
         format!("{:.2} times as fast, with identical numbers", plain.wall / threaded.wall),
     );
-    let drawn = runner.fit(image, &format!("{JOINT} --threads 1"))?;
-    cost_row("Figures and report", &drawn, format!("{:+.2} s", drawn.wall - plain.wall));
+    cost_row("Figures and report", drawn, format!("{:+.2} s", drawn.wall - plain.wall));
     Ok(())
 }
 
@@ -151,16 +152,14 @@ fn report_scaling(runner: &Runner) -> Outcome {
         ("The same in 4096 × 4096", 4096, 1.0),
         ("10 times its area, in 810 × 810", 810, 10_f64.sqrt()),
     ];
-    let mut images = Vec::new();
-    for (index, (label, size, zoom)) in scenes.into_iter().enumerate() {
-        images.push((label, runner.simulate(&format!("belt-{index}"), &belt(size, zoom))?));
-    }
+    let simulate = |&(_, size, zoom): &(_, usize, f64)| runner.simulate(&format!("belt-{size}"), &belt(size, zoom));
+    let images = scenes.iter().map(simulate).collect::<Outcome<Vec<_>>>()?;
     for method in ["annuli", "joint"] {
         cost_heading(&format!("`{method}`, told nothing"), "Against the first row");
-        let mut first = None;
-        for (label, image) in &images {
-            let measure = runner.fit(image, &format!("--method {method} {PLAIN}"))?;
-            cost_row(label, &measure, format!("{:.1} times", measure.wall / *first.get_or_insert(measure.wall)));
+        let measures =
+            runner.fit([0, 1, 2, 3].map(|row| (images[row].as_path(), format!("--method {method} {PLAIN}"))))?;
+        for ((label, ..), measure) in scenes.iter().zip(&measures) {
+            cost_row(label, measure, format!("{:.1} times", measure.wall / measures[0].wall));
         }
     }
     Ok(())

@@ -53,9 +53,11 @@ impl Canvas {
                 continue;
             }
             let cycles = [row as isize - if 2 * row > rows { rows as isize } else { 0 }, column as isize];
-            // With n cells, a mode of k cycles takes in (k / (n − k))⁶ of its alias.
-            let cells_per_cycle = (1.0 + (strength / ALIASING).sqrt().cbrt()).clamp(2.0, 4.0);
-            needed = [0, 1].map(|i| needed[i].max((cells_per_cycle * cycles[i].abs() as f64) as usize + 2));
+            if [0, 1].iter().any(|&i| 4 * cycles[i].unsigned_abs() + 2 > needed[i]) {
+                // With n cells, a mode of k cycles takes in (k / (n − k))⁶ of its alias.
+                let cells_per_cycle = (1.0 + (strength / ALIASING).sqrt().cbrt()).clamp(2.0, 4.0);
+                needed = [0, 1].map(|i| needed[i].max((cells_per_cycle * cycles[i].abs() as f64) as usize + 2));
+            }
             bandwidth = bandwidth.max((frequency.east.powi(2) + frequency.north.powi(2)).sqrt());
             let across = (frequency.east * across.east + frequency.north * across.north).abs();
             modes.push(Mode { cycles, across, transfer, sum: Complex64::ZERO });
@@ -86,18 +88,25 @@ impl Canvas {
 
     /// Add a point, at a position in the disk's frame, to the current layer.
     pub(super) fn spread(&mut self, along: f64, across: f64, flux: f64) {
-        let [(mut row, row_weights), (column, column_weights)] = [0, 1].map(|i| {
-            let position = self.axes[i].pixel(along, across) * self.cells_per_pixel[i];
-            let cell = position.floor();
-            let first = (cell as i64 + 1 - ORDER as i64 / 2).rem_euclid(self.shape[i] as i64);
-            (first as usize, b_spline(position - cell))
-        });
+        let ((mut row, row_weights), (column, column_weights)) =
+            (self.place(0, along, across), self.place(1, along, across));
         let cells = self.cells.as_slice_mut().expect("a new array is contiguous");
         for row_weight in row_weights {
             let line = &mut cells[row * (self.shape[1] + ORDER) + column..][..ORDER];
             line.iter_mut().zip(column_weights).for_each(|(cell, weight)| *cell += flux * row_weight * weight);
             row = if row + 1 == self.shape[0] { 0 } else { row + 1 };
         }
+    }
+
+    /// The first cell along `axis` that a point is spread on, and the weights from there.
+    #[inline(always)]
+    fn place(&self, axis: usize, along: f64, across: f64) -> (usize, [f64; ORDER]) {
+        let position = self.axes[axis].pixel(along, across) * self.cells_per_pixel[axis];
+        // Without SSE 4.1, `floor` is a call, and a division is as slow.
+        let cell = position as i64 - i64::from(position < 0.0);
+        let (first, cells) = (cell + 1 - ORDER as i64 / 2, self.shape[axis] as i64);
+        let first = if (0..cells).contains(&first) { first } else { first.rem_euclid(cells) };
+        (first as usize, b_spline(position - cell as f64))
     }
 
     /// Keep the current layer, times `filter` of the frequency across the major axis, and start another.
@@ -131,16 +140,22 @@ fn index([row, column]: [isize; 2], rows: usize) -> [usize; 2] {
     [if row < 0 { rows - row.unsigned_abs() } else { row as usize }, column as usize]
 }
 
-/// The weights of the cells around a point that is `t` of a cell past the third of them, by Cox and de Boor's rule.
-#[inline]
+/// The weights of the cells around a point that is `t` of a cell past the third of them.
+#[inline(always)]
 fn b_spline(t: f64) -> [f64; ORDER] {
+    /// 120 times the coefficient of each power of `t`, from the highest.
+    const POWERS: [[f64; ORDER]; ORDER] = [
+        [-1.0, 5.0, -10.0, 10.0, -5.0, 1.0],
+        [5.0, -20.0, 30.0, -20.0, 5.0, 0.0],
+        [-10.0, 20.0, 0.0, -20.0, 10.0, 0.0],
+        [10.0, 20.0, -60.0, 20.0, 10.0, 0.0],
+        [-5.0, -50.0, 0.0, 50.0, 5.0, 0.0],
+        [1.0, 26.0, 66.0, 26.0, 1.0, 0.0],
+    ];
     let mut weights = [0.0; ORDER];
-    weights[0] = 1.0;
-    for degree in 1..ORDER {
-        let mut carried = 0.0;
-        for (cell, weight) in weights.iter_mut().enumerate().take(degree + 1) {
-            let moved = *weight * (t + degree as f64 - cell as f64 - 1.0) * (1.0 / degree as f64);
-            (*weight, carried) = (*weight - moved + carried, moved);
+    for coefficients in POWERS {
+        for cell in 0..ORDER {
+            weights[cell] = weights[cell] * t + coefficients[cell] / 120.0;
         }
     }
     weights

@@ -1,5 +1,6 @@
 use super::view::View;
 use crate::{Annulus, Disk};
+use ravedisk_geometry::Complex64;
 use ravedisk_scattering::observed_phase;
 use std::f64::consts::{PI, TAU};
 
@@ -54,8 +55,10 @@ impl<'a> Midplane<'a> {
         // Angles count from the end of the major axis, so each node has a twin on the far side.
         let index = |along: f64| (along / radius.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0).acos() / step;
         let (first, last) = (index(self.view.along.high + 1e-9).round(), index(self.view.along.low - 1e-9).round());
-        for node in first as u64..last as u64 {
-            let (sin, cos) = ((node as f64 + 0.5) * step).sin_cos();
+        let (mut direction, turn) = (Complex64::cis((first + 0.5) * step), Complex64::cis(step));
+        for _ in first as u64..last as u64 {
+            let (sin, cos) = (direction.im, direction.re);
+            direction *= turn;
             for cos_azimuth in [sin, -sin] {
                 let across = radius * cos_azimuth * self.cos_inclination;
                 if self.view.across.contains(across) {

@@ -7,6 +7,7 @@ use crate::stats::{Sorted, arg_max, band};
 use crate::{Estimate, FitOptions, FitResult};
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use ravedisk_solvers::dense;
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// Draws of a disk's profiles, one a row, at evenly spaced radii.
@@ -56,9 +57,9 @@ pub(crate) fn describe(result: &mut FitResult, profiles: Profiles, options: &Fit
     let belt = structure.spans.get(main).cloned().unwrap_or(0..median.len());
     (derived.rings, derived.gaps) = (structure.rings, structure.gaps);
 
-    let rows = profiles.height.iter().flat_map(|height| height.rows());
+    let rows: Vec<_> = profiles.height.iter().flat_map(|height| height.rows()).collect();
     let (aspects, flarings): (Vec<_>, Vec<_>) =
-        rows.map(|row| shape(profiles.radii, &median, row, belt.clone())).unzip();
+        rows.into_par_iter().map(|row| shape(profiles.radii, &median, row, belt.clone())).unzip();
     let (aspects, vertical) = (Sorted::new(aspects), options.vertical.plugin());
     derived.aspect_ratio = aspects.estimate();
     derived.aspect_ratio_hwhm = derived.aspect_ratio.map(|aspect| aspect.scaled(vertical.hwhm()));
@@ -70,16 +71,16 @@ pub(crate) fn describe(result: &mut FitResult, profiles: Profiles, options: &Fit
 
 /// A belt's mean height over its mean radius, and the slope of log height on log radius, both weighted by flux.
 fn shape(radii: &[f64], brightness: &[f64], height: ArrayView1<f64>, belt: Range<usize>) -> (f64, f64) {
-    let mean = |least: f64, value: &dyn Fn(f64, f64) -> f64| {
-        let known = belt.clone().filter(|&k| height[k] > least && radii[k] > 0.0);
-        let terms = known.map(|k| (radii[k] * brightness[k].max(0.0), value(radii[k], height[k])));
-        let (total, sum) =
-            terms.fold((0.0, 0.0), |(total, sum), (weight, value)| (total + weight, sum + weight * value));
-        sum / total
+    let known = belt.filter(|&k| height[k] >= 0.0 && radii[k] > 0.0);
+    let points: Vec<_> = known.map(|k| (radii[k] * brightness[k].max(0.0), radii[k], height[k])).collect();
+    let logs: Vec<_> =
+        points.iter().filter(|point| point.2 > 0.0).map(|&(weight, r, h)| (weight, r.ln(), h.ln())).collect();
+    let sum = |points: &[(f64, f64, f64)], value: &dyn Fn(f64, f64) -> f64| -> f64 {
+        points.iter().map(|&(weight, r, h)| weight * value(r, h)).sum()
     };
-    let middle = mean(0.0, &|r, _| r.ln());
-    let flaring = mean(0.0, &|r, h| (r.ln() - middle) * h.ln()) / mean(0.0, &|r, _| (r.ln() - middle).powi(2));
-    (mean(-1.0, &|_, h| h) / mean(-1.0, &|r, _| r), flaring)
+    let middle = sum(&logs, &|r, _| r) / sum(&logs, &|_, _| 1.0);
+    let flaring = sum(&logs, &|r, h| (r - middle) * h) / sum(&logs, &|r, _| (r - middle).powi(2));
+    (sum(&points, &|_, h| h) / sum(&points, &|r, _| r), flaring)
 }
 
 #[cfg(test)]

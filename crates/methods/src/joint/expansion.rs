@@ -98,7 +98,7 @@ impl Expansion {
         Workspace {
             coefficients: vec![0.0; self.span.terms() * rings + self.scalars.len()],
             places: vec![(0.0, 0.0); rings],
-            changes: vec![0.0; self.packed.padded()],
+            changes: vec![0.0; self.matrix.ncols()],
             misfits: vec![0.0; self.residual.len()],
             pulls,
         }

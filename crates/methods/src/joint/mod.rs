@@ -105,9 +105,12 @@ impl Method for Joint {
         let (best, light, draws) = if result.detected {
             result.diagnostics.log_evidence = Some(pilot.change_vertical(&options.vertical)?);
             let samples = sample::sample(&pilot, observer)?;
-            let draws = report::describe(&mut result, &pilot, &samples.scenes)?;
-            checks::check(&mut result, &pilot, &samples)?;
-            (pilot.peak.scene.clone(), image::disk(&pilot.peak.scene, observation, options)?, Some(draws))
+            let describe = || -> Result<_, FitError> {
+                let draws = report::describe(&mut result, &pilot, &samples.scenes)?;
+                checks::check(&mut result, &pilot, &samples).map(|()| draws)
+            };
+            let (draws, light) = rayon::join(describe, || image::disk(&pilot.peak.scene, observation, options));
+            (pilot.peak.scene.clone(), light?, Some(draws?))
         } else {
             (describe_empty(&mut result, &pilot)?, Array2::zeros(observation.grid().shape()), None)
         };

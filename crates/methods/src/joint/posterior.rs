@@ -78,6 +78,12 @@ impl Posterior {
 
     /// The Hessian of the cost, with Gauss and Newton's form for the likelihood's part.
     pub(crate) fn curvature(&self, point: &[f64]) -> Array2<f64> {
+        let (of_prior, of_data) =
+            rayon::join(|| self.prior_curvature(point), || dense::gram(self.jacobian(point).view()));
+        of_prior + of_data
+    }
+
+    fn prior_curvature(&self, point: &[f64]) -> Array2<f64> {
         let (mut decoded, mut still) = (self.prior.workspace(), self.expansion.workspace().pulls);
         still.height.fill(0.0);
         still.cos_inclination = 0.0;
@@ -89,7 +95,7 @@ impl Posterior {
             self.prior.pull_back(&point, &mut decoded, &still, row.as_slice_mut().expect("rows are contiguous"));
         }
         let of_prior = slopes(&gradients);
-        (&of_prior + &of_prior.t()) / 2.0 + dense::gram(self.jacobian(point).view())
+        (&of_prior + &of_prior.t()) / 2.0
     }
 
     /// Descend from the leash's anchor by Levenberg and Marquardt's method, until a step gains less than `tolerance`.

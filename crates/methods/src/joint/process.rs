@@ -27,7 +27,7 @@ pub(crate) struct State {
     /// The share of each weight's precision that comes from its prior.
     prior_shares: Vec<f64>,
     weights: Vec<f64>,
-    /// The value on each ring, with padding.
+    /// The value on each ring.
     pub(crate) values: Vec<f64>,
     /// The gradient with respect to those values, which the owner sets.
     pub(crate) pulls: Vec<f64>,
@@ -45,7 +45,7 @@ impl Process {
     }
 
     pub(crate) fn state(&self) -> State {
-        let (each, rings) = (vec![0.0; self.len()], vec![0.0; self.packed.padded()]);
+        let (each, rings) = (vec![0.0; self.len()], vec![0.0; self.basis.ncols()]);
         let [sigmas, widths, prior_shares, weights, sigma_pulls] = [(); 5].map(|()| each.clone());
         State { sigmas, widths, prior_shares, weights, sigma_pulls, values: rings.clone(), pulls: rings }
     }

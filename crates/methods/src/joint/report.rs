@@ -4,7 +4,7 @@ use super::pilot::Pilot;
 use super::scene::{Quantity, Scene};
 use super::setup::Setup;
 use crate::derive::{self, Profiles};
-use crate::stats::{Sorted, band};
+use crate::stats::{Sorted, band, sorted_columns};
 use crate::{
     CompactSource, Constraint, Draws, Estimate, FitError, FitResult, HeightProfile, PhaseResult, RadialProfile,
 };
@@ -80,8 +80,10 @@ pub(crate) fn describe(result: &mut FitResult, pilot: &Pilot, scenes: &[Scene]) 
     result.disk_flux = tally.add("disk_flux", |scene| scene.flux[first..].iter().sum());
     describe_surroundings(result, setup, &mut tally);
 
-    let (radial, height) =
-        (tally.profile(first, Scene::brightness), tally.profile(first, |scene, ring| scene.height[ring]));
+    let (radial, height) = rayon::join(
+        || tally.profile(first, Scene::brightness),
+        || tally.profile(first, |scene, ring| scene.height[ring]),
+    );
     let radii: Vec<f64> = (0..radial.ncols())
         .map(|point| best.radius(first) + best.spacing * point as f64 / SUBDIVISIONS as f64)
         .collect();
@@ -100,8 +102,7 @@ pub(crate) fn describe(result: &mut FitResult, pilot: &Pilot, scenes: &[Scene]) 
         r_arcsec: radii.clone(),
         ..Default::default()
     };
-    for (ring, column) in height.columns().into_iter().enumerate() {
-        let draws = Sorted::new(column.iter().copied());
+    for (ring, draws) in sorted_columns(height.view()).into_iter().enumerate() {
         let estimate = draws.estimate().filter(|_| shines(ring));
         let is_limit = estimate.is_some() && is_unresolved(&draws);
         profile.value.push(estimate.map(|height| height.value));

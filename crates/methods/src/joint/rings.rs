@@ -6,11 +6,13 @@
 use super::scene::Scene;
 use ravedisk_geometry::{Complex64, Frequency};
 use ravedisk_vertical::VerticalDistribution;
+use rayon::prelude::*;
 use std::f64::consts::{PI, TAU};
 
 /// Harmonics are handled this many at a time.
 const LANES: usize = 8;
 const MOST_HARMONICS: usize = 6 * LANES;
+const MODES_PER_TASK: usize = 256;
 type Lanes = [f32; LANES];
 
 /// A function at even steps from zero, with the rise to the next step.
@@ -181,34 +183,41 @@ impl<'a> View<'a> {
         let rings: Vec<[f32; 3]> = bright
             .map(|ring| [scene.flux[ring] / total, scene.radius(ring), scene.height[ring]].map(|value| value as f32))
             .collect();
-        let modes = self.radial.iter().zip(&self.vertical);
         let blocks = self.harmonics.len();
         if blocks == 0 {
             let term = |radial: f32, vertical: f32, &[flux, radius, height]: &[f32; 3]| {
                 flux * table.at(vertical * height) * self.bessel.zeroth.at(radial * radius)
             };
+            let modes = self.radial.par_iter().zip(&self.vertical).with_min_len(MODES_PER_TASK);
             return Sums::Isotropic(modes.map(|(&a, &b)| rings.iter().map(|ring| term(a, b, ring)).sum()).collect());
         }
         let mut terms = self.directions.clone();
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for ((radial, vertical), terms) in modes.zip(terms.chunks_exact_mut(blocks)) {
-                    let mut sums = [[0.0; LANES]; MOST_HARMONICS / LANES];
-                    for [flux, radius, height] in &rings {
-                        let weight = flux * table.at(vertical * height);
-                        let (below, above, share) = self.bessel.orders_around(radial * radius);
-                        for block in 0..blocks {
-                            let (below, above, sums) = (below[block], above[block], &mut sums[block]);
-                            for lane in 0..LANES {
-                                sums[lane] += weight * (below[lane] + share * (above[lane] - below[lane]));
+        let tasks = self.radial.par_chunks(MODES_PER_TASK).zip(self.vertical.par_chunks(MODES_PER_TASK));
+        tasks.zip(terms.par_chunks_mut(MODES_PER_TASK * blocks)).for_each(|((radial, vertical), terms)| {
+            pulp::Arch::new().dispatch(
+                #[inline(always)]
+                || {
+                    for ((radial, vertical), terms) in radial.iter().zip(vertical).zip(terms.chunks_exact_mut(blocks)) {
+                        let mut sums = [[0.0; LANES]; MOST_HARMONICS / LANES];
+                        for [flux, radius, height] in &rings {
+                            let weight = flux * table.at(vertical * height);
+                            let (below, above, share) = self.bessel.orders_around(radial * radius);
+                            for block in 0..blocks {
+                                let (below, above, sums) = (below[block], above[block], &mut sums[block]);
+                                for lane in 0..LANES {
+                                    sums[lane] += weight * (below[lane] + share * (above[lane] - below[lane]));
+                                }
                             }
                         }
+                        terms
+                            .as_flattened_mut()
+                            .iter_mut()
+                            .zip(sums.as_flattened())
+                            .for_each(|(term, sum)| *term *= sum);
                     }
-                    terms.as_flattened_mut().iter_mut().zip(sums.as_flattened()).for_each(|(term, sum)| *term *= sum);
-                }
-            },
-        );
+                },
+            );
+        });
         Sums::ByOrder { blocks, terms }
     }
 }

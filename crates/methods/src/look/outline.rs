@@ -3,6 +3,7 @@
 use super::map::SignalMap;
 use crate::FitOptions;
 use ravedisk_geometry::{Degrees, GeometryError, Observation, Orientation, SkyOffset};
+use rayon::prelude::*;
 
 /// Half the width of a map, in cells.
 const MAP_CELLS: f64 = 64.0;
@@ -116,7 +117,7 @@ impl<'a> Search<'a> {
 
     /// The best of a grid of shapes about `center`, refined.
     fn about(&self, center: SkyOffset) -> Outline {
-        let shapes = AXIS_RATIOS.into_iter().map(|axis_ratio| {
+        let shapes = AXIS_RATIOS.into_par_iter().map(|axis_ratio| {
             let turns = if self.options.pa.value().is_some() { 1.0 } else { (50.0 * (1.0 - axis_ratio)).round() };
             let angle = |turn: i32| self.options.pa.value().unwrap_or(Degrees(180.0 * f64::from(turn) / turns));
             let outline = |turn| self.scored(Outline { center, pa: angle(turn), axis_ratio, extent: 0.0, score: 0.0 });
@@ -124,7 +125,8 @@ impl<'a> Search<'a> {
         });
         let mut shapes: Vec<_> = shapes.collect();
         shapes.sort_by(|a, b| b.score.total_cmp(&a.score));
-        better(self.refined(shapes[0]), self.refined(shapes[1]))
+        let (first, second) = rayon::join(|| self.refined(shapes[0]), || self.refined(shapes[1]));
+        better(first, second)
     }
 
     /// Climb along each free coordinate, in steps that halve.

@@ -42,15 +42,16 @@ impl Metric {
             // The present metric counts for as much as this many draws.
             gram(product(frame.t(), values.view()).view()) + Array2::<f64>::eye(size) * (0.2 * size as f64)
         };
-        let (points, gradients) = (scatter(|draw| &draw.point, &self.dual), scatter(|draw| &draw.gradient, &self.root));
+        let (points, gradients) =
+            rayon::join(|| scatter(|draw| &draw.point, &self.dual), || scatter(|draw| &draw.gradient, &self.root));
         let sandwich = |bread: &Array2<f64>, filling: &Array2<f64>| {
             product(product(bread.view(), filling.view()).view(), bread.view())
         };
         let half = power(&points, 0.5);
         let mean = sandwich(&half, &power(&sandwich(&half, &gradients), -0.5));
         let Some(factor) = Cholesky::new(mean.view()) else { return self.clone() };
-        let root = product(self.root.view(), power(&mean, 0.5).view());
-        let dual = product(self.dual.view(), power(&mean, -0.5).view());
+        let moved = |frame: &Array2<f64>, exponent: f64| product(frame.view(), power(&mean, exponent).view());
+        let (root, dual) = rayon::join(|| moved(&self.root, 0.5), || moved(&self.dual, -0.5));
         Self::new(root, dual, self.log_volume + factor.log_determinant() / 2.0)
     }
 
@@ -68,11 +69,8 @@ impl Metric {
         self.root.row(coordinate).dot(&self.root.row(coordinate)).sqrt()
     }
 
-    /// A momentum, padded with zeros as [`Self::velocity`] needs.
     pub(super) fn draw_momentum(&self, random: &mut RandomStream) -> Vec<f64> {
-        let mut momentum = self.dual.dot(&self.normal(random)).to_vec();
-        momentum.resize(self.covariance.padded(), 0.0);
-        momentum
+        self.dual.dot(&self.normal(random)).to_vec()
     }
 
     pub(super) fn velocity(&self, momentum: &[f64], out: &mut [f64]) {
