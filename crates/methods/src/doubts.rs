@@ -1,13 +1,17 @@
 //! Warnings that hold for any method.
 
-use crate::{Constraint, Estimate, FitOptions, FitResult};
-use ravedisk_geometry::{Degrees, SkyOffset};
+use crate::{CompactSource, Constraint, Estimate, FitOptions, FitResult, Ring};
+use ravedisk_geometry::{Degrees, Orientation, SkyOffset};
+use std::f64::consts::TAU;
 
-/// A sentence for each way in which the fitted geometry is at odds with what the user said.
-///
-/// `origin_is_known` says whether offsets count from where the star should be.
-pub(crate) fn about_geometry(result: &FitResult, options: &FitOptions, origin_is_known: bool) -> Vec<String> {
-    let geometry = &result.geometry;
+/// A sentence for each doubt. `origin_is_known` says whether offsets count from where the star should be.
+pub(crate) fn about(result: &FitResult, options: &FitOptions, origin_is_known: bool) -> Vec<String> {
+    let expects_center = origin_is_known && options.offset == Constraint::Free;
+    let far = expects_center.then(|| far_from_star(result)).flatten();
+    contradicted_priors(result, options).chain(far).chain(source_on_ring(result)).collect()
+}
+
+fn contradicted_priors(result: &FitResult, options: &FitOptions) -> impl Iterator<Item = String> {
     let angle = |given: Constraint<Degrees>, found: Option<Estimate>| match (given, found) {
         (Constraint::Prior { mean, sigma }, Some(found)) => {
             ((found.value - mean.0 + 90.0).rem_euclid(180.0) - 90.0).abs() / sigma.0
@@ -19,26 +23,47 @@ pub(crate) fn about_geometry(result: &FitResult, options: &FitOptions, origin_is
         _ => 0.0,
     };
     let pulls = [
-        ("--pa", angle(options.pa, geometry.pa_deg)),
-        ("--inc", angle(options.inclination, geometry.inclination_deg)),
+        ("--pa", angle(options.pa, result.geometry.pa_deg)),
+        ("--inc", angle(options.inclination, result.geometry.inclination_deg)),
         ("--star-flux", star),
     ];
-    let conflict = |(flag, pull): (&str, f64)| {
-        format!(
-            "The image pulls the fit {pull:.1}σ from the prior of {flag}, so the two disagree; check it, or leave it out."
-        )
-    };
-    let mut warnings: Vec<_> = pulls.into_iter().filter(|(_, pull)| *pull > 3.0).map(conflict).collect();
+    pulls.into_iter().filter(|(_, pull)| *pull > 3.0).map(|(flag, pull)| {
+        format!("The image pulls the fit {pull:.1}σ from the prior of {flag}, so the two disagree; check it, or leave it out.")
+    })
+}
 
-    let center = geometry.offset_east_arcsec.zip(geometry.offset_north_arcsec);
-    let offset =
-        center.map_or(0.0, |(east, north)| SkyOffset::new(east.value, north.value).distance(Default::default()).0);
-    let size = result.derived.peak_radius_arcsec.map_or(0.0, |radius| radius.value);
-    let beam = result.beam.map_or(0.0, |beam| beam.major.0);
-    if origin_is_known && options.offset == Constraint::Free && offset > size + 2.0 * beam {
-        warnings.push(format!(
+fn far_from_star(result: &FitResult) -> Option<String> {
+    let offset = orientation(result)?.center.distance(SkyOffset::default()).0;
+    (offset > result.derived.peak_radius_arcsec?.value + 2.0 * result.beam?.major.0).then(|| {
+        format!(
             "What was fitted lies {offset:.3}″ from where the star was expected, and may be a background source; to look for a disk there instead, give --offset 0,0."
-        ));
-    }
-    warnings
+        )
+    })
+}
+
+/// No image can tell a galaxy behind a ring from a bright patch of it.
+fn source_on_ring(result: &FitResult) -> Option<String> {
+    const AZIMUTHS: i32 = 360;
+    let (frame, beam) = (orientation(result)?, result.beam?.major.0);
+    let touches = |source: &CompactSource, ring: &Ring| {
+        let (along, across) = frame.to_disk(SkyOffset::new(source.east_arcsec.value, source.north_arcsec.value));
+        let (radius, width) = (ring.peak_radius_arcsec.value, ring.fwhm_arcsec.map_or(0.0, |fwhm| fwhm.value));
+        let flattening = frame.inclination.radians().cos();
+        let mut azimuths = (0..AZIMUTHS).map(|step| (TAU * f64::from(step) / f64::from(AZIMUTHS)).sin_cos());
+        azimuths
+            .any(|(sin, cos)| (along - radius * cos).hypot(across - radius * sin * flattening) < (width + beam) / 2.0)
+    };
+    let is_on_ring = result.sources.iter().any(|source| result.derived.rings.iter().any(|ring| touches(source, ring)));
+    is_on_ring.then(|| {
+        "A compact source lies on the disk, and was left out of it. If it is the disk's own dust, the two sides differ."
+            .to_owned()
+    })
+}
+
+fn orientation(FitResult { geometry, .. }: &FitResult) -> Option<Orientation> {
+    Some(Orientation {
+        pa: Degrees(geometry.pa_deg?.value),
+        inclination: Degrees(geometry.inclination_deg?.value),
+        center: SkyOffset::new(geometry.offset_east_arcsec?.value, geometry.offset_north_arcsec?.value),
+    })
 }

@@ -122,7 +122,7 @@ impl Method for Joint {
                 .warnings
                 .push("The sky around the disk is not at zero, so a constant background was fitted.".to_owned());
         }
-        result.warnings.extend(doubts::about_geometry(&result, options, survey.origin_is_known));
+        result.warnings.extend(doubts::about(&result, options, survey.origin_is_known));
         result.sources.extend_from_slice(&pilot.setup.field_sources);
         let mut spots = [best.sources.as_slice(), &[best.placed_star()]].concat();
         spots.extend(pilot.setup.field_sources.iter().map(Spot::from));

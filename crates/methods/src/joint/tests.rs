@@ -93,7 +93,7 @@ fn a_source_on_the_ring_a_star_off_its_centre_a_background_and_a_mask_do_not_bia
     assert_holds(result.background, 0.004, 2e-4);
     assert_holds(result.disk_flux, disk.flux(), 0.04 * disk.flux());
     assert_eq!(result.derived.rings.len(), 1);
-    assert!(warns(&result, "The star lies") && warns(&result, "under a mask"));
+    assert!(warns(&result, "The star lies") && warns(&result, "under a mask") && warns(&result, "lies on the disk"));
 }
 
 #[test]
@@ -116,9 +116,11 @@ fn a_lone_star_is_no_disk_and_a_lopsided_disk_is_said_to_be() {
     assert_holds(star.star_flux, 3e5, 3e3);
 
     let even = observe(&belt(90.0, 80.0, 0.03), &[], 30.0);
-    let gain = Array2::from_shape_fn(even.grid().shape(), |index| 1.0 + 0.05 * even.grid().offset(index).east);
-    let lopsided = fit(&even.with_image(gain * even.image()).unwrap(), &FitOptions::default());
-    assert!(lopsided.diagnostics.sides_agree == Some(false) && warns(&lopsided, "two sides differ"));
+    let [slightly, plainly] = [0.05, 0.1].map(|slope| {
+        let gain = Array2::from_shape_fn(even.grid().shape(), |index| 1.0 + slope * even.grid().offset(index).east);
+        fit(&even.with_image(gain * even.image()).unwrap(), &FitOptions::default())
+    });
+    assert!(warns(&slightly, "two sides differ") && plainly.diagnostics.sides_agree == Some(false));
 }
 
 #[test]

@@ -228,9 +228,9 @@ impl<'a> RadialFit<'a> {
     fn flux_correction(&self, brightness: &Array1<f64>, star: f64) -> f64 {
         let (model, data) = (self.responses.dot(brightness), &self.data - self.starlight(star));
         // Where the model is dark, the image adds only noise, or an interferometer's negative bowl.
-        let least = 0.02 * model.fold(0.0, |peak, &flux| flux.max(peak));
-        let lit = self.seen.iter().filter(|&&cell| model[cell] > least);
-        let total = |curve: &Array1<f64>| lit.clone().map(|&cell| curve[cell]).sum::<f64>();
+        let bright = 0.04 * model.fold(0.0, |peak, &flux| flux.max(peak));
+        let weight = |cell: usize| (model[cell] / bright).clamp(0.0, 1.0);
+        let total = |curve: &Array1<f64>| self.seen.iter().map(|&cell| weight(cell) * curve[cell]).sum::<f64>();
         let factor = total(&data) / total(&model);
         if factor.is_finite() { factor.clamp(0.5, 2.0) } else { 1.0 }
     }

@@ -43,7 +43,7 @@ pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysi
     result.diagnostics = checks::diagnostics(job, analysis);
     let warnings = checks::warnings(job, analysis, &result);
     result.warnings.extend(warnings);
-    result.warnings.extend(crate::doubts::about_geometry(&result, job.options, observation.origin_is_known()));
+    result.warnings.extend(crate::doubts::about(&result, job.options, observation.origin_is_known()));
     Fit::new(result, model(job, observation, analysis))
 }
 
