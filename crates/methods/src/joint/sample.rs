@@ -16,6 +16,8 @@ const CHAINS: usize = 4;
 const WARM_UP: [usize; 3] = [15, 25, 45];
 /// Sampling goes on for up to this many times the draws asked for, until it has converged.
 const MOST_BATCHES: usize = 4;
+/// With an expansion of fewer numbers than this, draws are so cheap that four times as many may be taken.
+const SMALL_EXPANSION: usize = 40_000;
 
 pub(crate) struct Samples {
     pub(crate) scenes: Vec<Scene>,
@@ -56,6 +58,7 @@ pub(crate) fn sample(pilot: &Pilot, observer: &dyn Observer) -> Result<Samples, 
     }
     sampler.warm_up(&posterior, 15, false);
     let mut chains = vec![Vec::new(); CHAINS];
+    let most_batches = MOST_BATCHES * if posterior.expansion.matrix.len() < SMALL_EXPANSION { 4 } else { 1 };
     let mut batches = 0;
     let convergence = loop {
         observer.step(STAGE, stages - 1, stages)?;
@@ -63,7 +66,8 @@ pub(crate) fn sample(pilot: &Pilot, observer: &dyn Observer) -> Result<Samples, 
         chains.iter_mut().zip(more).for_each(|(chain, more)| chain.extend(decode(&posterior, &more)));
         let convergence = convergence(&chains, &peak.scene);
         batches += 1;
-        if (convergence.r_hat < 1.05 && convergence.effective_draws > 100.0) || batches == MOST_BATCHES {
+        let (r_hat, draws) = if batches < MOST_BATCHES { (1.05, 100.0) } else { (1.08, 60.0) };
+        if (convergence.r_hat < r_hat && convergence.effective_draws > draws) || batches == most_batches {
             break convergence;
         }
     };

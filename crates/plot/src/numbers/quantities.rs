@@ -110,9 +110,9 @@ impl Table<'_> {
         let label = |measure: &str| format!("Aspect ratio, {measure}/r");
         if let Some(limit) = derived.aspect_ratio_upper_limit {
             let bound = |factor: f64| Some(Reading::limit("<", limit * factor, ""));
-            self.row(&label(measure), bound(1.0)).note("95% limit for the whole belt").key();
+            self.row(&label(measure), bound(1.0)).note("95%").key();
             let hwhm = height.filter(|_| measure != "HWHM").and_then(|height| bound(height.hwhm_per_height));
-            self.row(&label("HWHM"), hwhm).note("95% limit for the whole belt").key();
+            self.row(&label("HWHM"), hwhm).note("95%").key();
         } else {
             self.estimate(&label(measure), derived.aspect_ratio, "").key();
             self.estimate(&label("HWHM"), derived.aspect_ratio_hwhm.filter(|_| measure != "HWHM"), "").key();

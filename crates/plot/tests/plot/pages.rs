@@ -18,8 +18,8 @@ fn numbers_carry_their_units_and_say_if_they_were_fixed() {
 fn an_unresolved_height_is_given_only_as_a_limit() {
     let mut result = full_result();
     result["derived"]["aspect_ratio_upper_limit"] = json!(0.1);
-    assert_eq!(value(result.clone(), "Aspect ratio, σ/r").unwrap(), "< 0.100 (95% limit for the whole belt)");
-    assert_eq!(value(result, "Aspect ratio, HWHM/r").unwrap(), "< 0.118 (95% limit for the whole belt)");
+    assert_eq!(value(result.clone(), "Aspect ratio, σ/r").unwrap(), "< 0.100 (95%)");
+    assert_eq!(value(result, "Aspect ratio, HWHM/r").unwrap(), "< 0.118 (95%)");
 }
 
 #[test]
