@@ -229,3 +229,13 @@ fn annuli_drawn_apart_are_those_drawn_alone() {
         }
     }
 }
+
+#[test]
+fn a_thin_ring_of_any_radius_keeps_the_flux_on_its_minor_axis() {
+    for (step, inclination) in (0..40).zip(INCLINATIONS.into_iter().cycle()) {
+        let radius = 0.3 + 0.037 * f64::from(step);
+        let disk = Disk::new(vec![annulus(radius, radius, 0.0)], tilted(inclination));
+        let flux = Exact.render(&disk, &grid(), &psf(), 0).sum();
+        assert!((flux - 2.0).abs() < 1e-4, "{flux} at {radius}″ and {inclination}°");
+    }
+}

@@ -36,8 +36,10 @@ impl Span {
         (self.high - other.low).max(other.high - self.low)
     }
 
+    /// A ring touches the ends of its own span, so rounding must not push it out.
     pub(super) fn contains(self, value: f64) -> bool {
-        (self.low..=self.high).contains(&value)
+        let slack = 1e-9 * (self.high - self.low);
+        (self.low - slack..=self.high + slack).contains(&value)
     }
 
     /// The least and the greatest magnitude.
