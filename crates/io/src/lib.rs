@@ -41,7 +41,4 @@ pub use output::{
     OutputFolder, Table, draws_fits, folder_name, height_table, parse_result, radial_table, read_result, result_json,
     write_file, write_fits,
 };
-pub use text::{
-    TextRow, TextTable, nearest, normal_key, parse_curve, parse_toml, read_curve, read_named_curve, read_text,
-    read_toml,
-};
+pub use text::{TextRow, TextTable, nearest, normal_key, parse_curve, parse_toml, read_curve, read_text, read_toml};

@@ -54,7 +54,6 @@ impl OutputFolder {
     }
 
     /// Whether every file of the fit that was written here is still here.
-    #[doc(hidden)]
     pub fn is_whole(&self) -> bool {
         self.listed().iter().all(|name| NOT_OF_A_FIT.contains(&name.as_str()) || self.path.join(name).is_file())
     }

@@ -7,14 +7,9 @@ pub(super) const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 
 type Curve = (Vec<f64>, Vec<f64>);
 
-/// A file of two columns of numbers: see [`parse_curve`].
-pub fn read_curve(path: &Path) -> Result<(Vec<f64>, Vec<f64>)> {
-    in_file(path, || parse_curve(&read_text(path)?))
-}
-
-/// As [`read_curve`], with the columns in the order of `names` if the header says that they are the other way round.
-#[doc(hidden)]
-pub fn read_named_curve(path: &Path, names: [&str; 2]) -> Result<(Vec<f64>, Vec<f64>)> {
+/// A file of two columns of numbers, as in [`parse_curve`]. They come in the order of `names` even if the file's header
+/// says that they are the other way round.
+pub fn read_curve(path: &Path, names: [&str; 2]) -> Result<(Vec<f64>, Vec<f64>)> {
     in_file(path, || {
         let text = read_text(path)?;
         let text = plain(&text);

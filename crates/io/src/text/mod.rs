@@ -7,7 +7,7 @@ mod number;
 mod settings;
 mod table;
 
-pub use curve::{parse_curve, read_curve, read_named_curve};
+pub use curve::{parse_curve, read_curve};
 pub use decode::read_text;
 pub use settings::{parse_toml, read_toml};
 pub use table::{TextRow, TextTable};

@@ -1,5 +1,5 @@
 use crate::support::*;
-use ravedisk_io::{TextTable, parse_curve, parse_toml, read_named_curve, read_text};
+use ravedisk_io::{TextTable, parse_curve, parse_toml, read_curve, read_text};
 
 #[test]
 fn every_encoding_gives_the_same_text() {
@@ -104,7 +104,7 @@ fn a_bad_first_row_is_not_taken_for_a_header() {
 #[test]
 fn a_header_says_which_column_is_which() {
     let scratch = Scratch::new();
-    let read = |header: &str, names| read_named_curve(&scratch.file("table", format!("{header}\n1,2\n3,4")), names);
+    let read = |header: &str, names| read_curve(&scratch.file("table", format!("{header}\n1,2\n3,4")), names);
     let (layer, phase) = (["z", "density"], ["angle_deg", "value"]);
     for header in ["density,z", "# Density Z", "\"rho(z)\",\"Height [au]\"", "density,z\n1/m3,au", "y,x"] {
         assert_eq!(read(header, layer).unwrap(), (vec![2.0, 4.0], vec![1.0, 3.0]), "{header}");

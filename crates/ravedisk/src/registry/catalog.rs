@@ -1,6 +1,6 @@
 use super::Spec;
 use crate::error::{in_plain_words, suggestion};
-use ravedisk_io::{normal_key, read_named_curve};
+use ravedisk_io::{normal_key, read_curve};
 use ravedisk_plugin::{Choice, Plugin, PluginError, name_of};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
@@ -82,7 +82,7 @@ where
             if let Some(known) = defaults.keys().find(|known| normal_key(known) == normal_key(&key)) {
                 complete.fields.insert(known.clone(), value);
             } else if let (Spec::FILE, Some(path), [first, second]) = (key.as_str(), value.as_str(), lists.as_slice()) {
-                let (x, y) = read_named_curve(Path::new(path), [first, second])
+                let (x, y) = read_curve(Path::new(path), [first, second])
                     .map_err(|error| PluginError::Invalid(error.to_string()))?;
                 complete.fields.extend([(first.clone(), x.into()), (second.clone(), y.into())]);
             } else {
