@@ -4,6 +4,7 @@ use crate::stats::robust_rms;
 use ndarray::{Array2, ArrayView2, Axis, Zip, s};
 use ravedisk_geometry::{Frequency, GeometryError, Grid, Observation, Pixel, SkyOffset};
 use std::f64::consts::{LN_2, TAU};
+use std::ops::Range;
 
 /// A coarse grid, and the weights that average pixels into it.
 #[derive(Debug, Clone)]
@@ -119,6 +120,18 @@ pub(crate) fn pixel_bounds(grid: &Grid, center: SkyOffset, radius: f64) -> ([usi
     };
     let (rows, columns) = (span(middle.row, rows, grid.shape().0), span(middle.column, columns, grid.shape().1));
     ([rows.0, columns.0], [rows.1, columns.1])
+}
+
+/// The pixels whose distance from `center`, in units of `beam`, is within `beams`.
+pub(crate) fn pixels_around(
+    grid: Grid,
+    center: SkyOffset,
+    beam: f64,
+    beams: Range<f64>,
+) -> impl Iterator<Item = (usize, usize)> {
+    let (first, end) = pixel_bounds(&grid, center, beams.end * beam);
+    let pixels = (first[0]..end[0]).flat_map(move |row| (first[1]..end[1]).map(move |column| (row, column)));
+    pixels.filter(move |&pixel| beams.contains(&(grid.offset(pixel).distance(center).0 / beam)))
 }
 
 /// How many rows and columns a circle reaches from its middle.

@@ -11,6 +11,22 @@ pub(crate) fn about(result: &FitResult, options: &FitOptions, origin_is_known: b
     contradicted_priors(result, options).chain(far).chain(source_on_ring(result)).collect()
 }
 
+/// Whether this `share` of a model's flux on no valid pixel calls for a warning, and the warning.
+pub(crate) fn unseen_flux(share: f64) -> (bool, String) {
+    let percent = 100.0 * share;
+    let warning =
+        format!("{percent:.0}% of the model's flux lies off the image or under a mask, and is inferred from symmetry.");
+    (share > 0.05, warning)
+}
+
+/// The warning for a disk that is cut off at `r_max`, by the image's edge if it `runs_off`.
+pub(crate) fn still_bright(r_max: f64, runs_off: bool) -> String {
+    let cause = if runs_off { "it runs off the image" } else { "--r-max ends it" };
+    format!(
+        "The disk is still bright at {r_max:.3}″, where {cause}. What lies beyond is missing from the flux, and near edge-on it adds to the inner profile."
+    )
+}
+
 fn contradicted_priors(result: &FitResult, options: &FitOptions) -> impl Iterator<Item = String> {
     let angle = |given: Constraint<Degrees>, found: Option<Estimate>| match (given, found) {
         (Constraint::Prior { mean, sigma }, Some(found)) => {

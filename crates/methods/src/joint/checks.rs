@@ -5,6 +5,7 @@ use super::residuals::{Residuals, asymmetry_sigma, inflation};
 use super::sample::Samples;
 use super::setup::LEAST_TOLERANCE;
 use crate::cells::reach_in_pixels;
+use crate::doubts::{still_bright, unseen_flux};
 use crate::noise::LargeScale;
 use crate::stats::arg_max;
 use crate::{FitError, FitResult};
@@ -44,11 +45,8 @@ pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) ->
             samples.expansion_error
         ),
     );
-    let widened = if setup.tolerance > LEAST_TOLERANCE {
-        "; the intervals are widened to match, but may miss a systematic error"
-    } else {
-        ""
-    };
+    let widened =
+        if model.is_loose { "; the intervals are widened to match, but may miss a systematic error" } else { "" };
     warn(
         misfit.is_significant(),
         format!(
@@ -58,21 +56,11 @@ pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) ->
     );
     warn(!sides_agree, format!("The disk's two sides differ by {asymmetry:.1}σ; the profiles are their average."));
     warn(best.enclosing(0.5) < 0.75 * model.resolution, "The disk is barely resolved: half of its flux lies within one beam of the centre. Trust its total flux with the star's, but not its shape.".to_owned());
-    let unseen = unseen_share(pilot)?;
-    warn(
-        unseen > 0.05,
-        format!(
-            "{:.0}% of the model's flux lies off the image or under a mask, and is inferred from symmetry.",
-            100.0 * unseen
-        ),
-    );
+    let (is_unseen, warning) = unseen_flux(unseen_share(pilot)?);
+    warn(is_unseen, warning);
     warn(
         best.enclosing(0.97) > best.r_max() - model.resolution,
-        format!(
-            "The disk is still bright at {:.3}″, where {}. What lies beyond is missing from the flux, and near edge-on it adds to the inner profile.",
-            best.r_max(),
-            if setup.options.r_max.is_some() { "--r-max ends it" } else { "it runs off the image" }
-        ),
+        still_bright(best.r_max(), setup.options.r_max.is_none()),
     );
     if let Some(rival) = &pilot.rival {
         warn(

@@ -47,7 +47,7 @@ impl Pilot {
         if !setup.field_sources.is_empty() {
             model = setup.model(&widest)?;
         }
-        let star = bright_star(&setup.survey, &model).filter(|_| setup.has_star);
+        let star = setup.has_star.then(|| bright_star(&setup.survey, &model)).flatten();
         // Tied to the disk's centre, a bright star would drag an eccentric ring along with it.
         setup.star_is_free = star.is_some();
         for start in groups.iter_mut().flatten() {

@@ -39,7 +39,8 @@ pub(crate) fn measure(survey: &Survey, model: &Model, start: SkyOffset) -> Optio
         weighted(&|cell| image[model.canvas.place(cell)])
     };
     let data = weighted(&|cell| survey.values[cell]);
-    let noise = survey.noise.covariance.among(&cells);
+    let offsets: Vec<_> = cells.iter().map(|&(row, column)| [row as isize, column as isize]).collect();
+    let noise = survey.noise.covariance.matrix(&offsets, 0.0);
     let (SkyOffset { mut east, mut north }, mut found) = (start, None);
     for _ in 0..5 {
         let own = unit_image(east, north);

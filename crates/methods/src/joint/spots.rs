@@ -18,8 +18,8 @@ pub(crate) fn before_fit(setup: &mut Setup, model: &Model) -> Vec<Spot> {
     let (Footprint { frame, radius, half_width }, margin) = (model.footprint, 1.5 * model.resolution);
     // The wings of one at the edge would wrap round the canvas.
     let is_well_within = Footprint { frame, radius: radius - margin, half_width: half_width - margin }.test();
-    let plain = setup.survey.plain_sources().into_iter().filter(|_| setup.settings.sources);
-    let (near, far): (Vec<_>, Vec<_>) = plain.partition(|peak| is_well_within(peak.0));
+    let plain = if setup.settings.sources { setup.survey.plain_sources() } else { Vec::new() };
+    let (near, far): (Vec<_>, Vec<_>) = plain.into_iter().partition(|peak| is_well_within(peak.0));
     for (place, _) in far.into_iter().take(MOST_FIELD_SOURCES) {
         setup.field_sources.extend(points::measure(&setup.survey, model, place));
         setup.survey.cells_around(place, 0.0..2.2).into_iter().for_each(|cell| setup.survey.values[cell] = f64::NAN);

@@ -1,11 +1,10 @@
 //! A map of signal over noise that needs no model of the disk.
 
-use crate::cells::{Cells, mask_spikes, pixel_bounds, smooth};
+use crate::cells::{Cells, mask_spikes, pixels_around, smooth};
 use crate::noise::RadialPattern;
 use crate::stats::{arg_max, quantile, robust_rms};
 use ndarray::{Array2, Axis, Slice};
 use ravedisk_geometry::{Fft2, GeometryError, Observation, Pixel, SkyOffset, fast_length};
-use std::ops::Range;
 
 /// The smoothed image in units of its noise, compressed so that no bright point outweighs a faint disk.
 #[derive(Clone)]
@@ -53,11 +52,7 @@ impl SignalMap {
         const MOST: usize = 30;
         let (grid, beam) = (self.cells.grid, self.cells.resolution.max(2.0 * self.cells.grid.pixel_size().0));
         let snr = self.values.mapv(|value| 3.0 * (value / 3.0).sinh());
-        let around = |place: SkyOffset, beams: Range<f64>| {
-            let (first, end) = pixel_bounds(&grid, place, beams.end * beam);
-            let cells = (first[0]..end[0]).flat_map(move |row| (first[1]..end[1]).map(move |column| (row, column)));
-            cells.filter(move |&cell| beams.contains(&(grid.offset(cell).distance(place).0 / beam)))
-        };
+        let around = |place, beams| pixels_around(grid, place, beam, beams);
         let is_source = |&(cell, &peak): &((usize, usize), &f64)| {
             let is_below = |beams, limit: f64| !around(grid.offset(cell), beams).any(|other| snr[other] > limit);
             peak > 12.0

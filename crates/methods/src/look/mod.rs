@@ -65,15 +65,15 @@ pub(crate) fn first_look(observation: &Observation, options: &FitOptions) -> Res
         None => crate::joint::look_closer(survey, options)?,
     };
     let CloserLook { survey, orientation, detection_sigma, sources, background } = closer;
-    let beam = survey.cells.resolution;
-    let r_max = options.r_max.unwrap_or(Arcsec((outline.extent + beam / 2.0).min(survey.reach())));
+    let (beam, reach) = (survey.cells.resolution, survey.reach());
+    let r_max = options.r_max.unwrap_or(Arcsec((outline.extent + beam / 2.0).min(reach)));
     let axis_ratio = outline.axis_ratio.max(orientation.inclination.radians().cos());
     Ok(FirstLook {
         noise: survey.noise.noise,
         noise_scale: survey.noise.pixel_scale(&survey.observation),
         orientation,
         r_max,
-        runs_off: options.r_max.is_none() && outline.extent + beam / 2.0 > survey.reach(),
+        runs_off: options.r_max.is_none() && outline.extent + beam / 2.0 > reach,
         half_thickness: Arcsec(axis_ratio * r_max.0 + 1.5 * beam),
         detection_sigma,
         detected: detection_sigma > DETECTION_THRESHOLD,

@@ -2,7 +2,7 @@
 
 use super::field::Field;
 use super::outline::Outline;
-use crate::cells::{Cells, pixel_bounds, smooth};
+use crate::cells::{Cells, pixels_around, smooth};
 use crate::noise::NoiseModel;
 use crate::stats::{interpolate, quantile};
 use crate::{FitError, FitOptions};
@@ -103,11 +103,8 @@ impl Survey {
 
     /// The unmasked cells whose distance from `place`, in resolution elements, lies in a range.
     pub(crate) fn cells_around(&self, place: SkyOffset, beams: Range<f64>) -> Vec<(usize, usize)> {
-        let (grid, beam) = (&self.cells.grid, self.cells.resolution);
-        let (first, end) = pixel_bounds(grid, place, beams.end * beam);
-        let cells = (first[0]..end[0]).flat_map(|row| (first[1]..end[1]).map(move |column| (row, column)));
         let is_valid = |cell: &(usize, usize)| (self.values[*cell] / self.noise.scale[*cell]).is_finite();
-        cells.filter(is_valid).filter(|&cell| beams.contains(&(grid.offset(cell).distance(place).0 / beam))).collect()
+        pixels_around(self.cells.grid, place, self.cells.resolution, beams).filter(is_valid).collect()
     }
 
     /// The image less the median of each of the outline's rings.

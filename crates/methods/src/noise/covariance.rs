@@ -45,16 +45,7 @@ impl Covariance {
         Array2::from_shape_fn((offsets.len(), offsets.len()), |(a, b)| {
             let (later, earlier) = (offsets[a].max(offsets[b]), offsets[a].min(offsets[b]));
             let lag = [(later[0] - earlier[0]) as usize, (later[1] - earlier[1] + LAGS) as usize];
-            self.lags[lag] + if a == b { floor } else { 0.0 }
-        })
-    }
-
-    /// The covariance matrix of these cells.
-    pub(crate) fn among(&self, cells: &[(usize, usize)]) -> Array2<f64> {
-        Array2::from_shape_fn((cells.len(), cells.len()), |(a, b)| {
-            let (later, earlier) = (cells[a].max(cells[b]), cells[a].min(cells[b]));
-            let column = (later.1 + LAGS as usize).wrapping_sub(earlier.1);
-            self.lags.get((later.0 - earlier.0, column)).copied().unwrap_or(0.0)
+            self.lags.get(lag).copied().unwrap_or(0.0) + if a == b { floor } else { 0.0 }
         })
     }
 

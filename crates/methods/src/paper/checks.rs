@@ -5,6 +5,7 @@ use super::analysis::Analysis;
 use super::binning::{Binning, bin_sigmas, bin_sums, even_bins};
 use super::job::{EDGE_ON, Job, LEAST_FOR_HEIGHT};
 use super::radial::binning;
+use crate::doubts::{still_bright, unseen_flux};
 use crate::stats::excess_sigma;
 use crate::{Diagnostics, FitResult, StripFluxes};
 use ndarray::{Array1, Array2, Axis, Zip, s};
@@ -138,20 +139,10 @@ pub(super) fn warnings(job: &Job, analysis: &Analysis, result: &FitResult) -> Ve
                 measured[0], measured[1]
             ),
         ),
-        (
-            unseen > 0.05,
-            format!(
-                "{:.0}% of the model's flux lies off the image or under a mask, and is inferred from symmetry.",
-                100.0 * unseen
-            ),
-        ),
+        unseen_flux(unseen),
         (
             outermost > 0.03 && (job.look.runs_off || job.options.r_max.is_some()),
-            format!(
-                "The disk is still bright at {:.3}″, where {}. What lies beyond is missing from the flux.",
-                job.look.r_max.0,
-                if job.look.runs_off { "it runs off the image" } else { "--r-max ends it" }
-            ),
+            still_bright(job.look.r_max.0, job.look.runs_off),
         ),
         (
             asymmetry >= SIGNIFICANT,
