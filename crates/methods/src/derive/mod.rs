@@ -127,6 +127,19 @@ mod tests {
     }
 
     #[test]
+    fn an_uncertain_rise_at_either_end_is_not_the_peak_or_the_edge_of_a_ring() {
+        let radii: Vec<f64> = (0..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
+        let draws = Array2::from_shape_fn((21, 200), |(draw, k)| {
+            let ends = ring(radii[k], 0.0, 0.2) + ring(radii[k], 10.0, 0.2);
+            ring(radii[k], 5.0, 0.4) + 2.0 * (draw as f64 / 20.0).powi(2) * ends
+        });
+        let rings = rings::find(Profiles { radii: &radii, brightness: draws.view(), beam: 0.2, height: None }).rings;
+        assert_eq!(rings.len(), 1);
+        assert_relative_eq!(rings[0].peak_radius_arcsec.lo, 5.0, epsilon = 1e-3);
+        assert_relative_eq!(rings[0].fwhm_arcsec.unwrap().hi, 0.8 * 4.0_f64.ln().sqrt(), max_relative = 5e-3);
+    }
+
+    #[test]
     fn the_mass_of_a_narrow_ring_is_flux_times_distance_squared_over_opacity_and_planck() {
         let dust = DustProperties { luminosity: 16.0, opacity: 2.0, wavelength_um: 1300.0 };
         let options = FitOptions { distance_pc: Some(20.0), dust: Some(dust), ..Default::default() };

@@ -61,26 +61,29 @@ pub(super) fn find(profiles: Profiles) -> Structure {
             significance: significance(pair),
         })
     };
-    let rings = spans.iter().map(|span| ring(profiles, span.clone())).collect();
+    // Beyond its lowest points a span may rise again, too uncertainly to count as a ring, as at the edge of a mask.
+    let core = |span: &Range<usize>, peak: usize| floor(&[span.start, peak + 1])..floor(&[peak, span.end]) + 1;
+    let rings = spans.iter().zip(&peaks).map(|(span, &peak)| ring(profiles, span.clone(), core(span, peak))).collect();
     Structure { rings, gaps: peaks.windows(2).filter_map(gap).collect(), spans }
 }
 
-fn ring(profiles: Profiles, span: Range<usize>) -> Ring {
+/// The ring whose flux lies in `span`, and whose peak and edges lie in its `core`.
+fn ring(profiles: Profiles, span: Range<usize>, core: Range<usize>) -> Ring {
     let edges = |draw: ArrayView1<f64>, peak: f64| {
-        let mut above = span.clone().filter(|&k| draw[k] >= peak / 2.0);
-        let (first, last) = (above.clone().next().unwrap_or(span.start), above.next_back().unwrap_or(span.start));
+        let mut above = core.clone().filter(|&k| draw[k] >= peak / 2.0);
+        let (first, last) = (above.clone().next().unwrap_or(core.start), above.next_back().unwrap_or(core.start));
         [
             half_maximum(profiles, draw, peak, (span.start..=first).rev()),
             half_maximum(profiles, draw, peak, last..span.end),
         ]
     };
     let measure = |(draw, even): (ArrayView1<f64>, ArrayView1<f64>)| {
-        let (radius, peak) = (summit(profiles, draw, span.clone()).0, summit(profiles, even, span.clone()).1);
+        let (radius, peak) = (summit(profiles, draw, core.clone()).0, summit(profiles, even, core.clone()).1);
         let ([inner, outer], slopes) = (edges(even, peak), edges(draw, peak).map(|edge| edge.1));
         let flux: f64 = span.clone().map(|k| TAU * profiles.radii[k] * draw[k] * profiles.step()).sum();
         [radius, outer.0 - inner.0, slopes[0], slopes[1], flux]
     };
-    let even = without_ripples(profiles, span.clone());
+    let even = without_ripples(profiles, core.clone());
     let measures: Vec<_> = profiles.brightness.rows().into_iter().zip(even.rows()).map(measure).collect();
     // An edge that most draws lack has no slope.
     let [radius, fwhm_arcsec, inner_slope, outer_slope, flux] = [0, 1, 2, 3, 4].map(|which| {
