@@ -2,7 +2,7 @@
 
 use super::pilot::Pilot;
 use super::residuals::{Residuals, asymmetry_sigma, inflation};
-use super::sample::Samples;
+use super::sample::{LARGEST_ERROR, Samples};
 use super::setup::LEAST_TOLERANCE;
 use crate::cells::reach_in_pixels;
 use crate::doubts::{still_bright, unseen_flux};
@@ -39,7 +39,7 @@ pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) ->
         ),
     );
     warn(
-        samples.expansion_error > 3.0,
+        samples.expansion_error > LARGEST_ERROR,
         format!(
             "The posterior is too wide for the sampler's approximation, whose log likelihood is off by {:.0}, so the intervals are rough; fix what is known of the geometry or the plug-ins' parameters.",
             samples.expansion_error
@@ -79,7 +79,8 @@ pub(crate) fn check(result: &mut FitResult, pilot: &Pilot, samples: &Samples) ->
             best.star.place.east.hypot(best.star.place.north)
         ),
     );
-    warn(setup.options.has_near_side() && !best.phase.is_empty() && best.cos_inclination < 0.17, "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned());
+    let may_be_steep = result.geometry.inclination_deg.is_some_and(|inclination| inclination.hi > 80.0);
+    warn(!best.phase.is_empty() && may_be_steep, "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned());
     warn(
         setup.options.has_near_side() && result.geometry.inclination_lower_bound_deg.is_some(),
         "The disk may be exactly edge-on, so its near side is not known, and the position angle may be off by 180°."

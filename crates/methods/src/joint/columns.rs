@@ -2,11 +2,12 @@
 
 use super::model::{Drawn, Model};
 use super::prior::{Shape, Unknown};
+use super::rings::Harmonics;
 use super::scene::{Quantity, Scene};
-use super::span::{Span, chebyshev};
+use super::span::{Span, nodes_to_terms};
 use crate::FitError;
 use ndarray::{Array1, Array2, Axis};
-use ravedisk_solvers::dense::{self, Cholesky};
+use ravedisk_solvers::dense;
 use rayon::prelude::*;
 
 /// A column's number in the expansion, the typical change of its coefficient, and its image times that.
@@ -97,19 +98,27 @@ pub(crate) fn of_scalars(
     Ok((found.into_iter().map(|(scalar, _)| scalar).collect(), rows))
 }
 
-/// The columns of the rings' polynomials that can move the whitened image by more than `negligible`.
+/// The columns of the rings' polynomials, for one `shape` of the phase function, that can move the whitened image by
+/// more than `negligible`.
 pub(crate) fn of_rings(
     model: &Model,
     origin: &Scene,
     disk: &Drawn,
     span: &Span,
+    shape: usize,
+    harmonics: impl Fn(&Scene) -> Result<Harmonics, FitError>,
     negligible: f64,
 ) -> Result<Vec<Column>, FitError> {
+    // The numbering leaves room for the whole order.
+    let (whole, span) = (span, &if shape == 0 { span.clone() } else { span.coarse() });
+    let number =
+        |term: usize| shape * whole.terms() + term / span.height_terms * whole.height_terms + term % span.height_terms;
     let cosines = match span.inclination_terms {
         1 => vec![origin.cos_inclination],
         count => span.inclinations(count).collect(),
     };
-    let views = cosines.into_iter().map(|cos| model.view(&origin.with(Quantity::CosInclination, cos)));
+    let tilted = cosines.into_iter().map(|cos| origin.with(Quantity::CosInclination, cos));
+    let views = tilted.map(|scene| harmonics(&scene).map(|harmonics| model.view(&scene, harmonics)));
     let views = views.collect::<Result<Vec<_>, _>>()?;
     let to_terms = ndarray::linalg::kron(&nodes_to_terms(span.inclination_terms), &nodes_to_terms(span.height_terms));
     let (point, rings, terms) = (model.canvas.point(origin.center), origin.flux.len(), span.terms());
@@ -128,7 +137,7 @@ pub(crate) fn of_rings(
         model.whitener.apply(&mut images);
         let mut columns = Vec::new();
         for (&ring, nodes) in group.iter().zip(images.axis_chunks_iter(Axis(0), terms)) {
-            for (term, image) in dense::product(to_terms.view(), nodes).rows().into_iter().enumerate() {
+            for (term, image) in (0..terms).map(number).zip(dense::product(to_terms.view(), nodes).rows()) {
                 // However dark a ring is, the data must stop it from brightening past their noise.
                 let length = image.dot(&image).sqrt();
                 let boost = if term == 0 { (2.0 / length).clamp(1.0, 1e6) } else { 1.0 };
@@ -145,18 +154,6 @@ pub(crate) fn of_rings(
     };
     let numbers: Vec<usize> = (0..rings).collect();
     Ok(numbers.par_chunks((16 / terms).max(1)).flat_map_iter(draw).collect())
-}
-
-/// The matrix that takes a polynomial's values at Chebyshev's nodes to its coefficients.
-fn nodes_to_terms(count: usize) -> Array2<f64> {
-    let nodes: Vec<f64> = chebyshev(count).collect();
-    let powers = Array2::from_shape_fn((count, count), |(power, node)| nodes[node].powi(power as i32));
-    let normal = Cholesky::new(dense::gram(powers.view()).view()).expect("the nodes are distinct");
-    let mut inverse = powers.clone();
-    for (mut out, column) in inverse.columns_mut().into_iter().zip(powers.columns()) {
-        out.assign(&normal.solve(column));
-    }
-    inverse
 }
 
 /// The dot products among the columns and, last, the residual.

@@ -1,13 +1,14 @@
 //! The likelihood near one scene, reduced to a small matrix.
 //!
-//! The image is linear in the rings' fluxes. Each ring's image is taken as a polynomial in its height and the
-//! inclination, and the whole as linear in everything else. The image is then a sum of fixed columns, and χ² needs only
-//! the few combinations of them that the data can tell apart.
+//! The image is linear in the rings' fluxes, and in the weights of a fitted phase function's shapes. Each ring's image
+//! is taken as a polynomial in its height and the inclination, and the whole as linear in everything else. The image is
+//! then a sum of fixed columns, and χ² needs only the few combinations of them that the data can tell apart.
 
 use super::columns::{self, Scalar};
 use super::model::{Model, squared_length};
 use super::prior::Unknown;
-use super::scene::{Quantity, Scene};
+use super::scene::Scene;
+use super::shapes::{Shapes, Weighted, Weights};
 use super::span::Span;
 use crate::FitError;
 use crate::kernels::Single;
@@ -16,13 +17,17 @@ use ravedisk_solvers::dense;
 
 /// A column is dropped when it, or what the others leave of it, can move the whitened image by less than this.
 const NEGLIGIBLE: f64 = 0.03;
+/// A fitted phase function brings so many columns that those under this are dropped too.
+const NEGLIGIBLE_AMONG_SHAPES: f64 = 0.1;
 
 pub(crate) struct Expansion {
     pub(crate) span: Span,
     scalars: Vec<Scalar>,
-    /// How fast each parameter of the phase function brightens the whole disk. That part of its effect multiplies the
-    /// fluxes instead of adding to them, so that the trade between the two stays exact.
-    gains: Vec<(usize, f64)>,
+    weights: Weights,
+    /// The number of the phase function's shapes.
+    shapes: usize,
+    /// How many of those have columns for each ring. The others have one each, for the whole of the origin's disk.
+    ringed: usize,
     origin: Scene,
     /// The columns that are kept, with their coefficients at the origin and the size of a typical change in those.
     kept: Vec<(usize, f64, f64)>,
@@ -41,6 +46,7 @@ pub(crate) struct Workspace {
     coefficients: Vec<f64>,
     /// Each ring's place in its range of heights, and the derivative of that.
     places: Vec<(f64, f64)>,
+    weights: Weighted,
     changes: Vec<f32>,
     misfits: Vec<f32>,
     /// The gradient of χ²/2 with respect to the scene.
@@ -52,18 +58,21 @@ impl Expansion {
     pub(crate) fn new(model: &Model, origin: &Scene, span: Span, unknowns: &[Unknown]) -> Result<Self, FitError> {
         let disk = model.draw_disk(origin)?;
         let residual = model.residual(origin, &disk)?;
-        let (scalars, mut scalar_columns) = columns::of_scalars(model, origin, &disk, &span, unknowns)?;
-        let (whole, mut gains) = (model.whitened_disk(origin, &disk)?, Vec::new());
-        for (scalar, mut column) in scalars.iter().zip(scalar_columns.rows_mut()) {
-            if let Quantity::Phase(index) = scalar.quantity() {
-                let gain = column.dot(&whole) / whole.dot(&whole);
-                column.scaled_add(-gain, &whole);
-                gains.push((index, gain));
+        let (scalars, scalar_columns) = columns::of_scalars(model, origin, &disk, &span, unknowns)?;
+        let least = if span.phases.is_empty() || span.is_first_order() { NEGLIGIBLE } else { NEGLIGIBLE_AMONG_SHAPES };
+        let mut found = columns::of_rings(model, origin, &disk, &span, 0, |scene| model.harmonics(scene), least)?;
+        let (mut weights, mut images, mut ringed) = (Weights::fixed(), Array2::zeros((1, residual.len())), 1);
+        if !span.phases.is_empty() {
+            let shapes = Shapes::new(model, origin, &disk.vertical, &span, NEGLIGIBLE)?;
+            ringed = shapes.ringed(&span, found.len());
+            for shape in 1..ringed {
+                let harmonics = |scene: &Scene| Ok(shapes.harmonics(shape, scene.sin_inclination()));
+                found.extend(columns::of_rings(model, origin, &disk, &span, shape, harmonics, least)?);
             }
+            (weights, images) = (shapes.weights, shapes.images);
         }
-        let mut found = columns::of_rings(model, origin, &disk, &span, NEGLIGIBLE)?;
-        let ring_terms = span.terms() * origin.flux.len();
-        for (index, column) in (ring_terms..).zip(scalar_columns.rows()) {
+        let others = images.rows().into_iter().skip(ringed).chain(scalar_columns.rows());
+        for (index, column) in (ringed * span.terms() * origin.flux.len()..).zip(others) {
             // Scaled so that nothing of it is lost, whatever its coefficient comes to.
             let scale = 1e3 / squared_length(column).sqrt();
             found.extend(scale.is_finite().then(|| (index, scale, column.mapv(|value| (value * scale) as f32))));
@@ -76,7 +85,9 @@ impl Expansion {
         let mut expansion = Self {
             span,
             scalars,
-            gains,
+            weights,
+            shapes: images.nrows(),
+            ringed,
             origin: origin.clone(),
             kept: Vec::new(),
             packed: Single::new(&matrix.mapv(|value| value as f32)),
@@ -96,7 +107,8 @@ impl Expansion {
         let mut pulls = self.origin.clone();
         pulls.flux.fill(0.0);
         Workspace {
-            coefficients: vec![0.0; self.span.terms() * rings + self.scalars.len()],
+            coefficients: vec![0.0; self.ring_terms() + self.shapes - self.ringed + self.scalars.len()],
+            weights: self.weights.state(self.shapes),
             places: vec![(0.0, 0.0); rings],
             changes: vec![0.0; self.matrix.ncols()],
             misfits: vec![0.0; self.residual.len()],
@@ -104,35 +116,37 @@ impl Expansion {
         }
     }
 
-    fn gain(&self, scene: &Scene) -> f64 {
-        self.gains
-            .iter()
-            .map(|&(index, gain)| gain * (scene.phase[index] - self.origin.phase[index]))
-            .sum::<f64>()
-            .exp()
+    fn ring_terms(&self) -> usize {
+        self.ringed * self.span.terms() * self.origin.flux.len()
     }
 
     fn set_coefficients(&self, scene: &Scene, workspace: &mut Workspace) {
-        let Workspace { coefficients, places, .. } = workspace;
+        let Workspace { coefficients, places, weights, .. } = workspace;
         let (rings, span) = (scene.flux.len(), &self.span);
         places.iter_mut().enumerate().for_each(|(ring, place)| *place = span.height_place(ring, scene.height[ring]));
-        let (of_rings, of_scalars) = coefficients.split_at_mut(span.terms() * rings);
-        let (flat, tilted) = of_rings.split_at_mut(span.height_terms * rings);
-        let gain = self.gain(scene);
+        self.weights.set(&scene.phase, weights);
+        let (of_rings, others) = coefficients.split_at_mut(self.ring_terms());
+        let (flat, blocks) = of_rings.split_at_mut(span.height_terms * rings);
+        let (gain, weights) = (weights.values[0], &weights.values);
         flat.iter_mut().zip(&scene.flux).for_each(|(own, flux)| *own = flux * gain);
         for term in 1..span.height_terms {
             let (lower, own) = flat[(term - 1) * rings..].split_at_mut(rings);
             own.iter_mut().zip(lower.iter().zip(&*places)).for_each(|(own, (lower, place))| *own = lower * place.0);
         }
         let place = span.inclination_place(scene.cos_inclination).0;
-        for (power, block) in (1..).zip(tilted.chunks_exact_mut(flat.len())) {
-            let factor = place.powi(power);
+        for (number, block) in (1..).zip(blocks.chunks_exact_mut(flat.len())) {
+            let (shape, power) = self.block(number);
+            let factor = place.powi(power) * (weights[shape] / gain);
             block.iter_mut().zip(&*flat).for_each(|(own, flat)| *own = flat * factor);
         }
-        of_scalars
-            .iter_mut()
-            .zip(&self.scalars)
-            .for_each(|(own, scalar)| *own = scalar.coefficient(scene, &self.origin, span));
+        let of_shapes = weights[self.ringed..].iter().map(|weight| weight / gain);
+        let of_scalars = self.scalars.iter().map(|scalar| scalar.coefficient(scene, &self.origin, span));
+        others.iter_mut().zip(of_shapes.chain(of_scalars)).for_each(|(own, value)| *own = value);
+    }
+
+    /// The shape, and the power of the inclination, of a block of the rings' columns.
+    fn block(&self, number: usize) -> (usize, i32) {
+        (number / self.span.inclination_terms, (number % self.span.inclination_terms) as i32)
     }
 
     /// The kept coefficients' changes from the origin, which [`Self::matrix`] acts on.
@@ -162,16 +176,18 @@ impl Expansion {
     }
 
     fn pull_back(&self, scene: &Scene, workspace: &mut Workspace) {
-        let Workspace { coefficients, places, pulls, .. } = workspace;
+        let Workspace { coefficients, places, pulls, weights, .. } = workspace;
         let (rings, span) = (scene.flux.len(), &self.span);
-        let (of_rings, of_scalars) = coefficients.split_at(span.terms() * rings);
+        let (of_rings, others) = coefficients.split_at(self.ring_terms());
+        let (of_shapes, of_scalars) = others.split_at(self.shapes - self.ringed);
         self.scalars.iter().for_each(|scalar| pulls[scalar.quantity()] = 0.0);
         pulls.flux.fill(0.0);
         pulls.height.fill(0.0);
-        let (tilt, tilt_slope) = span.inclination_place(scene.cos_inclination);
-        let (mut by_tilt, gain) = (0.0, self.gain(scene));
-        for (power, block) in (0..).zip(of_rings.chunks_exact(span.height_terms * rings)) {
-            let (factor, slope) = (gain * tilt.powi(power), gain * f64::from(power) * tilt.powi((power - 1).max(0)));
+        weights.pulls.fill(0.0);
+        let ((tilt, tilt_slope), mut by_tilt) = (span.inclination_place(scene.cos_inclination), 0.0);
+        for (number, block) in of_rings.chunks_exact(span.height_terms * rings).enumerate() {
+            let (shape, power) = self.block(number);
+            let (factor, mut by_factor) = (weights.values[shape] * tilt.powi(power), 0.0);
             for (ring, &(place, place_slope)) in places.iter().enumerate() {
                 // Horner's rule, for the polynomial and its derivative.
                 let terms = (0..span.height_terms).rev().map(|term| block[term * rings + ring]);
@@ -179,12 +195,17 @@ impl Expansion {
                     terms.fold((0.0, 0.0), |(value, rise), term| (value * place + term, rise * place + value));
                 pulls.flux[ring] += factor * value;
                 pulls.height[ring] += factor * rise * place_slope * scene.flux[ring];
-                by_tilt += slope * value * scene.flux[ring];
+                by_factor += value * scene.flux[ring];
             }
+            by_tilt += by_factor * weights.values[shape] * f64::from(power) * tilt.powi((power - 1).max(0));
+            weights.pulls[shape] += by_factor * tilt.powi(power);
         }
         pulls.cos_inclination = by_tilt * tilt_slope;
-        let by_log_gain: f64 = pulls.flux.iter().zip(&scene.flux).map(|(pull, flux)| pull * flux).sum();
-        self.gains.iter().for_each(|&(index, gain)| pulls.phase[index] = gain * by_log_gain);
+        for (shape, pull) in (self.ringed..).zip(of_shapes) {
+            weights.pulls[shape] = pull / weights.values[0];
+            weights.pulls[0] -= weights.pulls[shape] * weights.values[shape] / weights.values[0];
+        }
+        self.weights.pull_back(weights, &mut pulls.phase);
         for (scalar, &pull) in self.scalars.iter().zip(of_scalars) {
             scalar.pull_back(scene, &self.origin, span, pull, pulls);
         }

@@ -24,12 +24,14 @@ mod rings;
 mod sample;
 mod scene;
 mod setup;
+mod shapes;
 mod span;
 mod spots;
 mod start;
 #[cfg(test)]
 mod tests;
 mod tilt;
+mod trade;
 mod unknowns;
 
 pub(crate) use closer::look_closer;
@@ -104,7 +106,10 @@ impl Method for Joint {
         result.warnings.clone_from(&pilot.setup.survey.warnings);
         let (best, light, draws) = if result.detected {
             result.diagnostics.log_evidence = Some(pilot.change_vertical(&options.vertical)?);
-            let samples = sample::sample(&pilot, observer)?;
+            let mut samples = sample::sample(&pilot, observer)?;
+            if pilot.face_as_drawn(&samples.scenes)? {
+                samples = sample::sample(&pilot, observer)?;
+            }
             let describe = || -> Result<_, FitError> {
                 let draws = report::describe(&mut result, &pilot, &samples.scenes)?;
                 checks::check(&mut result, &pilot, &samples).map(|()| draws)

@@ -2,14 +2,14 @@
 
 use super::canvas::Canvas;
 use super::footprint::Footprint;
-use super::rings::{Bessel, Sums, Table, View, harmonics};
+use super::rings::{Bessel, Harmonics, Sums, Table, View, harmonics};
 use super::scene::{Quantity, Scene, Spot};
 use super::setup::{LEAST_TOLERANCE, Setup};
 use crate::cells::smooth;
 use crate::look::Survey;
 use crate::noise::Whitener;
 use crate::{FitError, FitOptions};
-use ndarray::{Array1, Array2, ArrayView1, Axis};
+use ndarray::{Array1, Array2, ArrayView1, Axis, aview1, s};
 use ravedisk_geometry::{Complex64, Observation, SkyOffset};
 use ravedisk_scattering::observed_phase;
 
@@ -100,13 +100,13 @@ impl Model {
         self.data = self.whitened(values.chain([0.0]).chain(penalties).collect());
     }
 
-    pub(crate) fn view(&self, scene: &Scene) -> Result<View<'_>, FitError> {
-        Ok(View::new(&self.canvas.frequencies, &self.bessel, scene, self.harmonics(scene)?))
+    pub(crate) fn view(&self, scene: &Scene, harmonics: Harmonics) -> View<'_> {
+        View::new(&self.canvas.frequencies, &self.bessel, scene, harmonics)
     }
 
     pub(crate) fn draw_disk(&self, scene: &Scene) -> Result<Drawn, FitError> {
         let vertical = Table::characteristic(&*self.options.vertical.with_free_values(&scene.vertical)?);
-        Ok(Drawn { sums: self.view(scene)?.sums(scene, &vertical), vertical })
+        Ok(Drawn { sums: self.view(scene, self.harmonics(scene)?).sums(scene, &vertical), vertical })
     }
 
     /// The scene's disk alone, on the canvas.
@@ -120,7 +120,20 @@ impl Model {
         Ok(self.whitened(self.padded(&image)))
     }
 
-    /// The whole scene on the canvas. `disk` may be that of a scene with other spots, centre or phase function.
+    /// The same under each of several phase functions, one a row.
+    pub(crate) fn whitened_disks(&self, scene: &Scene, vertical: &Table, phases: &[Harmonics]) -> Array2<f64> {
+        let longest = phases.iter().max_by_key(|harmonics| harmonics.len()).cloned().unwrap_or_default();
+        let (sums, point) = (self.view(scene, longest).sums(scene, vertical), self.canvas.point(scene.center));
+        let mut images = Array2::zeros((phases.len(), self.data.len()));
+        for (mut row, harmonics) in images.rows_mut().into_iter().zip(phases) {
+            let modes = sums.transform(harmonics).into_iter().zip(&point).map(|(mode, point)| mode * point);
+            row.scaled_add(scene.total_flux(), &self.padded(&self.canvas.draw(modes)));
+        }
+        self.whitener.apply(&mut images);
+        images
+    }
+
+    /// The whole scene on the canvas. `disk` may be that of a scene with other spots or centre.
     pub(crate) fn image(&self, scene: &Scene, disk: &Drawn) -> Result<Array2<f64>, FitError> {
         let mut modes = self.disk_modes(scene, disk)?;
         for spot in scene.sources.iter().chain([&scene.placed_star()]).filter(|spot| spot.flux != 0.0) {
@@ -131,8 +144,11 @@ impl Model {
 
     /// What the scene predicts for the data, before whitening.
     pub(crate) fn prediction(&self, scene: &Scene, disk: &Drawn) -> Result<Array1<f64>, FitError> {
-        let penalties = self.options.phase.with_free_values(&scene.phase)?.penalties();
-        Ok(self.used(&self.image(scene, disk)?).chain([self.across(scene)]).chain(penalties).collect())
+        Ok(self.used(&self.image(scene, disk)?).chain([self.across(scene)]).chain(self.penalties(scene)?).collect())
+    }
+
+    fn penalties(&self, scene: &Scene) -> Result<Vec<f64>, FitError> {
+        Ok(self.options.phase.with_free_values(&scene.phase)?.penalties())
     }
 
     /// How far the centre lies across the major axis, in standard deviations of its prior.
@@ -141,6 +157,7 @@ impl Model {
     }
 
     /// How the prediction changes when one quantity becomes `value`. `disk` and `prediction` are those of `scene`.
+    /// For the phase function this is the change in its prior's terms alone, as its shapes carry that in the image.
     pub(crate) fn change(
         &self,
         scene: &Scene,
@@ -161,6 +178,11 @@ impl Model {
             Quantity::Source(index, _) => of_spot(&changed.sources[index], &scene.sources[index]),
             Quantity::Pa | Quantity::CosInclination | Quantity::Vertical(_) => {
                 self.prediction(&changed, &self.draw_disk(&changed)?)? - prediction
+            }
+            Quantity::Phase(_) => {
+                let (mut moved, penalties) = (prediction.clone(), self.penalties(&changed)?);
+                moved.slice_mut(s![prediction.len() - penalties.len()..]).assign(&aview1(&penalties));
+                moved - prediction
             }
             _ => self.prediction(&changed, disk)? - prediction,
         })
@@ -198,7 +220,7 @@ impl Model {
         Ok(modes)
     }
 
-    fn harmonics(&self, scene: &Scene) -> Result<Vec<[f32; 8]>, FitError> {
+    pub(crate) fn harmonics(&self, scene: &Scene) -> Result<Harmonics, FitError> {
         if !self.options.is_directional() {
             return Ok(Vec::new());
         }

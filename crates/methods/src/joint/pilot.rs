@@ -5,10 +5,10 @@ use super::peak::Peak;
 use super::phase::{forward_excess, matching};
 use super::points::bright_star;
 use super::residuals::{Residuals, inflation};
-use super::scene::Scene;
+use super::scene::{Quantity, Scene};
 use super::setup::{LEAST_TOLERANCE, Setup, is_gaussian};
 use super::start::values;
-use super::{Joint, detection, spots};
+use super::{Joint, detection, spots, trade};
 use crate::look::{DETECTION_THRESHOLD, Survey};
 use crate::noise::NoiseModel;
 use crate::{FitError, FitOptions, Observer};
@@ -24,8 +24,10 @@ pub(crate) struct Pilot {
     pub(crate) setup: Setup,
     pub(crate) model: Model,
     pub(crate) peak: Peak,
-    /// A distinct peak that is nearly as probable.
+    /// A peak of another tilt that is nearly as probable.
     pub(crate) rival: Option<Scene>,
+    /// The same, elsewhere along the trade between the profile and the phase function.
+    pub(crate) neighbour: Option<Scene>,
     /// The square root of the χ² that the disk explains.
     pub(crate) detection_sigma: f64,
 }
@@ -61,7 +63,7 @@ impl Pilot {
         peaks.sort_by(|a, b| a.log_evidence.total_cmp(&b.log_evidence));
         let peak = peaks.pop().expect("the best start is kept");
         let rival = peaks.pop().filter(|rival| rival.log_evidence > peak.log_evidence - 25.0).map(|rival| rival.scene);
-        let mut pilot = Self { setup, model, peak, rival, detection_sigma: 0.0 };
+        let mut pilot = Self { setup, model, peak, rival, neighbour: None, detection_sigma: 0.0 };
         let mut has_tried_rival = false;
         for revision in 1..=MOST_REVISIONS {
             observer.step(STAGE, revision, MOST_REVISIONS)?;
@@ -84,7 +86,12 @@ impl Pilot {
     pub(crate) fn change_vertical(&mut self, vertical: &Choice<dyn VerticalDistribution>) -> Result<f64, FitError> {
         self.setup.options.vertical = vertical.clone();
         if is_gaussian(vertical) {
-            return Ok(self.peak.log_evidence);
+            let fits_closer = self.try_neighbours()?;
+            let log_evidence = self.peak.log_evidence;
+            if fits_closer {
+                self.revise(false)?;
+            }
+            return Ok(log_evidence);
         }
         self.model = Model::new(&self.setup, self.model.footprint, self.peak.scene.r_max(), false)?;
         // Heavy tails add width of their own.
@@ -97,9 +104,32 @@ impl Pilot {
         self.rival = self.rival.as_ref().map(convert);
         self.peak = self.setup.peak(&self.model, &convert(&self.peak.scene))?;
         self.try_rival()?;
+        self.try_neighbours()?;
         let log_evidence = self.peak.log_evidence;
         self.revise(false)?;
         Ok(log_evidence)
+    }
+
+    /// Turn the disk by 180° and refit it, if on the whole its `draws` scatter backwards. Returns whether they do.
+    pub(crate) fn face_as_drawn(&mut self, draws: &[Scene]) -> Result<bool, FitError> {
+        let mut scene = self.average(draws);
+        let turns = self.face_forwards(&mut scene)?;
+        if turns {
+            (self.peak, self.neighbour) = (self.setup.peak(&self.model, &scene)?, None);
+        }
+        Ok(turns)
+    }
+
+    /// The mean of all that is fitted in `draws`.
+    pub(crate) fn average(&self, draws: &[Scene]) -> Scene {
+        let mean = |value: &dyn Fn(&Scene) -> f64| draws.iter().map(value).sum::<f64>() / draws.len() as f64;
+        let mut scene = self.peak.scene.clone();
+        for ring in 0..scene.flux.len() {
+            (scene.flux[ring], scene.height[ring]) = (mean(&|draw| draw.flux[ring]), mean(&|draw| draw.height[ring]));
+        }
+        let fitted = self.peak.posterior.prior.unknowns.iter().map(|unknown| unknown.quantity);
+        fitted.chain([Quantity::CosInclination]).for_each(|quantity| scene[quantity] = mean(&|draw| draw[quantity]));
+        scene
     }
 
     /// Measure the noise again, change the model if `may_change` and the fit calls for it, and refit.
@@ -178,5 +208,24 @@ impl Pilot {
         let is_close = other.log_evidence > self.peak.log_evidence - 3.0;
         self.rival = (is_close && differs(&other.scene, &self.peak.scene)).then_some(other.scene);
         Ok(wins)
+    }
+
+    /// Refit from either side along the trade, if there is one. Keep the best peak, and of those close behind it the
+    /// least like it. Returns whether the fit is now so much closer that the noise should be measured again.
+    fn try_neighbours(&mut self) -> Result<bool, FitError> {
+        if !trade::is_possible(&self.peak.scene) {
+            return Ok(false);
+        }
+        let before = self.peak.chi_squared;
+        let mut others = trade::neighbours(&self.setup, &self.model, &self.peak.scene)?;
+        for other in &mut others {
+            if other.log_evidence > self.peak.log_evidence {
+                std::mem::swap(other, &mut self.peak);
+            }
+        }
+        let unlikeness = |scene: &Scene| (scene.total_flux() / self.peak.scene.total_flux()).ln().abs();
+        let close = others.into_iter().filter(|other| other.log_evidence > self.peak.log_evidence - 5.0);
+        self.neighbour = close.map(|other| other.scene).max_by(|a, b| unlikeness(a).total_cmp(&unlikeness(b)));
+        Ok(self.peak.chi_squared < before - 20.0)
     }
 }

@@ -55,11 +55,14 @@ impl RadialPrior {
         let count = ((2.0 * domain * FINEST / resolution) as usize).clamp(12, 160);
         let basis =
             Array2::from_shape_fn((count, rings), |(k, ring)| (PI * k as f64 * scene.radius(ring) / domain).cos());
-        let priors = [
-            LogNormal { median: 4.0, width: 0.6 },
-            LogNormal { median: 0.25 * scene.r_max(), width: 0.7 },
-            LogNormal { median: 1.5, width: 1.0 },
-        ];
+        // A fitted phase function can often make up for a smooth profile, which would then win by its simplicity, with
+        // a narrow band about the wrong shape. So there the profile is held to have structure.
+        let (amplitude, length) = if scene.phase.is_empty() {
+            (LogNormal { median: 4.0, width: 0.6 }, LogNormal { median: 0.25 * scene.r_max(), width: 0.7 })
+        } else {
+            (LogNormal { median: 8.0, width: 0.4 }, LogNormal { median: 0.15 * scene.r_max(), width: 0.35 })
+        };
+        let priors = [amplitude, length, LogNormal { median: 1.5, width: 1.0 }];
         Self {
             process: Process::new(basis),
             units: (0..rings).map(|ring| unit * scene.area(ring)).collect(),

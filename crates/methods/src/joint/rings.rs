@@ -4,16 +4,18 @@
 //! and direction of the frequency in the disk's plane. Its thickness multiplies that by the characteristic function.
 
 use super::scene::Scene;
+use super::span::chebyshev;
 use ravedisk_geometry::{Complex64, Frequency};
 use ravedisk_vertical::VerticalDistribution;
 use rayon::prelude::*;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 /// Harmonics are handled this many at a time.
 const LANES: usize = 8;
 const MOST_HARMONICS: usize = 6 * LANES;
 const MODES_PER_TASK: usize = 256;
 type Lanes = [f32; LANES];
+pub(crate) type Harmonics = Vec<Lanes>;
 
 /// A function at even steps from zero, with the rise to the next step.
 #[derive(Debug, Clone)]
@@ -87,16 +89,17 @@ impl Bessel {
 }
 
 /// The coefficients pₘ of a ring's brightness in azimuth, with the signs of (−i)ᵐ: even ones are real, odd imaginary.
-pub(crate) fn harmonics(phase: impl Fn(f64) -> f64, sin_inclination: f64) -> Vec<Lanes> {
+pub(crate) fn harmonics(phase: impl Fn(f64) -> f64, sin_inclination: f64) -> Harmonics {
     const ANGLES: usize = 2 * MOST_HARMONICS;
     let mut sums = [0.0; MOST_HARMONICS];
-    for step in 0..ANGLES {
-        let cos = (PI * (step as f64 + 0.5) / ANGLES as f64).cos();
+    for cos in chebyshev(ANGLES) {
         let value = phase(sin_inclination * cos) * 2.0 / ANGLES as f64;
         sums.iter_mut().zip(multiples(cos)).for_each(|(sum, cos)| *sum += value * cos);
     }
     sums[0] /= 2.0;
-    let needed = sums.iter().rposition(|sum| sum.abs() > 1e-3 * sums[0].abs()).unwrap_or(0) + 1;
+    // A departure from a phase function may have no mean.
+    let largest = sums.iter().fold(sums[0].abs(), |largest, sum| largest.max(sum.abs() / 2.0));
+    let needed = sums.iter().rposition(|sum| sum.abs() > 1e-3 * largest).unwrap_or(0) + 1;
     let signed = |order: usize| (sums[order] * [1.0, -1.0, -1.0, 1.0][order % 4]) as f32;
     (0..needed.div_ceil(LANES).max(2)).map(|block| std::array::from_fn(|lane| signed(block * LANES + lane))).collect()
 }
@@ -194,10 +197,11 @@ impl<'a> View<'a> {
         let mut terms = self.directions.clone();
         let tasks = self.radial.par_chunks(MODES_PER_TASK).zip(self.vertical.par_chunks(MODES_PER_TASK));
         tasks.zip(terms.par_chunks_mut(MODES_PER_TASK * blocks)).for_each(|((radial, vertical), terms)| {
+            let slots = terms.chunks_exact_mut(blocks);
             pulp::Arch::new().dispatch(
                 #[inline(always)]
                 || {
-                    for ((radial, vertical), terms) in radial.iter().zip(vertical).zip(terms.chunks_exact_mut(blocks)) {
+                    for ((radial, vertical), terms) in radial.iter().zip(vertical).zip(slots) {
                         let mut sums = [[0.0; LANES]; MOST_HARMONICS / LANES];
                         for [flux, radius, height] in &rings {
                             let weight = flux * table.at(vertical * height);

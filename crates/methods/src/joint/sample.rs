@@ -5,6 +5,7 @@ use super::pilot::Pilot;
 use super::posterior::Posterior;
 use super::scene::Scene;
 use super::span::Span;
+use super::trade;
 use crate::sampler::{Convergence, Draw, Sampler};
 use crate::{FitError, Observer};
 use ravedisk_geometry::random_stream;
@@ -12,12 +13,26 @@ use rayon::prelude::*;
 
 const STAGE: &str = "drawing from the posterior";
 const CHAINS: usize = 4;
-/// The iterations of each chain before each reshaping of the metric.
-const WARM_UP: [usize; 3] = [15, 25, 45];
 /// Sampling goes on for up to this many times the draws asked for, until it has converged.
 const MOST_BATCHES: usize = 4;
 /// With an expansion of fewer numbers than this, draws are so cheap that four times as many may be taken.
 const SMALL_EXPANSION: usize = 40_000;
+
+/// An expansion whose error exceeds this distorts the intervals.
+pub(crate) const LARGEST_ERROR: f64 = 3.0;
+
+/// How far the chains go.
+struct Plan {
+    /// The iterations of each chain before each reshaping of the metric, and the error above which the likelihood is
+    /// then expanded afresh.
+    warm_up: &'static [(usize, Option<f64>)],
+    path_length: f64,
+}
+
+const USUAL: Plan = Plan { warm_up: &[(15, None), (25, Some(0.7)), (45, None)], path_length: 2.0 };
+/// The valley of the trade between the profile and the phase function is long and bent.
+const ALONG_TRADE: Plan =
+    Plan { warm_up: &[(15, None), (25, Some(0.7)), (70, Some(1.5)), (60, None)], path_length: 4.0 };
 
 pub(crate) struct Samples {
     pub(crate) scenes: Vec<Scene>,
@@ -28,7 +43,8 @@ pub(crate) struct Samples {
 
 pub(crate) fn sample(pilot: &Pilot, observer: &dyn Observer) -> Result<Samples, FitError> {
     let (peak, seed) = (&pilot.peak, pilot.setup.options.seed);
-    let (prior, stages) = (&peak.posterior.prior, WARM_UP.len() + 2);
+    let plan = if pilot.neighbour.iter().chain([&peak.scene]).any(trade::is_felt) { ALONG_TRADE } else { USUAL };
+    let (prior, stages) = (&peak.posterior.prior, plan.warm_up.len() + 2);
     let rival = pilot.rival.as_ref().map(|rival| {
         prior.encode(
             &Scene {
@@ -39,8 +55,10 @@ pub(crate) fn sample(pilot: &Pilot, observer: &dyn Observer) -> Result<Samples, 
             1e-3,
         )
     });
+    let neighbour = pilot.neighbour.as_ref().map(|neighbour| prior.encode(neighbour, 1e-3));
     let near_peak = |index: usize, reach: f64| -> Vec<f64> {
-        let middle = rival.as_ref().filter(|_| index % 2 == 1).unwrap_or(&peak.point);
+        let other = rival.as_ref().filter(|_| index % 2 == 1).or(neighbour.as_ref().filter(|_| index % 4 >= 2));
+        let middle = other.unwrap_or(&peak.point);
         let offset = peak.metric.draw_offset(&mut random_stream(seed, "start", index as u64));
         middle.iter().zip(offset).map(|(middle, offset)| middle + reach * offset).collect()
     };
@@ -48,32 +66,48 @@ pub(crate) fn sample(pilot: &Pilot, observer: &dyn Observer) -> Result<Samples, 
     let guesses: Vec<Scene> = (0..100).map(|index| prior.scene(&near_peak(index, 1.0))).collect();
     let mut posterior = expand(pilot, &peak.scene, &guesses)?;
     let starts = (0..CHAINS).map(|chain| (near_peak(chain, 0.1), random_stream(seed, "chain", chain as u64)));
-    let mut sampler = Sampler::new(starts, peak.metric.clone());
-    for (stage, iterations) in WARM_UP.into_iter().enumerate() {
+    let mut sampler = Sampler::new(starts, peak.metric.clone(), plan.path_length);
+    for (stage, &(iterations, tolerance)) in plan.warm_up.iter().enumerate() {
         observer.step(STAGE, stage + 1, stages)?;
         let draws = sampler.warm_up(&posterior, iterations, true);
-        if stage == 1 {
-            posterior = improved(pilot, posterior, &draws)?;
+        if let Some(tolerance) = tolerance {
+            improve(pilot, &decode(&posterior, &draws), tolerance, &mut posterior)?;
         }
     }
-    sampler.warm_up(&posterior, 15, false);
+    let progress = || observer.step(STAGE, stages - 1, stages);
+    let mut samples = draw(pilot, &posterior, &mut sampler, &progress)?;
+    // A chain may have strayed late to where the expansion does not hold.
+    if samples.expansion_error > LARGEST_ERROR && improve(pilot, &samples.scenes, LARGEST_ERROR, &mut posterior)? {
+        samples = draw(pilot, &posterior, &mut sampler, &progress)?;
+    }
+    observer.step(STAGE, stages, stages)?;
+    Ok(samples)
+}
+
+/// Settle the step, then draw in batches until the chains have converged.
+fn draw(
+    pilot: &Pilot,
+    posterior: &Posterior,
+    sampler: &mut Sampler,
+    progress: &dyn Fn() -> Result<(), FitError>,
+) -> Result<Samples, FitError> {
+    sampler.warm_up(posterior, 15, false);
     let mut chains = vec![Vec::new(); CHAINS];
     let most_batches = MOST_BATCHES * if posterior.expansion.matrix.len() < SMALL_EXPANSION { 4 } else { 1 };
     let mut batches = 0;
     let convergence = loop {
-        observer.step(STAGE, stages - 1, stages)?;
-        let more = sampler.sample(&posterior, pilot.setup.settings.draws.div_ceil(CHAINS));
-        chains.iter_mut().zip(more).for_each(|(chain, more)| chain.extend(decode(&posterior, &more)));
-        let convergence = convergence(&chains, &peak.scene);
+        progress()?;
+        let more = sampler.sample(posterior, pilot.setup.settings.draws.div_ceil(CHAINS));
+        chains.iter_mut().zip(more).for_each(|(chain, more)| chain.extend(decode(posterior, &more)));
+        let convergence = convergence(&chains, &pilot.peak.scene);
         batches += 1;
         let (r_hat, draws) = if batches < MOST_BATCHES { (1.05, 100.0) } else { (1.08, 60.0) };
         if (convergence.r_hat < r_hat && convergence.effective_draws > draws) || batches == most_batches {
             break convergence;
         }
     };
-    observer.step(STAGE, stages, stages)?;
     let scenes = chains.concat();
-    Ok(Samples { expansion_error: expansion_error(pilot, &posterior, &scenes)?, scenes, convergence })
+    Ok(Samples { expansion_error: expansion_error(pilot, posterior, &scenes)?, scenes, convergence })
 }
 
 fn expand(pilot: &Pilot, origin: &Scene, draws: &[Scene]) -> Result<Posterior, FitError> {
@@ -90,15 +124,20 @@ fn expand(pilot: &Pilot, origin: &Scene, draws: &[Scene]) -> Result<Posterior, F
     Ok(Posterior { prior, expansion })
 }
 
-/// `posterior`, or one expanded afresh over `draws` if that fits them better.
-fn improved(pilot: &Pilot, posterior: Posterior, draws: &[Draw]) -> Result<Posterior, FitError> {
-    let scenes = decode(&posterior, draws);
-    let error = expansion_error(pilot, &posterior, &scenes)?;
-    if error < 0.7 {
-        return Ok(posterior);
+/// Expand afresh over `scenes` if the error there exceeds `tolerance`. Returns whether that fits better, and was kept.
+fn improve(pilot: &Pilot, scenes: &[Scene], tolerance: f64, posterior: &mut Posterior) -> Result<bool, FitError> {
+    let error = expansion_error(pilot, posterior, scenes)?;
+    if error < tolerance {
+        return Ok(false);
     }
-    let fresh = expand(pilot, &pilot.peak.scene, &scenes)?;
-    Ok(if expansion_error(pilot, &fresh, &scenes)? < error { fresh } else { posterior })
+    // With a fitted phase function, the peak may lie at one end of the draws.
+    let origin = if pilot.peak.scene.phase.is_empty() { pilot.peak.scene.clone() } else { pilot.average(scenes) };
+    let fresh = expand(pilot, &origin, scenes)?;
+    let is_better = expansion_error(pilot, &fresh, scenes)? < error;
+    if is_better {
+        *posterior = fresh;
+    }
+    Ok(is_better)
 }
 
 fn decode(posterior: &Posterior, draws: &[Draw]) -> Vec<Scene> {

@@ -93,7 +93,8 @@ impl Setup {
         Ok(starts.into_iter().filter(|start| start.0.is_nan() || start.0 <= hopeless).map(|start| start.1).collect())
     }
 
-    fn lit(&self, model: &Model, mut start: Scene) -> Result<Scene, FitError> {
+    /// `start` with fluxes that fit the data.
+    pub(crate) fn lit(&self, model: &Model, mut start: Scene) -> Result<Scene, FitError> {
         let disk = model.draw_disk(&start)?;
         let template = model.whitened_disk(&start, &disk)?;
         let without_spots = model.residual(&start, &disk)? + &template;

@@ -1,8 +1,10 @@
 //! The heights and inclinations over which an expansion holds, and the variables in which it is a polynomial.
 
 use super::model::Model;
-use super::scene::Scene;
+use super::scene::{Quantity, Scene};
 use crate::stats::Sorted;
+use ndarray::Array2;
+use ravedisk_solvers::dense::{self, Cholesky};
 use std::f64::consts::{LN_2, PI};
 
 #[derive(Debug, Clone)]
@@ -14,6 +16,8 @@ pub(crate) struct Span {
     pub(crate) turns_fully: bool,
     /// The most flux that each ring is likely to have.
     pub(crate) fluxes: Vec<f64>,
+    /// Values of the phase function's parameters. With none, they stay as they are.
+    pub(crate) phases: Vec<Vec<f64>>,
     peaks: Vec<Interval>,
     tilts: Interval,
     /// The height at which a ring starts to look thick.
@@ -25,7 +29,7 @@ pub(crate) struct Span {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Interval {
+pub(crate) struct Interval {
     middle: f64,
     per_half_width: f64,
 }
@@ -35,7 +39,12 @@ impl Interval {
         Self { middle: (low + high) / 2.0, per_half_width: 2.0 / (high - low) }
     }
 
-    fn nodes(self, count: usize) -> impl Iterator<Item = f64> {
+    /// Where `value` lies, from −1 to 1, and the derivative.
+    pub(crate) fn place(self, value: f64) -> (f64, f64) {
+        ((value - self.middle) * self.per_half_width, self.per_half_width)
+    }
+
+    pub(crate) fn nodes(self, count: usize) -> impl Iterator<Item = f64> {
         chebyshev(count).map(move |node| self.middle + node / self.per_half_width)
     }
 }
@@ -45,10 +54,22 @@ pub(crate) fn chebyshev(count: usize) -> impl Iterator<Item = f64> {
     (0..count).map(move |node| (PI * (node as f64 + 0.5) / count as f64).cos())
 }
 
+/// The matrix that takes a polynomial's values at Chebyshev's nodes to its coefficients.
+pub(crate) fn nodes_to_terms(count: usize) -> Array2<f64> {
+    let nodes: Vec<f64> = chebyshev(count).collect();
+    let powers = Array2::from_shape_fn((count, count), |(power, node)| nodes[node].powi(power as i32));
+    let normal = Cholesky::new(dense::gram(powers.view()).view()).expect("the nodes are distinct");
+    let mut inverse = powers.clone();
+    for (mut out, column) in inverse.columns_mut().into_iter().zip(powers.columns()) {
+        out.assign(&normal.solve(column));
+    }
+    inverse
+}
+
 impl Span {
     /// For the fluxes alone, at the heights of `scene`.
     pub(crate) fn rigid(model: &Model, scene: &Scene) -> Self {
-        Self { height_terms: 1, ..Self::near(model, scene) }
+        Self { height_terms: 1, phases: Vec::new(), ..Self::near(model, scene) }
     }
 
     /// First order about `scene`.
@@ -67,6 +88,7 @@ impl Span {
             inclination_terms: 1,
             turns_fully: true,
             fluxes: Vec::new(),
+            phases: phases(model, scene, draws),
             peaks: Vec::new(),
             tilts: Interval::default(),
             unresolved: sigma / scene.sin_inclination().max(0.1),
@@ -97,7 +119,35 @@ impl Span {
         span
     }
 
-    /// The number of columns for each ring.
+    /// The range of each of the phase function's parameters, with room to spare.
+    pub(crate) fn phase_ranges(&self, model: &Model, origin: &Scene) -> impl Iterator<Item = Interval> {
+        model.options.phase.free_parameters().into_iter().enumerate().map(|(index, parameter)| {
+            let (least, most) = parameter.range.into_inner();
+            let values = Sorted::new(self.phases.iter().chain([&origin.phase]).map(|values| values[index]));
+            let (low, high) = (values.quantile(0.0), values.quantile(1.0));
+            let room = 0.2 * (high - low) + 0.03 * (most - least);
+            Interval::new((low - room).max(least), (high + room).min(most))
+        })
+    }
+
+    /// The sine of the highest inclination.
+    pub(crate) fn steepest_sine(&self) -> f64 {
+        let tilt = self.tilts.middle - self.tilts.per_half_width.recip();
+        (1.0 - if self.is_even { tilt } else { tilt * tilt }).max(0.0).sqrt()
+    }
+
+    /// Whether it serves a step of a descent rather than a whole posterior.
+    pub(crate) fn is_first_order(&self) -> bool {
+        self.height_terms <= 2
+    }
+
+    /// The same span at the lower order that is enough for a departure from the phase function.
+    pub(crate) fn coarse(&self) -> Self {
+        let inclination_terms = self.inclination_terms.min(2 + self.inclination_terms / 3);
+        Self { height_terms: self.height_terms.min(2), inclination_terms, ..self.clone() }
+    }
+
+    /// The number of columns for each ring and each shape of the phase function.
     pub(crate) fn terms(&self) -> usize {
         self.height_terms * self.inclination_terms
     }
@@ -142,4 +192,16 @@ impl Span {
     pub(crate) fn inclinations(&self, count: usize) -> impl Iterator<Item = f64> {
         self.tilts.nodes(count).map(|tilt| if self.is_even { tilt.sqrt() } else { tilt })
     }
+}
+
+/// The phase function's parameters in some of the `draws`, and in `scene` with each one nudged.
+fn phases(model: &Model, scene: &Scene, draws: &[Scene]) -> Vec<Vec<f64>> {
+    const MOST_DRAWS: usize = 100;
+    let nudged = model.options.phase.free_parameters().into_iter().enumerate().map(|(index, parameter)| {
+        let (low, high) = parameter.range.into_inner();
+        let step = 3e-3 * (high - low) * ((low + high) / 2.0 - scene.phase[index]).signum();
+        scene.with(Quantity::Phase(index), scene.phase[index] + step).phase
+    });
+    let drawn = draws.iter().step_by(draws.len().div_ceil(MOST_DRAWS)).map(|draw| draw.phase.clone());
+    nudged.chain(drawn.filter(|values| *values != scene.phase)).collect()
 }

@@ -10,8 +10,6 @@ use rand::RngExt;
 use ravedisk_geometry::RandomStream;
 use rayon::prelude::*;
 
-/// The length of a path, in standard deviations of the posterior.
-const PATH_LENGTH: f64 = 2.0;
 const MOST_STEPS: usize = 96;
 const TARGET_ACCEPTANCE: f64 = 0.8;
 
@@ -32,6 +30,8 @@ struct Chain {
     state: Draw,
     random: RandomStream,
     step: f64,
+    /// The length of a path, in standard deviations of the posterior.
+    path_length: f64,
 }
 
 pub(crate) struct Sampler {
@@ -41,11 +41,16 @@ pub(crate) struct Sampler {
 
 impl Sampler {
     /// One chain from each start, with its own random numbers.
-    pub(crate) fn new(starts: impl IntoIterator<Item = (Vec<f64>, RandomStream)>, metric: Metric) -> Self {
+    pub(crate) fn new(
+        starts: impl IntoIterator<Item = (Vec<f64>, RandomStream)>,
+        metric: Metric,
+        path_length: f64,
+    ) -> Self {
         let chain = |(point, random): (Vec<f64>, _)| Chain {
             state: Draw { gradient: vec![0.0; point.len()], point, cost: 0.0 },
             random,
             step: 0.15,
+            path_length,
         };
         Self { chains: starts.into_iter().map(chain).collect(), metric }
     }
@@ -91,7 +96,7 @@ impl Chain {
     fn advance(&mut self, evaluate: &mut impl FnMut(&[f64], &mut [f64]) -> f64, metric: &Metric) -> f64 {
         // Varied steps get through narrow places, and varied lengths do not resonate.
         let step = self.step * self.random.random_range(0.6..1.3);
-        let steps = ((PATH_LENGTH / self.step).min(MOST_STEPS as f64) * self.random.random_range(0.5..1.5)).ceil();
+        let steps = ((self.path_length / self.step).min(MOST_STEPS as f64) * self.random.random_range(0.5..1.5)).ceil();
         let mut momentum = metric.draw_momentum(&mut self.random);
         let mut velocity = vec![0.0; momentum.len()];
         let mut energy = |cost: f64, momentum: &[f64]| {
@@ -145,7 +150,7 @@ mod tests {
     #[test]
     fn a_skewed_narrow_ridge_is_drawn_with_its_exact_percentiles() {
         let starts = (0..4).map(|chain| (vec![0.0, 0.0], random_stream(0, "chain", chain)));
-        let mut sampler = Sampler::new(starts, Metric::from_curvature(&Array2::eye(2)));
+        let mut sampler = Sampler::new(starts, Metric::from_curvature(&Array2::eye(2)), 2.0);
         for reshape in [true, true, false] {
             sampler.warm_up(&Skewed, 60, reshape);
         }
