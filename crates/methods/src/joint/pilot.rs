@@ -217,7 +217,7 @@ impl Pilot {
             return Ok(false);
         }
         let before = self.peak.chi_squared;
-        let mut others = trade::neighbours(&self.setup, &self.model, &self.peak.scene)?;
+        let mut others = trade::neighbours(&self.setup, &self.model, &self.peak)?;
         for other in &mut others {
             if other.log_evidence > self.peak.log_evidence {
                 std::mem::swap(other, &mut self.peak);

@@ -11,6 +11,10 @@ use crate::FitError;
 use ravedisk_scattering::{HenyeyGreenstein, PhaseFunction};
 use rayon::prelude::*;
 
+/// The g of a factor on the phase function, and a factor on cos i. The more a ring scatters forwards, the less tilt it
+/// needs for its near side to be as much brighter.
+const HOLLOW_STEPS: [(f64, f64); 3] = [(0.25, 1.0), (0.5, 0.2), (0.7, 0.2)];
+
 /// Whether `scene` is steep enough for its posterior to stretch along the valley: over 77°.
 pub(crate) fn is_felt(scene: &Scene) -> bool {
     !scene.phase.is_empty() && scene.cos_inclination < 0.22
@@ -22,9 +26,20 @@ pub(crate) fn is_possible(scene: &Scene) -> bool {
 }
 
 /// The peaks that are reached from either side of `own` along the valley.
-pub(crate) fn neighbours(setup: &Setup, model: &Model, own: &Scene) -> Result<Vec<Peak>, FitError> {
+pub(crate) fn neighbours(setup: &Setup, model: &Model, own: &Peak) -> Result<Vec<Peak>, FitError> {
+    let hopeless = own.chi_squared + 30.0 + 0.2 * (model.data.dot(&model.data) - own.chi_squared).max(0.0);
+    let descend = |start: Scene| {
+        let start = setup.lit(model, start)?;
+        (model.chi_squared(&start)? < hopeless).then(|| setup.peak(model, &start)).transpose()
+    };
+    let peaks = starts(setup, &own.scene)?.into_par_iter().with_max_len(1).map(descend);
+    peaks.filter_map(Result::transpose).collect()
+}
+
+/// `own` with more dust near the star and a flatter phase function, and then hollowed out by steps.
+fn starts(setup: &Setup, own: &Scene) -> Result<Vec<Scene>, FitError> {
     let (phase, rings) = (&setup.options.phase, || 0..own.flux.len());
-    let (curve, forward) = (phase.with_free_values(&own.phase)?, HenyeyGreenstein::new(0.25));
+    let curve = phase.with_free_values(&own.phase)?;
     let (edge, typical) = (own.enclosing(0.4), own.mean(|ring| own.brightness(ring)));
     let inside = |ring: usize| (1.0 + (own.radius(ring) / edge).powi(8)).recip();
     let plain = Scene { roughness: [0.0, 0.0, 0.0, own.roughness[3]], ..own.clone() };
@@ -33,17 +48,17 @@ pub(crate) fn neighbours(setup: &Setup, model: &Model, own: &Scene) -> Result<Ve
         flux: rings().map(|ring| own.flux[ring] + typical * own.area(ring) * inside(ring)).collect(),
         ..plain.clone()
     };
-    let mut hollow = Scene {
-        phase: matching(phase, |cos| curve.value(cos) * forward.value(cos), 1.0)?,
-        flux: rings().map(|ring| own.flux[ring] * (1.0 - inside(ring))).collect(),
-        ..plain
+    let hollow = |(g, tilt): (f64, f64)| {
+        let cos = own.cos_inclination * if setup.options.inclination.value().is_some() { 1.0 } else { tilt };
+        // Height makes up for the width that the tilt gave.
+        let thicker = |ring: usize| own.height[ring].hypot((own.cos_inclination - cos) * own.radius(ring) / 2.0);
+        Ok(Scene {
+            phase: matching(phase, |cos| curve.value(cos) * HenyeyGreenstein::new(g).value(cos), 1.0)?,
+            flux: rings().map(|ring| own.flux[ring] * (1.0 - inside(ring))).collect(),
+            height: rings().map(thicker).collect(),
+            cos_inclination: cos,
+            ..plain.clone()
+        })
     };
-    // An unresolved ring with no brighter side either scatters evenly or is exactly edge-on.
-    let is_unresolved = own.cos_inclination * own.enclosing(0.7) < 0.5 * model.resolution;
-    if is_unresolved && setup.options.inclination.value().is_none() {
-        hollow.cos_inclination *= 0.2;
-        hollow.height =
-            rings().map(|ring| own.height[ring].hypot(own.cos_inclination * own.radius(ring) / 2.0)).collect();
-    }
-    [hollow, filled].into_par_iter().map(|start| setup.peak(model, &setup.lit(model, start)?)).collect()
+    [Ok(filled)].into_iter().chain(HOLLOW_STEPS.map(hollow)).collect()
 }
