@@ -20,9 +20,15 @@ pub(crate) struct Arguments {
     /// The number of thermal disks
     #[arg(long, default_value_t = 200)]
     thermal: usize,
-    /// The number of scattering disks
-    #[arg(long, default_value_t = 600)]
+    /// The number of scattering disks up to 80°
+    #[arg(long, default_value_t = 400)]
     scattering: usize,
+    /// The number of scattering disks over 80°
+    #[arg(long, default_value_t = 200)]
+    steep: usize,
+    /// The number of scattering disks over 80° with dust inside their belt
+    #[arg(long, default_value_t = 0)]
+    filled: usize,
     /// The number of images of pure noise
     #[arg(long, default_value_t = 100)]
     noise: usize,
@@ -41,7 +47,6 @@ pub(crate) struct Arguments {
 struct Trial {
     /// `None` if the fit failed.
     detected: Option<bool>,
-    is_degenerate: bool,
     scores: Vec<(String, Score)>,
 }
 
@@ -54,8 +59,13 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
         return Ok(());
     }
     let mut faults = Vec::new();
-    let populations =
-        [(Kind::Thermal, arguments.thermal), (Kind::Scattering, arguments.scattering), (Kind::Noise, arguments.noise)];
+    let populations = [
+        (Kind::Thermal, arguments.thermal),
+        (Kind::Scattering, arguments.scattering),
+        (Kind::Steep, arguments.steep),
+        (Kind::Filled, arguments.filled),
+        (Kind::Noise, arguments.noise),
+    ];
     let mut results = Vec::new();
     for (kind, count) in populations.into_iter().filter(|&(_, count)| count > 0) {
         let trials = (0..count).into_par_iter().with_max_len(1).map(|index| trial(kind, index as u64, arguments));
@@ -63,11 +73,7 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
     }
     markdown::heading(&["Disks", "Quantity", "In the 68% interval", "In the 95% interval", "Median error (σ)"]);
     for (kind, trials) in results.iter().filter(|(kind, _)| *kind != Kind::Noise) {
-        let (degenerate, plain): (Vec<_>, Vec<_>) = trials.iter().partition(|trial| trial.is_degenerate);
-        let name = if degenerate.is_empty() { format!("{kind:?}") } else { format!("{kind:?}, to 80°") };
-        faults.extend(report_coverage(&name, &plain));
-        // Their truth, no dust near the star, is at the edge of what the image allows, so it is only shown.
-        report_coverage(&format!("{kind:?}, over 80°"), &degenerate);
+        faults.extend(report_coverage(&format!("{kind:?}"), trials));
     }
     markdown::heading(&["Images", "Number", "Called a detection", "Fits that failed"]);
     results.iter().for_each(|(kind, trials)| report_detections(*kind, trials, &mut faults));
@@ -76,7 +82,9 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
 
 fn parse_name(name: &str) -> Result<(Kind, u64), String> {
     let parse = |(kind, index): (&str, &str)| Some((clap::ValueEnum::from_str(kind, true).ok()?, index.parse().ok()?));
-    name.split_once('-').and_then(parse).ok_or_else(|| "give thermal-N, scattering-N or noise-N".into())
+    name.split_once('-')
+        .and_then(parse)
+        .ok_or_else(|| "give thermal-N, scattering-N, steep-N, filled-N or noise-N".into())
 }
 
 fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
@@ -96,7 +104,7 @@ fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
             start.elapsed().as_secs_f64()
         );
     }
-    Ok(Trial { detected: fit.map(|fit| fit.result.detected), is_degenerate: case.is_degenerate, scores })
+    Ok(Trial { detected: fit.map(|fit| fit.result.detected), scores })
 }
 
 fn fit(model: &DiskModel, case: &Case) -> Outcome<Fit> {
@@ -113,7 +121,7 @@ fn fit(model: &DiskModel, case: &Case) -> Outcome<Fit> {
 }
 
 /// Print a row for each quantity, and return the faults.
-fn report_coverage(name: &str, trials: &[&Trial]) -> Vec<String> {
+fn report_coverage(name: &str, trials: &[Trial]) -> Vec<String> {
     let mut faults = Vec::new();
     for (column, (quantity, _)) in trials.first().into_iter().flat_map(|trial| &trial.scores).enumerate() {
         let mean = Score::mean(&trials.iter().map(|trial| trial.scores[column].1).collect::<Vec<_>>());

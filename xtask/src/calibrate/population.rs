@@ -10,7 +10,12 @@ const PIXEL: f64 = 0.1;
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(super) enum Kind {
     Thermal,
+    /// Up to 80°.
     Scattering,
+    /// Scattering, and over 80°, where the profile and the phase function trade against each other.
+    Steep,
+    /// The same, with dust inside the belt as far as the mask.
+    Filled,
     Noise,
 }
 
@@ -22,8 +27,6 @@ pub(super) struct Case {
     pub settings: Vec<(&'static str, String)>,
     /// The radius in arcsec of the hole that is masked about the origin.
     pub hole: Option<f64>,
-    /// Whether it scatters, and is so near edge-on that its profile and its phase function trade against each other.
-    pub is_degenerate: bool,
     /// Its main properties, in one line.
     pub label: String,
 }
@@ -47,7 +50,7 @@ impl Dice {
 /// Image number `index` of a kind. It does not depend on how many others are drawn.
 pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
     let dice = &mut Dice(random_stream(seed, &format!("calibrate {kind:?}"), index));
-    let scatters = kind == Kind::Scattering;
+    let scatters = matches!(kind, Kind::Scattering | Kind::Steep | Kind::Filled);
     let beam = PIXEL * dice.between(2.8, 4.0);
     let (major, beam_pa) = (beam * if scatters { 1.0 } else { dice.between(1.0, 1.4) }, dice.between(0.0, 180.0));
     let radius = beam * dice.between(4.0, 8.0);
@@ -59,18 +62,23 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
     if kind == Kind::Noise {
         let sky = format!("geometry = {{ pa = 0, inc = 0 }}\nnoise = {{ kind = \"{noise}\", rms = 1e-5 }}");
         let model = format!("seed = {seed}\n{image}\n{sky}\n");
-        return Case { model, settings: Vec::new(), hole: None, is_degenerate: false, label: noise.into() };
+        return Case { model, settings: Vec::new(), hole: None, label: noise.into() };
     }
 
     let pa = dice.between(0.0, if scatters { 360.0 } else { 180.0 });
-    let inclination = dice.between(if scatters { 20.0 } else { 0.0 }, 90.0);
+    let inclination = match kind {
+        Kind::Scattering => dice.between(20.0, 80.0),
+        Kind::Steep | Kind::Filled => dice.between(80.0, 90.0),
+        _ => dice.between(0.0, 90.0),
+    };
     let [mut east, mut north] = [0; 2].map(|_| beam * dice.between(-0.5, 0.5));
     if scatters {
         // A coronagraph sits on the star, so the offset is the ring's own, and is foreshortened as the ring is.
         let frame = Orientation { pa: Degrees(pa), ..Default::default() };
         SkyOffset { east, north } = frame.to_sky(east, north * inclination.to_radians().cos());
     }
-    let (shape, radial) = radial_profile(dice, radius);
+    let hole = scatters.then_some(1.5 * beam);
+    let (shape, radial) = radial_profile(dice, radius, hole.filter(|_| kind == Kind::Filled));
     let aspect = dice.log_between(0.02, 0.15);
     let (law, height) = height_profile(dice, radius, aspect);
     let vertical = dice.pick(&["gaussian", "gaussian", "gaussian", "exponential", "lorentzian"]);
@@ -99,17 +107,12 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
         lines.push(format!("star = {{ flux = {:.2e} }}", dice.log_between(1e-5, 2e-4)));
         label += ", star";
     }
-    Case {
-        model: lines.join("\n") + "\n",
-        settings,
-        hole: scatters.then_some(1.5 * beam),
-        is_degenerate: scatters && inclination > 80.0,
-        label,
-    }
+    Case { model: lines.join("\n") + "\n", settings, hole, label }
 }
 
-/// The name and the TOML of a profile of about 10 mJy that ends within 1.9 times `radius`.
-fn radial_profile(dice: &mut Dice, radius: f64) -> (&'static str, String) {
+/// The name and the TOML of a profile of about 10 mJy that ends within 1.9 times `radius`, with more dust from the radius
+/// `filled_from` to the belt.
+fn radial_profile(dice: &mut Dice, radius: f64, filled_from: Option<f64>) -> (&'static str, String) {
     let ring = |radius: f64, fwhm: f64, flux: f64| {
         format!("{{ shape = \"gaussian\", radius = {radius:.3}, fwhm = {fwhm:.3}, flux = {flux:.4} }}")
     };
@@ -140,7 +143,11 @@ fn radial_profile(dice: &mut Dice, radius: f64) -> (&'static str, String) {
             dice.between(-1.5, 0.5)
         ),
     };
-    (shape, format!("radial = [{parts}]\ngap = [{gap}]"))
+    let filling = filled_from.map_or(String::new(), |inner| {
+        let (index, flux) = (dice.between(-1.0, 1.0), 0.01 * dice.log_between(0.02, 0.4));
+        format!(", {{ shape = \"power-law\", inner = {inner:.3}, outer = {radius:.3}, index = {index:.1}, flux = {flux:.5} }}")
+    });
+    (shape, format!("radial = [{parts}{filling}]\ngap = [{gap}]"))
 }
 
 /// The name and the TOML of a height that is near `aspect` times the radius at `radius`.
@@ -166,7 +173,7 @@ mod tests {
 
     #[test]
     fn every_case_is_a_valid_model_with_a_disk_unless_it_is_noise() {
-        for (kind, index) in [Kind::Thermal, Kind::Scattering, Kind::Noise].iter().cycle().zip(0..90) {
+        for (kind, index) in <Kind as clap::ValueEnum>::value_variants().iter().cycle().zip(0..90) {
             let model = DiskModel::from_toml(&case(*kind, 0, index).model, ".".as_ref(), &Registry::builtin()).unwrap();
             assert_eq!(model.disk().flux() > 0.003, *kind != Kind::Noise);
         }
