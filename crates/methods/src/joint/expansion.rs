@@ -22,6 +22,8 @@ const NEGLIGIBLE_AMONG_SHAPES: f64 = 0.1;
 
 pub(crate) struct Expansion {
     pub(crate) span: Span,
+    /// The same for the shapes after the first.
+    coarse: Span,
     scalars: Vec<Scalar>,
     weights: Weights,
     /// The number of the phase function's shapes.
@@ -83,6 +85,7 @@ impl Expansion {
         let factor = dense::low_rank_factor(gram.view(), Array1::from_shape_fn(last + 1, tolerance).view());
         let matrix = factor.slice(s![.., ..last]).to_owned();
         let mut expansion = Self {
+            coarse: span.coarse(),
             span,
             scalars,
             weights,
@@ -137,7 +140,10 @@ impl Expansion {
         for (number, block) in (1..).zip(blocks.chunks_exact_mut(flat.len())) {
             let (shape, power) = self.block(number);
             let factor = place.powi(power) * (weights[shape] / gain);
-            block.iter_mut().zip(&*flat).for_each(|(own, flat)| *own = flat * factor);
+            block[..self.heights_in(number) * rings]
+                .iter_mut()
+                .zip(&*flat)
+                .for_each(|(own, flat)| *own = flat * factor);
         }
         let of_shapes = weights[self.ringed..].iter().map(|weight| weight / gain);
         let of_scalars = self.scalars.iter().map(|scalar| scalar.coefficient(scene, &self.origin, span));
@@ -147,6 +153,15 @@ impl Expansion {
     /// The shape, and the power of the inclination, of a block of the rings' columns.
     fn block(&self, number: usize) -> (usize, i32) {
         (number / self.span.inclination_terms, (number % self.span.inclination_terms) as i32)
+    }
+
+    /// How many powers of the height have columns in that block.
+    fn heights_in(&self, number: usize) -> usize {
+        match self.block(number) {
+            (0, _) => self.span.height_terms,
+            (_, power) if (power as usize) < self.coarse.inclination_terms => self.coarse.height_terms,
+            _ => 0,
+        }
     }
 
     /// The kept coefficients' changes from the origin, which [`Self::matrix`] acts on.
@@ -188,9 +203,10 @@ impl Expansion {
         for (number, block) in of_rings.chunks_exact(span.height_terms * rings).enumerate() {
             let (shape, power) = self.block(number);
             let (factor, mut by_factor) = (weights.values[shape] * tilt.powi(power), 0.0);
-            for (ring, &(place, place_slope)) in places.iter().enumerate() {
+            let heights = self.heights_in(number);
+            for (ring, &(place, place_slope)) in places.iter().enumerate().take_while(|_| heights > 0) {
                 // Horner's rule, for the polynomial and its derivative.
-                let terms = (0..span.height_terms).rev().map(|term| block[term * rings + ring]);
+                let terms = (0..heights).rev().map(|term| block[term * rings + ring]);
                 let (value, rise) =
                     terms.fold((0.0, 0.0), |(value, rise), term| (value * place + term, rise * place + value));
                 pulls.flux[ring] += factor * value;

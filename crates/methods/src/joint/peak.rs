@@ -22,6 +22,17 @@ pub(crate) struct Peak {
     pub(crate) log_evidence: f64,
 }
 
+/// How closely a peak is sought.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Effort {
+    /// A few rounds from a poor start, on a short leash and with the profiles kept smooth.
+    Rough,
+    /// To within a few units of χ².
+    Quick,
+    /// As closely as the noise is known.
+    Full,
+}
+
 impl Peak {
     /// The scene with only its fluxes fitted, from a rough guess at them.
     pub(crate) fn settle_fluxes(model: &Model, scene: &Scene, freedom: &Freedom) -> Result<Scene, FitError> {
@@ -37,16 +48,13 @@ impl Peak {
     }
 
     /// Expand, descend and check against the exact model, until that gains little.
-    ///
-    /// A start that `is_rough` gets fewer rounds, on a short leash and with its profiles kept smooth.
-    pub(crate) fn find(model: &Model, start: &Scene, freedom: &Freedom, is_rough: bool) -> Result<Self, FitError> {
-        let (close_enough, most_rounds) = if is_rough {
-            (8.0, 6)
-        } else if model.is_loose {
-            (3.0, 5)
-        } else {
-            (0.7, 12)
+    pub(crate) fn find(model: &Model, start: &Scene, freedom: &Freedom, effort: Effort) -> Result<Self, FitError> {
+        let (close_enough, most_rounds) = match effort {
+            Effort::Rough => (8.0, 6),
+            Effort::Full if !model.is_loose => (0.7, 12),
+            Effort::Quick | Effort::Full => (3.0, 5),
         };
+        let is_rough = effort == Effort::Rough;
         let mut unknowns = freedom.unknowns.clone();
         if !matches!(freedom.inclination, crate::Constraint::Fixed(_)) {
             let shape = Shape::Uniform { low: 0.0, high: 1.0 };

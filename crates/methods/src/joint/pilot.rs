@@ -1,7 +1,7 @@
 //! The best fit, found together with what belongs in the model: the noise, the outer radius, the star and sources.
 
 use super::model::Model;
-use super::peak::Peak;
+use super::peak::{Effort, Peak};
 use super::phase::{forward_excess, matching};
 use super::points::bright_star;
 use super::residuals::{Residuals, inflation};
@@ -58,7 +58,7 @@ impl Pilot {
         }
         let starts = groups.into_par_iter().map(|group| setup.promising(&model, group));
         let starts = starts.collect::<Result<Vec<_>, _>>()?.concat();
-        let rough = |start: Scene| Peak::find(&model, &start, &setup.freedom(&start), true);
+        let rough = |start: Scene| Peak::find(&model, &start, &setup.freedom(&start), Effort::Rough);
         let mut peaks = starts.into_par_iter().map(rough).collect::<Result<Vec<_>, _>>()?;
         peaks.sort_by(|a, b| a.log_evidence.total_cmp(&b.log_evidence));
         let peak = peaks.pop().expect("the best start is kept");

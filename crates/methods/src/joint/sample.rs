@@ -17,6 +17,8 @@ const CHAINS: usize = 4;
 const MOST_BATCHES: usize = 4;
 /// With an expansion of fewer numbers than this, draws are so cheap that four times as many may be taken.
 const SMALL_EXPANSION: usize = 40_000;
+/// With more than this, a batch of long paths takes most of a second.
+const LARGE_EXPANSION: usize = 300_000;
 
 /// An expansion whose error exceeds this distorts the intervals.
 pub(crate) const LARGEST_ERROR: f64 = 3.0;
@@ -27,12 +29,18 @@ struct Plan {
     /// then expanded afresh.
     warm_up: &'static [(usize, Option<f64>)],
     path_length: f64,
+    /// The most batches with a large expansion.
+    large_batches: usize,
 }
 
-const USUAL: Plan = Plan { warm_up: &[(15, None), (25, Some(0.7)), (45, None)], path_length: 2.0 };
+const USUAL: Plan =
+    Plan { warm_up: &[(15, None), (25, Some(0.7)), (45, None)], path_length: 2.0, large_batches: MOST_BATCHES };
 /// The valley of the trade between the profile and the phase function is long and bent.
-const ALONG_TRADE: Plan =
-    Plan { warm_up: &[(15, None), (25, Some(0.7)), (70, Some(1.5)), (60, None)], path_length: 4.0 };
+const ALONG_TRADE: Plan = Plan {
+    warm_up: &[(15, None), (25, Some(0.7)), (70, Some(1.5)), (60, Some(LARGEST_ERROR))],
+    path_length: 4.0,
+    large_batches: 2,
+};
 
 pub(crate) struct Samples {
     pub(crate) scenes: Vec<Scene>,
@@ -71,43 +79,31 @@ pub(crate) fn sample(pilot: &Pilot, observer: &dyn Observer) -> Result<Samples, 
         observer.step(STAGE, stage + 1, stages)?;
         let draws = sampler.warm_up(&posterior, iterations, true);
         if let Some(tolerance) = tolerance {
-            improve(pilot, &decode(&posterior, &draws), tolerance, &mut posterior)?;
+            posterior = improved(pilot, posterior, &draws, tolerance)?;
         }
     }
-    let progress = || observer.step(STAGE, stages - 1, stages);
-    let mut samples = draw(pilot, &posterior, &mut sampler, &progress)?;
-    // A chain may have strayed late to where the expansion does not hold.
-    if samples.expansion_error > LARGEST_ERROR && improve(pilot, &samples.scenes, LARGEST_ERROR, &mut posterior)? {
-        samples = draw(pilot, &posterior, &mut sampler, &progress)?;
-    }
-    observer.step(STAGE, stages, stages)?;
-    Ok(samples)
-}
-
-/// Settle the step, then draw in batches until the chains have converged.
-fn draw(
-    pilot: &Pilot,
-    posterior: &Posterior,
-    sampler: &mut Sampler,
-    progress: &dyn Fn() -> Result<(), FitError>,
-) -> Result<Samples, FitError> {
-    sampler.warm_up(posterior, 15, false);
+    sampler.warm_up(&posterior, 15, false);
     let mut chains = vec![Vec::new(); CHAINS];
-    let most_batches = MOST_BATCHES * if posterior.expansion.matrix.len() < SMALL_EXPANSION { 4 } else { 1 };
+    let most_batches = match posterior.expansion.matrix.len() {
+        ..SMALL_EXPANSION => 4 * MOST_BATCHES,
+        SMALL_EXPANSION..LARGE_EXPANSION => MOST_BATCHES,
+        _ => plan.large_batches,
+    };
     let mut batches = 0;
     let convergence = loop {
-        progress()?;
-        let more = sampler.sample(posterior, pilot.setup.settings.draws.div_ceil(CHAINS));
-        chains.iter_mut().zip(more).for_each(|(chain, more)| chain.extend(decode(posterior, &more)));
-        let convergence = convergence(&chains, &pilot.peak.scene);
+        observer.step(STAGE, stages - 1, stages)?;
+        let more = sampler.sample(&posterior, pilot.setup.settings.draws.div_ceil(CHAINS));
+        chains.iter_mut().zip(more).for_each(|(chain, more)| chain.extend(decode(&posterior, &more)));
+        let convergence = convergence(&chains, &peak.scene);
         batches += 1;
         let (r_hat, draws) = if batches < MOST_BATCHES { (1.05, 100.0) } else { (1.08, 60.0) };
         if (convergence.r_hat < r_hat && convergence.effective_draws > draws) || batches == most_batches {
             break convergence;
         }
     };
+    observer.step(STAGE, stages, stages)?;
     let scenes = chains.concat();
-    Ok(Samples { expansion_error: expansion_error(pilot, posterior, &scenes)?, scenes, convergence })
+    Ok(Samples { expansion_error: expansion_error(pilot, &posterior, &scenes)?, scenes, convergence })
 }
 
 fn expand(pilot: &Pilot, origin: &Scene, draws: &[Scene]) -> Result<Posterior, FitError> {
@@ -124,20 +120,17 @@ fn expand(pilot: &Pilot, origin: &Scene, draws: &[Scene]) -> Result<Posterior, F
     Ok(Posterior { prior, expansion })
 }
 
-/// Expand afresh over `scenes` if the error there exceeds `tolerance`. Returns whether that fits better, and was kept.
-fn improve(pilot: &Pilot, scenes: &[Scene], tolerance: f64, posterior: &mut Posterior) -> Result<bool, FitError> {
-    let error = expansion_error(pilot, posterior, scenes)?;
+/// `posterior`, or one expanded afresh over `draws` if its error exceeds `tolerance` and that fits them better.
+fn improved(pilot: &Pilot, posterior: Posterior, draws: &[Draw], tolerance: f64) -> Result<Posterior, FitError> {
+    let scenes = decode(&posterior, draws);
+    let error = expansion_error(pilot, &posterior, &scenes)?;
     if error < tolerance {
-        return Ok(false);
+        return Ok(posterior);
     }
     // With a fitted phase function, the peak may lie at one end of the draws.
-    let origin = if pilot.peak.scene.phase.is_empty() { pilot.peak.scene.clone() } else { pilot.average(scenes) };
-    let fresh = expand(pilot, &origin, scenes)?;
-    let is_better = expansion_error(pilot, &fresh, scenes)? < error;
-    if is_better {
-        *posterior = fresh;
-    }
-    Ok(is_better)
+    let origin = if pilot.peak.scene.phase.is_empty() { pilot.peak.scene.clone() } else { pilot.average(&scenes) };
+    let fresh = expand(pilot, &origin, &scenes)?;
+    Ok(if expansion_error(pilot, &fresh, &scenes)? < error { fresh } else { posterior })
 }
 
 fn decode(posterior: &Posterior, draws: &[Draw]) -> Vec<Scene> {

@@ -3,7 +3,7 @@
 use super::Joint;
 use super::footprint::Footprint;
 use super::model::Model;
-use super::peak::Peak;
+use super::peak::{Effort, Peak};
 use super::residuals::inflation;
 use super::scene::{Scene, Spot};
 use crate::look::Survey;
@@ -61,7 +61,7 @@ impl Setup {
     }
 
     pub(crate) fn peak(&self, model: &Model, start: &Scene) -> Result<Peak, FitError> {
-        Peak::find(model, start, &self.freedom(start), false)
+        Peak::find(model, start, &self.freedom(start), Effort::Full)
     }
 
     /// Make `spot`, which is placed on the sky, the scene's star.

@@ -3,7 +3,7 @@
 //! Dust near the star looks much like a forward peak, so good fits lie along a valley that can have several peaks.
 
 use super::model::Model;
-use super::peak::Peak;
+use super::peak::{Effort, Peak};
 use super::phase::matching;
 use super::scene::Scene;
 use super::setup::Setup;
@@ -30,7 +30,9 @@ pub(crate) fn neighbours(setup: &Setup, model: &Model, own: &Peak) -> Result<Vec
     let hopeless = own.chi_squared + 30.0 + 0.2 * (model.data.dot(&model.data) - own.chi_squared).max(0.0);
     let descend = |start: Scene| {
         let start = setup.lit(model, start)?;
-        (model.chi_squared(&start)? < hopeless).then(|| setup.peak(model, &start)).transpose()
+        (model.chi_squared(&start)? < hopeless)
+            .then(|| Peak::find(model, &start, &setup.freedom(&start), Effort::Quick))
+            .transpose()
     };
     let peaks = starts(setup, &own.scene)?.into_par_iter().with_max_len(1).map(descend);
     peaks.filter_map(Result::transpose).collect()
