@@ -8,7 +8,7 @@ use crate::{Constraint, Estimate, Quiet, compare_verticals};
 use ravedisk_annuli::{Disk, MonteCarlo, Renderer};
 use ravedisk_geometry::{Arcsec, Beam, Degrees, FluxUnit, Grid, Noise, Orientation, Psf, SkyOffset};
 use ravedisk_plugin::Choice;
-use ravedisk_scattering::HenyeyGreenstein;
+use ravedisk_scattering::{HenyeyGreenstein, PhaseFunction, Spline};
 use ravedisk_vertical::{Gaussian, Lorentzian, VerticalDistribution};
 use std::sync::Arc;
 
@@ -35,6 +35,19 @@ fn observe(disk: &Disk, points: &[(SkyOffset, f64)], snr: f64) -> Observation {
 
 fn fit(observation: &Observation, options: &FitOptions) -> FitResult {
     Joint::default().fit(observation, options, &Quiet).unwrap().result
+}
+
+fn pilot(observation: &Observation, options: &FitOptions) -> Pilot {
+    Pilot::new(Survey::new(observation, options).unwrap(), &Joint::default(), options, &Quiet).unwrap()
+}
+
+fn scattering(mut disk: Disk, g: f64) -> Disk {
+    disk.phase = Arc::new(HenyeyGreenstein::new(g));
+    disk
+}
+
+fn fitting(phase: impl PhaseFunction + 'static) -> FitOptions {
+    FitOptions { phase: Choice::fitted(Arc::new(phase)), ..Default::default() }
 }
 
 /// The truth lies within 3.5σ, and σ is under `precision`, so that a useless interval cannot pass.
@@ -140,10 +153,8 @@ fn what_is_fixed_stays_and_a_prior_is_followed() {
 
 #[test]
 fn forward_scattering_gives_its_asymmetry_and_its_near_side() {
-    let mut disk = belt(250.0, 70.0, 0.04);
-    disk.phase = Arc::new(HenyeyGreenstein::new(0.55));
-    let options = FitOptions { phase: Choice::fitted(Arc::new(HenyeyGreenstein::new(-0.2))), ..Default::default() };
-    let result = fit(&observe(&disk, &[], 80.0), &options);
+    let disk = scattering(belt(250.0, 70.0, 0.04), 0.55);
+    let result = fit(&observe(&disk, &[], 80.0), &fitting(HenyeyGreenstein::new(-0.2)));
     assert_holds(result.geometry.pa_deg, 250.0, 0.5);
     assert_holds(result.geometry.inclination_deg, 70.0, 0.7);
     assert_holds(result.phase.unwrap().parameters.get("g").copied(), 0.55, 0.02);
@@ -151,13 +162,48 @@ fn forward_scattering_gives_its_asymmetry_and_its_near_side() {
 
 #[test]
 fn a_forward_peak_near_edge_on_is_not_taken_for_dust_near_the_star() {
-    let mut disk = belt(200.0, 85.0, 0.04);
-    disk.phase = Arc::new(HenyeyGreenstein::new(0.75));
-    let options = FitOptions { phase: Choice::fitted(Arc::new(HenyeyGreenstein::default())), ..Default::default() };
-    let result = fit(&observe(&disk, &[], 300.0), &options);
+    let disk = scattering(belt(200.0, 85.0, 0.04), 0.75);
+    let result = fit(&observe(&disk, &[], 300.0), &fitting(HenyeyGreenstein::default()));
+    assert!(warns(&result, "trade against each other"));
     assert_holds(result.geometry.pa_deg, 200.0, 0.5);
     assert_holds(result.derived.peak_radius_arcsec, RADIUS, 0.2);
     assert_holds(Some(result.phase.unwrap().parameters["g"]), 0.75, 0.02);
+}
+
+#[test]
+fn a_thick_edge_on_ring_is_found_from_the_filled_and_tilted_disk_that_it_resembles() {
+    let disk = scattering(belt(200.0, 88.0, 0.13), 0.6);
+    let (observation, options) = (observe(&disk, &[], 60.0), fitting(HenyeyGreenstein::default()));
+    let center = |index| observation.grid().offset(index).distance(disk.orientation.center).0 < 0.6;
+    let mask = Array2::from_shape_fn(observation.grid().shape(), center);
+    let mut pilot = pilot(&observation.with_mask(mask.view()).unwrap(), &options);
+    let own = &pilot.peak.scene;
+    let flux = (0..own.flux.len()).map(|ring| own.area(ring) / (1.0 + (own.radius(ring) / RADIUS).powi(8))).collect();
+    let filled = Scene { flux, cos_inclination: 0.25, phase: vec![0.1], ..own.clone() };
+    pilot.peak = pilot.setup.peak(&pilot.model, &pilot.setup.lit(&pilot.model, filled).unwrap()).unwrap();
+    let is_true = |scene: &Scene| scene.orientation().inclination.0 > 86.0 && (scene.phase[0] - 0.6).abs() < 0.1;
+    assert!(!is_true(&pilot.peak.scene));
+    pilot.change_vertical(&options.vertical).unwrap();
+    assert!(pilot.neighbour.iter().chain([&pilot.peak.scene]).any(is_true));
+}
+
+#[test]
+fn draws_that_scatter_backwards_turn_the_disk_round() {
+    let disk = scattering(belt(250.0, 70.0, 0.04), 0.4);
+    let mut pilot = pilot(&observe(&disk, &[], 30.0), &fitting(HenyeyGreenstein::default()));
+    let forward = pilot.peak.scene.clone();
+    let backward = Scene { pa: forward.pa - std::f64::consts::PI, phase: vec![-0.4], ..forward.clone() };
+    assert!(!pilot.face_as_drawn(&[forward]).unwrap() && pilot.face_as_drawn(&[backward]).unwrap());
+    assert!((pilot.peak.scene.phase[0] - 0.4).abs() < 0.05);
+}
+
+#[test]
+fn a_face_on_disk_leaves_its_phase_function_free() {
+    let options = FitOptions { inclination: Constraint::Fixed(Degrees(0.0)), ..fitting(Spline::default()) };
+    let disk = belt(0.0, 0.0, 0.04);
+    let result = fit(&observe(&disk, &[], 30.0), &options);
+    assert_holds(result.disk_flux, disk.flux(), 0.02 * disk.flux());
+    assert_holds(Some(result.phase.unwrap().parameters["ln_75"]), 0.0, 1.0);
 }
 
 #[test]
@@ -238,8 +284,13 @@ fn the_numbers_do_not_depend_on_the_threads() {
 
 #[test]
 fn the_gradient_is_that_of_the_cost_and_the_expansion_follows_the_exact_model() {
-    let (observation, options) = (observe(&belt(60.0, 80.0, 0.07), &[], 15.0), FitOptions::default());
-    let pilot = Pilot::new(Survey::new(&observation, &options).unwrap(), &Joint::default(), &options, &Quiet).unwrap();
+    check_expansion(&pilot(&observe(&belt(60.0, 80.0, 0.07), &[], 15.0), &FitOptions::default()));
+    let steep = observe(&scattering(belt(60.0, 86.0, 0.07), 0.5), &[], 40.0);
+    check_expansion(&pilot(&steep, &fitting(HenyeyGreenstein::default())));
+    check_expansion(&pilot(&steep, &fitting(Spline::default())));
+}
+
+fn check_expansion(pilot: &Pilot) {
     let (peak, mut random) = (&pilot.peak, random_stream(0, "offset", 0));
     let mut near = |_| (peak.metric.draw_offset(&mut random) * 0.5 + ndarray::aview1(&peak.point)).to_vec();
     let (points, prior) = ((0..20).map(&mut near).collect::<Vec<_>>(), peak.posterior.prior.clone());
