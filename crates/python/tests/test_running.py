@@ -12,6 +12,15 @@ import ravedisk
 ROOT = Path(__file__).parents[3]
 
 
+@pytest.fixture
+def interruptible():
+    """A shell's background job starts with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_another_thread_runs_during_a_fit_and_its_ctrl_c_stops_it(hdu, tmp_path):
     started = threading.Event()
     other = threading.Thread(target=lambda: started.wait() and signal.raise_signal(signal.SIGINT), daemon=True)
