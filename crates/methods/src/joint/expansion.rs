@@ -201,10 +201,13 @@ impl Expansion {
         weights.pulls.fill(0.0);
         let ((tilt, tilt_slope), mut by_tilt) = (span.inclination_place(scene.cos_inclination), 0.0);
         for (number, block) in of_rings.chunks_exact(span.height_terms * rings).enumerate() {
+            let heights = self.heights_in(number);
+            if heights == 0 {
+                continue;
+            }
             let (shape, power) = self.block(number);
             let (factor, mut by_factor) = (weights.values[shape] * tilt.powi(power), 0.0);
-            let heights = self.heights_in(number);
-            for (ring, &(place, place_slope)) in places.iter().enumerate().take_while(|_| heights > 0) {
+            for (ring, &(place, place_slope)) in places.iter().enumerate() {
                 // Horner's rule, for the polynomial and its derivative.
                 let terms = (0..heights).rev().map(|term| block[term * rings + ring]);
                 let (value, rise) =

@@ -172,13 +172,15 @@ impl Span {
 
     /// Where a height lies in its ring's range, from −1 to 1, and the derivative.
     pub(crate) fn height_place(&self, ring: usize, height: f64) -> (f64, f64) {
-        let ((peak, slope), range) = (self.peak(height), self.peaks[ring]);
-        ((peak - range.middle) * range.per_half_width, slope * range.per_half_width)
+        let (peak, slope) = self.peak(height);
+        let (place, rate) = self.peaks[ring].place(peak);
+        (place, slope * rate)
     }
 
     pub(crate) fn inclination_place(&self, cos: f64) -> (f64, f64) {
         let (tilt, slope) = self.tilt(cos);
-        ((tilt - self.tilts.middle) * self.tilts.per_half_width, slope * self.tilts.per_half_width)
+        let (place, rate) = self.tilts.place(tilt);
+        (place, slope * rate)
     }
 
     /// The heights at which a ring is drawn.
