@@ -5,6 +5,7 @@ mod calibrate;
 mod cases;
 mod markdown;
 mod paper;
+mod same;
 mod snapshots;
 
 use clap::Parser;
@@ -25,6 +26,8 @@ enum Task {
     Cases(cases::Arguments),
     /// Redo the paper's experiments, check their claims, and draw their figures
     Paper(paper::Arguments),
+    /// Check that two `rave` binaries write the same bytes, on cases that take each path of both methods
+    Same(same::Arguments),
     /// Run the snapshot tests, and store what changed for review with `git diff`
     Snapshots(snapshots::Arguments),
 }
@@ -35,6 +38,7 @@ fn main() -> ExitCode {
         Task::Calibrate(arguments) => calibrate::run(&arguments),
         Task::Cases(arguments) => cases::run(&arguments),
         Task::Paper(arguments) => paper::run(&arguments),
+        Task::Same(arguments) => same::run(&arguments),
         Task::Snapshots(arguments) => snapshots::run(&arguments),
     };
     outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
