@@ -1,6 +1,6 @@
 //! What real images have and a disk model cannot say. Lengths are in arcsec.
 
-use ravedisk::geometry::{Fft2, Grid, SkyOffset};
+use ravedisk::geometry::{Fft2, Grid, Pixel, SkyOffset};
 use ravedisk::ndarray::{Array2, s};
 
 /// An image before its signal and its noise are added up.
@@ -69,10 +69,13 @@ pub(super) fn mask(picture: &mut Picture) {
     picture.map = Some(picture.on_sky(|place| f64::from(place.north > NORTH_OF && place.east > 0.0)));
 }
 
-/// Noise that grows eastwards, and a map that says so.
+/// Noise that grows eastwards and drowns the first rows, and a map that says so.
 pub(super) fn error_map(picture: &mut Picture) {
     const E_FOLDING: f64 = 5.0;
-    let pattern = picture.on_sky(|place| (place.east / E_FOLDING).exp());
+    const DROWNED_ROWS: usize = 3;
+    const DROWNING: f64 = 30.0;
+    let mut pattern = picture.on_sky(|place| (place.east / E_FOLDING).exp());
+    pattern.slice_mut(s![..DROWNED_ROWS, ..]).fill(DROWNING);
     picture.map = Some(&pattern * picture.rms());
     picture.noise *= &pattern;
 }
@@ -111,6 +114,11 @@ pub(super) fn missing_large_scales(picture: &mut Picture) {
 pub(super) fn excess_large_scales(picture: &mut Picture) {
     const GAIN: f64 = 4.0;
     picture.noise = picture.with_large_scales(&picture.noise, GAIN);
+}
+
+/// A reference pixel in the corner says nothing of where the star is.
+pub(super) fn unknown_origin(picture: &mut Picture) {
+    picture.grid = picture.grid.with_origin(Pixel { row: 0.0, column: 0.0 });
 }
 
 pub(super) fn no_noise(picture: &mut Picture) {

@@ -43,7 +43,7 @@ fn write(case: &Case, folder: &Path) -> Outcome {
     let mut picture = Picture { noise: &observed.image() - &signal, signal, grid, map: None, second_plane: None };
     case.edits.iter().for_each(|edit| edit(&mut picture));
 
-    let header = Header::on_sky(&grid, &unit.image).with_beam(psf.beam());
+    let header = Header::on_sky(&picture.grid, &unit.image).with_beam(psf.beam());
     if let Some(map) = &picture.map {
         fs::write(folder.join("map.fits"), fits_image(map.view(), &Header::on_sky(&grid, "")))?;
     }

@@ -22,7 +22,7 @@ pub(super) fn all() -> Vec<Case> {
         Case::new("annuli-sides-telesco", &[Records("telesco"), Count("/radial/sides", 2), Warns("two sides differ")])
             .model(&[EDGE_ON, BRIGHT])
             .edit(edits::lopsided)
-            .flags("--method annuli:fits=20 --solver telesco --sides --inc 86+-1"),
+            .flags("--method annuli:fits=20 --solver telesco --sides --inc 86+-1 --pa 40+-1 --offset 0,0+-0.05 --star-flux 1e-6+-1e-6"),
         Case::new("annuli-columns-inclined", &[Records("columns"), Warns("says little of the height"), Warns("was held at")])
             .edit(edits::attenuated)
             .flags(

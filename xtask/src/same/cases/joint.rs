@@ -42,6 +42,13 @@ pub(super) fn geometry() -> Vec<Case> {
         Case::new("prior-geometry", &[Count("/geometry/priors", 4), Warns("from the prior of --pa")])
             .model(&[STAR])
             .flags("--pa 46+-1 --inc 60+-2 --offset 0,0+-0.05 --star-flux 5e-4+-5e-5"),
+        Case::new(
+            "unknown-origin",
+            &[Between("/geometry/offset_east_arcsec/value", 2.9, 3.1), Warns("There is no dust mass")],
+        )
+        .model(&[WIDE_FIELD, "geometry = { pa = 40, inc = 60, offset = [3, -2] }"])
+        .edit(edits::unknown_origin)
+        .flags("--inc 60 --distance 40 --luminosity 1e-4 --opacity 1.7 --wavelength 0.1"),
         Case::new("far-from-star", &[Warns("from where the star was expected"), Warns("barely resolved")]).model(&[
             "geometry = { pa = 40, inc = 30, offset = [1.5, -1] }",
             "radial = [{ shape = 'gaussian', radius = 0.25, fwhm = 0.2, flux = 0.01 }]",
@@ -92,7 +99,9 @@ pub(super) fn heights() -> Vec<Case> {
 
 pub(super) fn points() -> Vec<Case> {
     vec![
-        Case::new("noise-only", &[Warns("consistent with noise")]).model(&[NO_DISK, FIXED_NOISE]),
+        Case::new("noise-only", &[Warns("consistent with noise")])
+            .model(&[NO_DISK, FIXED_NOISE])
+            .flags("--vertical compare"),
         Case::new("bare-star", &[Warns("only an unresolved source")]).model(&[NO_DISK, FIXED_NOISE, STAR]),
         Case::new("bright-star", &[Between("/star_flux/value", 0.019, 0.021), TRUE_FLUX])
             .model(&[FIXED_NOISE, "star = { flux = 0.02 }"]),
@@ -100,6 +109,10 @@ pub(super) fn points() -> Vec<Case> {
             .model(&["star = { flux = 3e-4, offset = [0.3, 0.35] }"]),
         Case::new("source-on-ring", &[Count("/sources", 1), Warns("A compact source lies on the disk")])
             .model(&[SOURCE_ON_RING]),
+        // It shows only once the disk is subtracted.
+        Case::new("faint-source-on-ring", &[Count("/sources", 1)])
+            .model(&[BRIGHT, "source = [{ flux = 5e-5, offset = [1.29, 1.53] }]"])
+            .flags("--draws 100"),
         Case::new("field-source", &[Count("/sources", 1), Between("/sources/0/east_arcsec/value", 4.9, 5.1)])
             .model(&[WIDE_FIELD, "source = [{ flux = 3e-4, offset = [5, -4] }]"]),
     ]
@@ -130,20 +143,35 @@ pub(super) fn noise() -> Vec<Case> {
             .model(&[BRIGHT])
             .edit(edits::lopsided),
         Case::new("rms-given", &[Between("/noise/rms", 2e-5, 2e-5)]).model(&[FIXED_NOISE]).flags("--rms 2e-5"),
+        Case::new("undersampled", &[Warns("pixels wide"), TRUE_FLUX])
+            .model(&[WHITE_NOISE, "image = { size = 48, pixel-scale = 0.3, beam = 0.28 }"]),
+        Case::new("no-noise-per-pixel", &[Warns("no measurable noise"), Between("/noise/correlated_share", 0.0, 0.0)])
+            .model(&["image = { size = 72, pixel-scale = 0.125, beam = 0.4, unit = 'Jy/pixel' }"])
+            .edit(edits::no_noise)
+            .flags("--draws 100"),
         Case::new("no-noise", &[Warns("no measurable noise")]).edit(edits::no_noise).flags("--draws 100"),
     ]
 }
 
 pub(super) fn scattered_light() -> Vec<Case> {
+    const FAINT_WHITE: &str = "noise = { kind = 'white', peak-snr = 10 }";
     const G: &str = "/phase/parameters/g/value";
     vec![
         Case::new("scattered-steep", &[Warns("trade against each other"), Lacks("/star_flux")])
             .model(&["geometry = { pa = 220, inc = 84 }", FORWARD, WHITE_NOISE])
             .edit(edits::speckles)
             .flags("--phase henyey-greenstein --mask-radius 0.5 --draws 200"),
+        // The draws scatter backwards, so the disk is turned and sampled again.
         Case::new("scattered-edge-on", &[Warns("its near side is not known")])
-            .model(&["geometry = { pa = 40, inc = 90 }", FORWARD, WHITE_NOISE])
-            .flags("--phase henyey-greenstein --draws 200"),
+            .model(&["geometry = { pa = 40, inc = 89 }", "phase = 'henyey-greenstein:g=0.3'", FAINT_WHITE])
+            .flags("--phase henyey-greenstein --draws 100"),
+        Case::new("scattered-fixed-tilt", &[Warns("trade against each other"), Count("/geometry/fixed", 1)])
+            .model(&[EDGE_ON, FORWARD, WHITE_NOISE])
+            .flags("--phase henyey-greenstein --inc 86 --draws 100"),
+        // The disk scatters evenly, so the start takes the wrong side as near, and the search turns it.
+        Case::new("scattered-backward-start", &[Between(G, 0.0, 0.05), Between(PA, 215.0, 225.0)])
+            .model(&[FAINT_WHITE])
+            .flags("--phase henyey-greenstein --draws 100"),
         Case::new("scattered-spline", &[Is("/phase/name", "spline"), Has("/phase/parameters/ln_45")])
             .model(&[FORWARD, WHITE_NOISE])
             .flags("--phase spline --draws 200"),
@@ -151,8 +179,8 @@ pub(super) fn scattered_light() -> Vec<Case> {
             .model(&[FORWARD, WHITE_NOISE, "polarized = true"])
             .edit(edits::noise_plane)
             .flags("--phase henyey-greenstein --polarized --plane 1 --noise-plane 2"),
-        // The position angle that is given puts the bright side far, so the fit must turn the disk.
-        Case::new("scattered-backward-start", &[Between(PA, 215.0, 225.0), Between(G, 0.45, 0.55)])
+        // The position angle that is given puts the bright side far, so the start is half a turn from it.
+        Case::new("scattered-far-side-given", &[Between(PA, 215.0, 225.0), Between(G, 0.45, 0.55)])
             .model(&["geometry = { pa = 220, inc = 60 }", FORWARD, WHITE_NOISE])
             .flags("--phase henyey-greenstein --pa 40+-2"),
         Case::new(
