@@ -8,6 +8,7 @@ mod inject;
 mod manual;
 mod process;
 mod registry;
+mod released;
 mod sandbox;
 mod settings;
 mod simulate;
