@@ -1,5 +1,6 @@
 //! From settings to a fit, and from a fit to its folder.
 
+use crate::naming::image_name;
 use crate::settings::Plan;
 use crate::stored::{self, Stored};
 use crate::{Error, Registry, Settings};
@@ -168,18 +169,6 @@ impl Settings {
             Err(error) => Err(Error::Invalid(format!("cannot start {threads} threads ({error}); lower --threads"))),
         }
     }
-}
-
-/// An image's file name less its endings, made safe for a folder.
-pub(crate) fn image_name(image: &Path) -> String {
-    let mut name = Path::new(image.file_name().unwrap_or_default());
-    let is_ending = |ending: &std::ffi::OsStr| {
-        ["gz", "fz", "fits", "fit", "fts", "csv"].iter().any(|e| ending.eq_ignore_ascii_case(e))
-    };
-    while name.extension().is_some_and(is_ending) {
-        name = Path::new(name.file_stem().unwrap_or_default());
-    }
-    ravedisk_io::folder_name(&name.to_string_lossy())
 }
 
 fn face_on(radial: &RadialProfile, pixel: Arcsec) -> Option<Vec<u8>> {

@@ -28,6 +28,7 @@ mod document;
 mod error;
 mod inject;
 mod model;
+mod naming;
 mod registry;
 mod settings;
 mod stored;

@@ -1,6 +1,6 @@
 //! A result as its folder holds it, and the figures drawn from it.
 
-use crate::analysis::image_name;
+use crate::naming::image_name;
 use crate::{Error, Settings};
 use ndarray::Array2;
 use ravedisk_geometry::{GeometryError, Grid};

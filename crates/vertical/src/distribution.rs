@@ -1,4 +1,4 @@
-use crate::outline::{FARTHEST, Outline};
+use crate::polyline::{FARTHEST, Polyline};
 use rand::Rng;
 use ravedisk_plugin::Plugin;
 
@@ -14,23 +14,23 @@ pub trait VerticalDistribution: Plugin {
     ///
     /// The default is good to about 10⁻⁵.
     fn characteristic(&self, step: f64, out: &mut [f64]) {
-        Outline::trace(|z| self.density(z)).normalised().transform(step, out);
+        Polyline::trace(|z| self.density(z)).normalised().transform(step, out);
     }
 
     /// Fill `out` with random values of `z`.
     fn sample(&self, random: &mut dyn Rng, out: &mut [f64]) {
-        Outline::trace(|z| self.density(z)).sample(random, out);
+        Polyline::trace(|z| self.density(z)).sample(random, out);
     }
 
     /// The half width at half maximum, in units of the height.
     fn hwhm(&self) -> f64 {
-        Outline::trace(|z| self.density(z)).half_width(|z| self.density(z))
+        Polyline::trace(|z| self.density(z)).half_width(|z| self.density(z))
     }
 
     /// The standard deviation in units of the height, if it is finite.
     fn standard_deviation(&self) -> Option<f64> {
         let moment = |z: f64| z * z * self.density(z);
-        let variance = Outline::trace(moment).area();
+        let variance = Polyline::trace(moment).area();
         (FARTHEST * moment(FARTHEST) < 1e-3 * variance).then(|| variance.sqrt())
     }
 
@@ -45,7 +45,7 @@ pub trait VerticalDistribution: Plugin {
 ///
 /// The function is even, nowhere negative, and about 1 wide. It may have steps, cusps and heavy tails.
 pub fn cosine_transform(function: impl Fn(f64) -> f64, step: f64, out: &mut [f64]) {
-    Outline::trace(function).transform(step, out);
+    Polyline::trace(function).transform(step, out);
 }
 
 /// Fill `out` with `function` at 0, `step`, 2 `step`, …

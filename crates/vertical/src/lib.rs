@@ -16,7 +16,7 @@ mod exponential;
 mod gaussian;
 mod generalised;
 mod lorentzian;
-mod outline;
+mod polyline;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -1,4 +1,4 @@
-use crate::outline::Outline;
+use crate::polyline::Polyline;
 use crate::{Plugin, PluginError, VerticalDistribution};
 use rand::Rng;
 use serde::{Deserialize, Serialize};
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 #[serde(try_from = "Columns", into = "Columns")]
 pub struct Table {
     columns: Columns,
-    outline: Outline,
+    polyline: Polyline,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -29,9 +29,9 @@ impl Table {
     fn from_valid(columns: Columns) -> Self {
         let midplane = (columns.z[0] > 0.0).then_some((0.0, columns.density[0]));
         let rows = columns.z.iter().copied().zip(columns.density.iter().copied());
-        let outline = Outline::through(midplane.into_iter().chain(rows));
-        let hwhm = outline.half_width(|z| outline.value(z));
-        Self { columns, outline: outline.in_units_of(hwhm).normalised() }
+        let polyline = Polyline::through(midplane.into_iter().chain(rows));
+        let hwhm = polyline.half_width(|z| polyline.value(z));
+        Self { columns, polyline: polyline.in_units_of(hwhm).normalised() }
     }
 }
 
@@ -92,15 +92,15 @@ impl Plugin for Table {
 #[typetag::serde(name = "table")]
 impl VerticalDistribution for Table {
     fn density(&self, z: f64) -> f64 {
-        self.outline.value(z)
+        self.polyline.value(z)
     }
 
     fn characteristic(&self, step: f64, out: &mut [f64]) {
-        self.outline.transform(step, out);
+        self.polyline.transform(step, out);
     }
 
     fn sample(&self, random: &mut dyn Rng, out: &mut [f64]) {
-        self.outline.sample(random, out);
+        self.polyline.sample(random, out);
     }
 
     fn hwhm(&self) -> f64 {

@@ -1,5 +1,6 @@
 //! The FITS container: cards, HDUs and pixels. What they mean is the business of other modules.
 
+mod axes;
 mod card;
 mod cfitsio;
 mod dataset;
@@ -13,6 +14,7 @@ pub use dataset::Source;
 pub use header::Header;
 pub use write::fits_image;
 
+pub(crate) use axes::Axes;
 pub(crate) use dataset::Dataset;
 pub(crate) use layout::{Contents, Extension};
 pub(crate) use write::fits_table;

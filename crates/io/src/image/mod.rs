@@ -1,16 +1,13 @@
 //! One plane of one HDU, and what its header says about it.
 
-mod axes;
 mod beam;
 mod select;
 mod spectral;
 
 pub use select::Hdu;
 
-pub(crate) use axes::Axes;
-
 use crate::error::{IoError, Result};
-use crate::fits::{Contents, Dataset, Header, Source};
+use crate::fits::{Axes, Contents, Dataset, Header, Source};
 use crate::remarks::{Remarks, Sourced};
 use crate::sky::is_wcs_key;
 use ndarray::Array2;

@@ -1,6 +1,5 @@
-use super::Axes;
 use crate::error::{IoError, Result, quoted};
-use crate::fits::{Contents, Extension};
+use crate::fits::{Axes, Contents, Extension};
 use crate::remarks::Remarks;
 use std::fmt;
 

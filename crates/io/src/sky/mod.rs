@@ -8,8 +8,7 @@ mod write;
 pub(crate) use sphere::Position;
 
 use crate::error::{IoError, Result};
-use crate::fits::Header;
-use crate::image::Axes;
+use crate::fits::{Axes, Header};
 use crate::remarks::{Remarks, Sourced};
 use crate::unit::arcsec_in;
 use distortion::Distortion;

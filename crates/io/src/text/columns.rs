@@ -1,7 +1,9 @@
 //! Which of a curve's two columns is which.
 
-use super::curve::DELIMITERS;
 use crate::error::{IoError, Result, quoted};
+
+/// What may part one column from the next, besides spaces.
+pub(super) const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 
 /// Words that name the same column.
 const SYNONYMS: [&[&str]; 4] = [

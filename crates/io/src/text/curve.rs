@@ -1,9 +1,8 @@
+use super::columns::{DELIMITERS, are_swapped};
 use super::{decode::plain, number, read_text};
 use crate::error::{IoError, Result, in_file, quoted};
 use crate::limits;
 use std::path::Path;
-
-pub(super) const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 
 type Curve = (Vec<f64>, Vec<f64>);
 
@@ -15,7 +14,7 @@ pub fn read_curve(path: &Path, names: [&str; 2]) -> Result<(Vec<f64>, Vec<f64>)>
         let text = plain(&text);
         let ((x, y), start) = parse(&text)?;
         let above: Vec<_> = text.lines().take(start).collect();
-        Ok(if super::columns::are_swapped(&above, names)? { (y, x) } else { (x, y) })
+        Ok(if are_swapped(&above, names)? { (y, x) } else { (x, y) })
     })
 }
 

@@ -2,7 +2,8 @@
 
 use super::Outline;
 use super::analysis::Analysis;
-use super::binning::{Binning, bin_sigmas, bin_sums, even_bins};
+use super::binning::Binning;
+use super::bins::{bin_sigmas, bin_sums, even_bins};
 use super::job::{EDGE_ON, Job, LEAST_FOR_HEIGHT};
 use super::radial::binning;
 use crate::doubts::{still_bright, unseen_flux};

@@ -1,6 +1,7 @@
 //! The height fit for one set of boundaries.
 
-use super::binning::{Cumulative, bin_sums};
+use super::binning::Cumulative;
+use super::bins::bin_sums;
 use super::job::Job;
 use super::rapid::{HEIGHTS, Ladder, at_level};
 use super::system::solve_checked;

@@ -3,6 +3,7 @@
 mod align;
 mod analysis;
 mod binning;
+mod bins;
 mod boundaries;
 mod checks;
 mod curves;

@@ -1,7 +1,8 @@
 //! The radial profile.
 
 use super::Outline;
-use super::binning::{Binning, Cumulative, bin_sigmas, bin_sums, even_bins};
+use super::binning::{Binning, Cumulative};
+use super::bins::{bin_sigmas, bin_sums, even_bins};
 use super::boundaries::Boundaries;
 use super::curves::{Smoother, about, floored, spread, stacked};
 use super::job::Job;

@@ -1,6 +1,7 @@
 //! The full and midplane fluxes, and the bound that they put on the inclination.
 
-use super::binning::{Binning, bin_sigmas, bin_sums, even_bins};
+use super::binning::Binning;
+use super::bins::{bin_sigmas, bin_sums, even_bins};
 use super::job::Job;
 use super::radial::Profile;
 use super::view::View;

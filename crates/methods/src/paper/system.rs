@@ -1,6 +1,7 @@
 //! The radial fit for one set of boundaries.
 
-use super::binning::{Cumulative, bin_sums};
+use super::binning::Cumulative;
+use super::bins::bin_sums;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 use ravedisk_solvers::{LinearSolver, SolverError};
 use std::ops::Range;

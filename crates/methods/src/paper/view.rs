@@ -1,6 +1,6 @@
 //! The image turned and centred on the disk.
 
-use super::binning::even_bins;
+use super::bins::even_bins;
 use super::resample::resample;
 use crate::FitError;
 use crate::look::FirstLook;

@@ -48,25 +48,25 @@ impl fmt::Display for Quantity {
 
 /// The single numbers that `result` has.
 pub fn quantities(result: &FitResult) -> Vec<Quantity> {
-    let mut table = Table { result, group: "", rows: Vec::new() };
-    table.geometry();
-    table.belt();
-    table.height();
-    table.fluxes();
-    table.features();
-    table.scattering();
-    table.quality();
-    table.rows.retain(|row| !row.readings.is_empty());
-    table.rows
+    let mut list = QuantityList { result, group: "", rows: Vec::new() };
+    list.geometry();
+    list.belt();
+    list.height();
+    list.fluxes();
+    list.features();
+    list.scattering();
+    list.quality();
+    list.rows.retain(|row| !row.readings.is_empty());
+    list.rows
 }
 
-struct Table<'a> {
+struct QuantityList<'a> {
     result: &'a FitResult,
     group: &'static str,
     rows: Vec<Quantity>,
 }
 
-impl Table<'_> {
+impl QuantityList<'_> {
     fn geometry(&mut self) {
         self.group = "Geometry";
         let geometry = &self.result.geometry;

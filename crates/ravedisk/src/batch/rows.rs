@@ -1,6 +1,6 @@
 //! A survey's table as one set of settings for each row.
 
-use crate::analysis::image_name;
+use crate::naming::image_name;
 use crate::{Error, Setting, SettingForm, Settings};
 use ravedisk_io::{TextRow, TextTable};
 use std::collections::HashSet;

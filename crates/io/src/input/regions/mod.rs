@@ -4,8 +4,7 @@ mod coordinates;
 mod shape;
 
 use crate::error::{IoError, Result, quoted};
-use crate::fits::Header;
-use crate::image::Axes;
+use crate::fits::{Axes, Header};
 use crate::limits;
 use crate::remarks::Remarks;
 use crate::sky::Wcs;

@@ -5,16 +5,16 @@ use std::ops::Range;
 
 /// A region in pixels.
 pub(super) enum Shape {
-    /// `to_unit` takes an offset from `center` to where the outline is the unit circle or the unit square.
+    /// `to_unit` takes an offset from `center` to where the shape is the unit circle or the unit square.
     Centered {
         center: Pixel,
         to_unit: Matrix,
-        outline: Outline,
+        unit_shape: UnitShape,
     },
     Polygon(Vec<Pixel>),
 }
 
-pub(super) enum Outline {
+pub(super) enum UnitShape {
     Square,
     /// With the radius of its hole.
     Circle(f64),
@@ -24,16 +24,16 @@ impl Shape {
     pub(super) fn parse(name: &str, arguments: &[&str], coordinates: &Coordinates) -> Result<Self, String> {
         let size = |word| coordinates.size(word);
         let angle = |words: &[&str]| words.first().map_or(Ok(0.0), |word| degrees(word, false));
-        let (half_sides, angle, outline) = match (name, arguments) {
-            ("circle", &[_, _, radius]) => ([size(radius)?; 2], 0.0, Outline::Circle(0.0)),
+        let (half_sides, angle, unit_shape) = match (name, arguments) {
+            ("circle", &[_, _, radius]) => ([size(radius)?; 2], 0.0, UnitShape::Circle(0.0)),
             ("annulus", &[_, _, inner, .., outer]) => {
-                ([size(outer)?; 2], 0.0, Outline::Circle(size(inner)? / size(outer)?))
+                ([size(outer)?; 2], 0.0, UnitShape::Circle(size(inner)? / size(outer)?))
             }
             ("ellipse", &[_, _, a, b, ref rest @ ..]) if rest.len() < 2 => {
-                ([size(a)?, size(b)?], angle(rest)?, Outline::Circle(0.0))
+                ([size(a)?, size(b)?], angle(rest)?, UnitShape::Circle(0.0))
             }
             ("box", &[_, _, width, height, ref rest @ ..]) if rest.len() < 2 => {
-                ([size(width)? / 2.0, size(height)? / 2.0], angle(rest)?, Outline::Square)
+                ([size(width)? / 2.0, size(height)? / 2.0], angle(rest)?, UnitShape::Square)
             }
             ("polygon", _) if arguments.len() >= 6 && arguments.len().is_multiple_of(2) => {
                 let corners = arguments.chunks(2).map(|pair| coordinates.position(pair[0], pair[1]));
@@ -50,16 +50,16 @@ impl Shape {
             [0, 1].map(|i| (x[i] * cos + y[i] * sin) / half_sides[0]),
             [0, 1].map(|i| (y[i] * cos - x[i] * sin) / half_sides[1]),
         ];
-        Ok(Self::Centered { center, to_unit, outline })
+        Ok(Self::Centered { center, to_unit, unit_shape })
     }
 
     pub(super) fn contains(&self, pixel: Pixel) -> bool {
         match self {
-            Self::Centered { center, to_unit, outline } => {
+            Self::Centered { center, to_unit, unit_shape } => {
                 let [x, y] = to_unit.map(|[a, b]| a * (pixel.column - center.column) + b * (pixel.row - center.row));
-                match outline {
-                    Outline::Square => x.abs() <= 1.0 && y.abs() <= 1.0,
-                    Outline::Circle(hole) => (hole * hole..=1.0).contains(&(x * x + y * y)),
+                match unit_shape {
+                    UnitShape::Square => x.abs() <= 1.0 && y.abs() <= 1.0,
+                    UnitShape::Circle(hole) => (hole * hole..=1.0).contains(&(x * x + y * y)),
                 }
             }
             Self::Polygon(corners) => {

@@ -9,7 +9,7 @@ const TOLERANCE: f64 = 2e-6;
 /// An even function as straight lines between corners. It has an exact transform and an exact sampler, so that
 /// neither suffers from cusps, steps or tails.
 #[derive(Debug, Clone)]
-pub(crate) struct Outline {
+pub(crate) struct Polyline {
     /// `z` rises from 0, and the last value is 0.
     corners: Vec<Corner>,
 }
@@ -20,7 +20,7 @@ struct Corner {
     value: f64,
 }
 
-impl Outline {
+impl Polyline {
     /// The lines through `points` (z, value), whose `z` rises from 0. The function drops to zero after the last.
     pub(crate) fn through(points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::closed(points.into_iter().map(|(z, value)| Corner { z, value }).collect())
@@ -69,7 +69,7 @@ impl Outline {
         self.corners.get(next).map_or(0.0, |&after| before.value + slope(before, after) * (z.abs() - before.z))
     }
 
-    /// The outermost `z` at which `function`, whose outline this is, has half its peak.
+    /// The outermost `z` at which `function`, whose polyline this is, has half its peak.
     pub(crate) fn half_width(&self, function: impl Fn(f64) -> f64) -> f64 {
         let values: Vec<f64> = self.corners.iter().map(|corner| function(corner.z)).collect();
         let half = values.iter().fold(0.0_f64, |peak, &value| peak.max(value)) / 2.0;

@@ -1,4 +1,4 @@
-use crate::fits::Header;
+use super::header::Header;
 
 /// An array's axes: two of the image, and others that count its planes. They are numbered from 1, as in keywords.
 #[derive(Debug, Clone)]
