@@ -1,4 +1,7 @@
-"""Real images, against published values. The data folder's `real/README.md` gives their sources."""
+"""Real images, and one model from another code. The data folder's `real/README.md` gives the published values."""
+
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from astropy.io import fits
@@ -7,22 +10,36 @@ from harness import Check, Json, Session, value
 
 GPI_FLAGS = ["--plane", "2", "--beam", "0.05", "--mask-radius", "0.2", "--phase", "spline", "--polarized"]
 
-# A published value, and how far from it a fit may lie.
-Target = tuple[float, float]
+
+@dataclass(frozen=True)
+class Target:
+    """A published value, and the range in which we accept a fit. The range is ours, and no published error."""
+
+    published: float
+    accepted: tuple[float, float]
+
+    @classmethod
+    def around(cls, published: float, tolerance: float) -> Self:
+        return cls(published, (published - tolerance, published + tolerance))
+
+    def check(self, session: Session, what: str, found: float) -> None:
+        session.within(f"{what} (published {self.published:.4g})", found, *self.accepted)
 
 
 def check_geometry(session: Session, result: Json, pa: Target, inclination: Target, radius: Target) -> None:
     found = value(result, "geometry", "pa_deg")
-    session.near("PA, modulo 180°", pa[0] + (found - pa[0] + 90) % 180 - 90, *pa)
-    session.near("inclination", value(result, "geometry", "inclination_deg"), *inclination)
-    session.near("radius", value(result, "derived", "peak_radius_arcsec"), *radius)
+    pa.check(session, "PA, modulo 180°", pa.published + (found - pa.published + 90) % 180 - 90)
+    inclination.check(session, "inclination", value(result, "geometry", "inclination_deg"))
+    radius.check(session, "radius", value(result, "derived", "peak_radius_arcsec"))
 
 
 def hd16743_by_annuli(session: Session) -> None:
     result = session.fit("real/hd16743-alma.fits", "--method", "annuli", "--distance", 57.81)
-    session.near("PA", value(result, "geometry", "pa_deg"), 168.5, 2)
-    session.within("peak in au", 57.81 * value(result, "derived", "peak_radius_arcsec"), 135, 180)
-    session.within("flux in mJy", 1e3 * value(result, "disk_flux"), 0.75, 1.4)
+    Target.around(168.5, 2).check(session, "PA", value(result, "geometry", "pa_deg"))
+    peak_au = 57.81 * value(result, "derived", "peak_radius_arcsec")
+    Target(157.7, accepted=(135, 180)).check(session, "peak in au", peak_au)
+    # This method finds about three quarters of the published flux, so the range reaches farther down than up.
+    Target(1.24, accepted=(0.75, 1.4)).check(session, "flux in mJy", 1e3 * value(result, "disk_flux"))
     session.within("inclination bound", result["geometry"]["inclination_lower_bound_deg"], 45, 90)
     session.expect("it gives heights", any(result["height"]["value"]))
     model, residual = (fits.getdata(session.scratch / f"out/{name}.fits") for name in ("model", "residual"))
@@ -32,13 +49,26 @@ def hd16743_by_annuli(session: Session) -> None:
 
 
 def hd16743(session: Session) -> None:
-    check_geometry(session, session.fit("real/hd16743-alma.fits"), (168.5, 1.5), (87.3, 4), (157.7 / 57.81, 0.2))
+    result = session.fit("real/hd16743-alma.fits")
+    check_geometry(
+        session,
+        result,
+        pa=Target.around(168.5, 1.5),
+        inclination=Target.around(87.3, 4),
+        radius=Target.around(157.7 / 57.81, 0.2),
+    )
 
 
 def fomalhaut(session: Session) -> None:
     result = session.fit("real/fomalhaut-alma.fits")
-    check_geometry(session, result, (156.6, 0.5), (66.9, 0.5), (140.1 / 7.70, 0.4))
-    session.within("flux in mJy", 1e3 * value(result, "disk_flux"), 20, 30)
+    check_geometry(
+        session,
+        result,
+        pa=Target.around(156.6, 0.5),
+        inclination=Target.around(66.9, 0.5),
+        radius=Target.around(140.1 / 7.70, 0.4),
+    )
+    Target(24.9, accepted=(20, 30)).check(session, "flux in mJy", 1e3 * value(result, "disk_flux"))
     radius, brightness = (np.array(result["radial"][key]) for key in ("r_arcsec", "value"))
     session.within(
         "brightest radius within 10″, over the peak", brightness[radius < 10].max() / brightness.max(), 0, 0.25
@@ -48,12 +78,17 @@ def fomalhaut(session: Session) -> None:
 
 
 def hd202628(session: Session) -> None:
-    check_geometry(session, session.fit("real/hd202628-alma.fits"), (130.5, 2), (57.8, 2), (6.65, 0.3))
+    result = session.fit("real/hd202628-alma.fits")
+    # The published inclinations run from 57.5° to 57.8°.
+    check_geometry(
+        session, result, pa=Target.around(130.5, 2), inclination=Target.around(57.8, 2), radius=Target.around(6.6, 0.25)
+    )
 
 
 def hd207129_with_its_psf(session: Session) -> None:
     result = session.fit("real/hd207129-pacs.fits.gz", "--psf", session.data / "real/hd207129-pacs-psf.fits.gz")
     session.expect("the disk is detected", result["detected"])
+    # The data folder gives no published value for this disk.
     session.near("PA, against the image's moments", value(result, "geometry", "pa_deg"), 121, 10)
 
 
@@ -73,15 +108,29 @@ def mcfost_planes(session: Session) -> None:
 
 
 def hr4796a(session: Session) -> None:
-    check_geometry(session, session.fit("real/hr4796a-gpi.fits", *GPI_FLAGS), (26.1, 1.5), (76.5, 1.5), (1.08, 0.05))
+    result = session.fit("real/hr4796a-gpi.fits", *GPI_FLAGS)
+    check_geometry(
+        session,
+        result,
+        pa=Target.around(26.1, 1.5),
+        inclination=Target.around(76.5, 1.5),
+        radius=Target.around(1.08, 0.05),
+    )
 
 
 def hd32297(session: Session) -> None:
-    check_geometry(session, session.fit("real/hd32297-gpi.fits", *GPI_FLAGS), (47.9, 1), (88.4, 1.6), (0.8, 0.25))
+    result = session.fit("real/hd32297-gpi.fits", *GPI_FLAGS)
+    # The published radius is a parameter of an assumed profile, not the peak of the brightness, which we find farther
+    # out. So this range only catches a gross change, and passing it is no agreement with the published value.
+    radius = Target(0.74, accepted=(0.55, 1.05))
+    check_geometry(session, result, pa=Target.around(47.9, 1), inclination=Target.around(88.4, 1.6), radius=radius)
 
 
 def hd117214(session: Session) -> None:
-    check_geometry(session, session.fit("real/hd117214-gpi.fits", *GPI_FLAGS), (179.8, 3), (71.0, 4), (0.5, 0.15))
+    result = session.fit("real/hd117214-gpi.fits", *GPI_FLAGS)
+    # As for HD 32297, the published radius is not that of the peak. Here we find the peak farther in.
+    radius = Target(0.56, accepted=(0.35, 0.65))
+    check_geometry(session, result, pa=Target.around(179.8, 3), inclination=Target.around(71.0, 4), radius=radius)
 
 
 def scattered_light_takes_little_memory(session: Session) -> None:
