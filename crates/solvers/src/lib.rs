@@ -13,7 +13,9 @@
 //! # Ok::<(), ravedisk_solvers::SolverError>(())
 //! ```
 
+pub mod chebyshev;
 pub mod dense;
+pub mod packed;
 
 mod backend;
 mod inversion;

@@ -2,7 +2,7 @@ use super::Table;
 use crate::fits::fits_table;
 use crate::unit::fits_spelling;
 use ndarray::{ArrayView1, Axis};
-use ravedisk_methods::{Band, Draws, FitResult};
+use ravedisk_fit::{Band, Draws, FitResult};
 
 /// The radial profile with all its bands, for `radial.ecsv`.
 pub fn radial_table(result: &FitResult) -> Option<Table> {

@@ -1,5 +1,5 @@
 use crate::error::{IoError, Result, in_file};
-use ravedisk_methods::{FitResult, RESULT_FORMAT};
+use ravedisk_fit::{FitResult, RESULT_FORMAT};
 use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{Deserialize, Deserializer, IntoDeserializer, Visitor};
 use serde_json::Value;

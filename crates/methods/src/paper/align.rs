@@ -4,8 +4,8 @@ use super::analysis::{Analysis, Pose};
 use super::checks::reduced_chi_squared;
 use super::job::Job;
 use super::scan::{flatness, inclination};
-use crate::{Constraint, Estimate};
 use ndarray::{Array1, Array2};
+use ravedisk_fit::{Constraint, Estimate};
 use ravedisk_geometry::{Arcsec, Degrees, SkyOffset};
 use ravedisk_solvers::{Inversion, LinearSolver};
 
@@ -105,7 +105,7 @@ impl Alignment {
 }
 
 fn freedoms(job: &Job, analysis: &Analysis) -> Vec<Freedom> {
-    let (beam, r_max, now) = (analysis.view.psf.fwhm().0, job.look.r_max.0, analysis.pose.orientation);
+    let (beam, r_max, now) = (analysis.view.psf.fwhm().0, job.input.r_max.0, analysis.pose.orientation);
     let (length, angle) = (0.05 * beam, (0.1 * beam / r_max).min(0.02));
     let mut freedoms = Vec::new();
     let mut add = |change, step, prior: Option<(f64, f64)>| {
@@ -146,9 +146,9 @@ fn freedoms(job: &Job, analysis: &Analysis) -> Vec<Freedom> {
 /// The expected change and its standard deviation, or `None` for what is fixed. What is free gets a `wide` prior.
 fn prior<T>(constraint: Constraint<T>, wide: f64, given: impl Fn(T, T) -> (f64, f64)) -> Option<(f64, f64)> {
     match constraint {
-        Constraint::Free => Some((0.0, wide)),
         Constraint::Fixed(_) => None,
         Constraint::Prior { mean, sigma } => Some(given(mean, sigma)),
+        _ => Some((0.0, wide)),
     }
 }
 

@@ -7,9 +7,9 @@ use super::rapid::RapidAnnuli;
 use super::scan::{Scan, scan};
 use super::strips::{Strip, inclination_bound};
 use super::view::View;
-use crate::{Estimate, FitError};
 use ndarray::{Array1, Array2, s};
 use ravedisk_annuli::Disk;
+use ravedisk_fit::{Estimate, FitError};
 use ravedisk_geometry::{Degrees, Orientation};
 
 /// What is assumed before the profiles are fitted.
@@ -72,7 +72,7 @@ pub(super) struct Analysis {
 
 impl Analysis {
     pub(super) fn new(job: &Job, mut pose: Pose, fits_height: bool) -> Result<Self, FitError> {
-        let view = View::new(job.look, pose.orientation, cells(job), half_height(job), job.options.seed)?;
+        let view = View::new(job.input, pose.orientation, cells(job), half_height(job), job.options.seed)?;
         let mut rapid = RapidAnnuli::new(job, &view, pose.orientation.inclination)?;
         let assume = |cell| job.settings.faint_height.unwrap_or(pose.aspect_ratio * view.radius(cell));
         let mut vertical = Vertical::Assumed(Array1::from_shape_fn(view.cells, assume));
@@ -129,8 +129,8 @@ impl Analysis {
 
 /// How far the view reaches from the major axis.
 fn half_height(job: &Job) -> f64 {
-    let minor_axis = job.look.r_max.0 * job.look.orientation.inclination.radians().cos();
-    job.y_max().max(minor_axis + job.look.observation.psf().fwhm().0 / 2.0)
+    let minor_axis = job.input.r_max.0 * job.input.orientation.inclination.radians().cos();
+    job.y_max().max(minor_axis + job.input.observation().psf().fwhm().0 / 2.0)
 }
 
 /// Four cells to the beam, as far as memory allows, and a whole number of them to a mean annulus.
@@ -139,10 +139,10 @@ fn cells(job: &Job) -> usize {
     const MOST: f64 = 320.0;
     /// The pixels that the rapid annuli and the images of noise may hold together.
     const BUDGET: f64 = 30e6;
-    let r_max = job.look.r_max.0;
+    let r_max = job.input.r_max.0;
     let tilt = if job.knows_inclination() { 0.0 } else { 15.0 };
-    let flatness = Degrees((job.look.orientation.inclination.0 - tilt).max(0.0)).radians().cos() + 0.1;
+    let flatness = Degrees((job.input.orientation.inclination.0 - tilt).max(0.0)).radians().cos() + 0.1;
     let affordable = (BUDGET / (4.0 * flatness.max(half_height(job) / r_max).min(2.0))).cbrt().min(MOST);
-    let cells = (4.0 * r_max / job.look.observation.psf().fwhm().0).clamp(FEWEST, affordable).ceil() as usize;
+    let cells = (4.0 * r_max / job.input.observation().psf().fwhm().0).clamp(FEWEST, affordable).ceil() as usize;
     job.settings.annuli.map_or(cells, |annuli| annuli * cells.div_ceil(annuli).max(2))
 }

@@ -6,32 +6,31 @@ use super::binning::Binning;
 use super::bins::{bin_sigmas, bin_sums, even_bins};
 use super::job::{EDGE_ON, Job, LEAST_FOR_HEIGHT};
 use super::radial::binning;
-use crate::doubts::{still_bright, unseen_flux};
-use crate::stats::excess_sigma;
-use crate::{Diagnostics, FitResult, StripFluxes};
 use ndarray::{Array1, Array2, Axis, Zip, s};
+use ravedisk_fit::warnings::{still_bright, unseen_flux};
+use ravedisk_fit::{Diagnostics, FitResult, StripFluxes};
 use ravedisk_geometry::Arcsec;
+use ravedisk_inference::statistics::excess_sigma;
 
 /// A difference of so many standard deviations is reported.
 const SIGNIFICANT: f64 = 3.0;
 
 pub(super) fn diagnostics(job: &Job, analysis: &Analysis) -> Diagnostics {
     let asymmetry = asymmetry(job, analysis);
-    Diagnostics {
-        snr_per_beam: Some(snr_per_beam(job, analysis)),
-        detection_sigma: Some(job.look.detection_sigma),
-        reduced_chi_squared: Some(reduced_chi_squared(analysis)),
-        asymmetry_sigma: asymmetry,
-        sides_agree: asymmetry.map(|sigma| sigma < SIGNIFICANT),
-        annuli: Some(analysis.profile.annuli),
-        height_annuli: analysis.vertical.fitted().map(|heights| heights.annuli),
-        ..Default::default()
-    }
+    let mut diagnostics = Diagnostics::default();
+    diagnostics.snr_per_beam = Some(snr_per_beam(job, analysis));
+    diagnostics.detection_sigma = Some(job.input.detection_sigma);
+    diagnostics.reduced_chi_squared = Some(reduced_chi_squared(analysis));
+    diagnostics.asymmetry_sigma = asymmetry;
+    diagnostics.sides_agree = asymmetry.map(|sigma| sigma < SIGNIFICANT);
+    diagnostics.annuli = Some(analysis.profile.annuli);
+    diagnostics.height_annuli = analysis.vertical.fitted().map(|heights| heights.annuli);
+    diagnostics
 }
 
 /// The mean flux in a beam, within `r_max` along the major axis and `y_max` across it, over the noise in a beam.
 fn snr_per_beam(job: &Job, analysis: &Analysis) -> f64 {
-    let (view, observation, noise) = (&analysis.view, &job.look.observation, job.look.noise);
+    let (view, observation, noise) = (&analysis.view, &job.input.observation(), job.input.noise);
     let strip = Binning::strip(view, analysis.y_max);
     let brightness = strip.reduce(&view.image).sum() / strip.weights().sum() / view.grid.pixel_area();
     let (pixel_area, beam_area) = (observation.grid().pixel_area(), view.psf.beam().area());
@@ -90,15 +89,15 @@ pub(super) fn strip_fluxes(job: &Job, analysis: &Analysis) -> StripFluxes {
         let half_rows = (half_width / view.pixel).round() as usize;
         (image.slice(s![rows / 2 - half_rows..rows / 2 + half_rows, ..]).sum_axis(Axis(0)) / view.pixel).to_vec()
     };
-    StripFluxes {
-        x_arcsec: (0..columns).map(|column| view.position((0, column)).0).collect(),
-        full_half_width_arcsec: full,
-        midplane_half_width_arcsec: midplane,
-        full_data: sum(&view.image, full),
-        full_model: sum(&model, full),
-        midplane_data: sum(&view.image, midplane),
-        midplane_model: sum(&model, midplane),
-    }
+    let mut strips = StripFluxes::default();
+    strips.x_arcsec = (0..columns).map(|column| view.position((0, column)).0).collect();
+    strips.full_half_width_arcsec = full;
+    strips.midplane_half_width_arcsec = midplane;
+    strips.full_data = sum(&view.image, full);
+    strips.full_model = sum(&model, full);
+    strips.midplane_data = sum(&view.image, midplane);
+    strips.midplane_model = sum(&model, midplane);
+    strips
 }
 
 /// A sentence for each reason to doubt the `result`.
@@ -140,10 +139,10 @@ pub(super) fn warnings(job: &Job, analysis: &Analysis, result: &FitResult) -> Ve
                 measured[0], measured[1]
             ),
         ),
-        unseen_flux(unseen),
+        unseen_flux(unseen).map_or((false, String::new()), |warning| (true, warning)),
         (
-            outermost > 0.03 && (job.look.runs_off || job.options.r_max.is_some()),
-            still_bright(job.look.r_max.0, job.look.runs_off),
+            outermost > 0.03 && (job.input.runs_off || job.options.r_max.is_some()),
+            still_bright(job.input.r_max.0, job.input.runs_off),
         ),
         (
             asymmetry >= SIGNIFICANT,

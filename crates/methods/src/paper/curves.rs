@@ -1,13 +1,14 @@
 //! Medians, ranges and smoothing of sets of profiles. NaN marks a radius that has no value.
 
-use crate::stats::Sorted;
-use crate::{Band, Estimate};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, array};
+use ravedisk_fit::{Band, Estimate};
+use ravedisk_inference::statistics::Sorted;
+use ravedisk_model::derived::estimate;
 use ravedisk_solvers::{Inversion, LinearSolver};
 
 /// The median and the 16–84% range of the values that are not NaN.
 pub(super) fn spread<'a>(values: impl IntoIterator<Item = &'a f64>) -> Estimate {
-    Sorted::new(values.into_iter().copied()).estimate().unwrap_or(Estimate::fixed(f64::NAN))
+    estimate(&Sorted::new(values.into_iter().copied())).unwrap_or(Estimate::fixed(f64::NAN))
 }
 
 /// The range of `estimate`, moved to lie about `value`.
@@ -19,7 +20,9 @@ pub(super) fn about(value: f64, estimate: Estimate) -> Estimate {
 /// A band from its estimates, with nothing below zero.
 pub(super) fn floored_band(estimates: impl Iterator<Item = Estimate> + Clone) -> Band {
     let part = |pick: fn(Estimate) -> f64| estimates.clone().map(pick).map(floored).collect();
-    Band { value: part(|each| each.value), lo: part(|each| each.lo), hi: part(|each| each.hi) }
+    let mut band = Band::default();
+    (band.value, band.lo, band.hi) = (part(|each| each.value), part(|each| each.lo), part(|each| each.hi));
+    band
 }
 
 /// Zero in place of a negative value. NaN stays.

@@ -9,8 +9,8 @@ use super::radial::Profile;
 use super::rapid::{RapidAnnuli, at_level};
 use super::strips::Strip;
 use super::view::{NOISE_IMAGES, View};
-use crate::{Estimate, FitError};
 use ndarray::{Array1, Array2, Array3, ArrayView1, Axis};
+use ravedisk_fit::{Estimate, FitError};
 use ravedisk_geometry::Degrees;
 
 /// The heights under one inclination. They are NaN in the cells that were left out.
@@ -38,7 +38,7 @@ pub(super) fn bright_cells(job: &Job, view: &View, profile: &Profile) -> Result<
     if let Some([inner, outer]) = job.settings.height_range {
         let cells: Vec<_> =
             profile.measured.clone().filter(|&cell| (inner..=outer).contains(&view.radius(cell))).collect();
-        let remedy = format!("it holds none of the disk; give radii within {:.3}″", job.look.r_max.0);
+        let remedy = format!("it holds none of the disk; give radii within {:.3}″", job.input.r_max.0);
         let error = FitError::Setting { flag: "height_range", value: format!("{inner},{outer}"), remedy };
         return if cells.is_empty() { Err(error) } else { Ok(cells) };
     }

@@ -1,11 +1,11 @@
 //! What every stage of a fit is told.
 
+use super::preprocess::Preprocessed;
 use super::view::View;
 use super::{Annuli, Columns, Reduction, Rings};
-use crate::look::FirstLook;
-use crate::{Constraint, FitError, FitOptions, Observer};
 use ndarray::ArrayView1;
 use ravedisk_annuli::{Annulus, Disk};
+use ravedisk_fit::{Constraint, FitError, FitOptions, Observer};
 use ravedisk_geometry::{Arcsec, Degrees, Orientation, RandomStream, random_stream};
 use ravedisk_solvers::SolverError;
 use rayon::prelude::*;
@@ -22,16 +22,16 @@ pub(super) struct Job<'a> {
     pub(super) settings: &'a Annuli,
     pub(super) options: &'a FitOptions,
     pub(super) observer: &'a dyn Observer,
-    pub(super) look: &'a FirstLook,
+    pub(super) input: &'a Preprocessed,
 }
 
 impl Job<'_> {
     pub(super) fn is_edge_on(&self) -> bool {
-        self.look.orientation.inclination >= EDGE_ON
+        self.input.orientation.inclination >= EDGE_ON
     }
 
     pub(super) fn fits_height(&self) -> bool {
-        let is_possible = self.look.orientation.inclination >= LEAST_FOR_HEIGHT;
+        let is_possible = self.input.orientation.inclination >= LEAST_FOR_HEIGHT;
         self.settings.height_annuli.map_or(self.is_edge_on(), |annuli| annuli > 0 && is_possible)
     }
 
@@ -46,12 +46,12 @@ impl Job<'_> {
     /// The half-width of a strip that surely holds the disk.
     pub(super) fn y_max(&self) -> f64 {
         let least = self.settings.y_mid.map_or(0.0, |y_mid| 1.5 * y_mid);
-        self.settings.y_max.unwrap_or(self.look.half_thickness.0.max(least))
+        self.settings.y_max.unwrap_or(self.input.half_thickness.0.max(least))
     }
 
     /// The star's flux, if it is not to be fitted.
     pub(super) fn known_star_flux(&self) -> Option<f64> {
-        if self.look.has_star { self.options.star_flux.value() } else { Some(0.0) }
+        if self.input.has_star { self.options.star_flux.value() } else { Some(0.0) }
     }
 
     /// The disk that has this brightness and height in each cell of `view`.

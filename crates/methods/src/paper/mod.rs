@@ -10,6 +10,7 @@ mod curves;
 mod height;
 mod iteration;
 mod job;
+mod preprocess;
 mod radial;
 mod rapid;
 mod reduction;
@@ -26,11 +27,11 @@ mod view;
 pub use reduction::{Columns, Outline, Reduction, Rings};
 pub use settings::Annuli;
 
-use crate::look::first_look;
-use crate::{Fit, FitError, FitOptions, Method, Observer};
 use align::Alignment;
 use analysis::{Analysis, Pose};
 use job::Job;
+use preprocess::preprocess;
+use ravedisk_fit::{Fit, FitError, FitOptions, Method, Observer};
 use ravedisk_geometry::Observation;
 use ravedisk_plugin::Plugin;
 
@@ -43,9 +44,9 @@ impl Method for Annuli {
         self.check()?;
         refuse_free_phase(options)?;
         observer.step("first look", 0, 1)?;
-        let look = first_look(observation, options)?;
-        let job = Job { settings: self, options, observer, look: &look };
-        if !look.detected {
+        let input = preprocess(observation, options)?;
+        let job = Job { settings: self, options, observer, input: &input };
+        if !input.detected {
             return Ok(report::without_disk(&job, observation));
         }
         let (mut analysis, mut alignment) = aligned(&job)?;
@@ -61,7 +62,7 @@ impl Method for Annuli {
 
 /// The analysis once the residuals ask for no further change of geometry. It has heights only at a known inclination.
 fn aligned(job: &Job) -> Result<(Analysis, Alignment), FitError> {
-    let mut pose = Pose { orientation: job.look.orientation, aspect_ratio: Pose::ASPECT_RATIO };
+    let mut pose = Pose { orientation: job.input.orientation, aspect_ratio: Pose::ASPECT_RATIO };
     let mut corrections = 0..CORRECTIONS;
     loop {
         let analysis = Analysis::new(job, pose, job.fits_height() && job.knows_inclination())?;

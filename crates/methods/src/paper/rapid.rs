@@ -3,9 +3,9 @@
 use super::binning::Binning;
 use super::job::Job;
 use super::view::View;
-use crate::FitError;
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array1, Array2, Array3, ArrayView1, Axis, s};
+use ravedisk_fit::FitError;
 use ravedisk_geometry::{Complex64, Degrees, Fft2, fast_length};
 use ravedisk_vertical::VerticalDistribution;
 use rayon::prelude::*;

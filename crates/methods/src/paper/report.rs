@@ -6,19 +6,19 @@ use super::checks;
 use super::curves::{about, floored, floored_band, spread};
 use super::height::Heights;
 use super::job::Job;
-use crate::derive::{Profiles, describe};
-use crate::stats::arg_max;
-use crate::{
+use ndarray::{Array1, Array2, ArrayView1, Axis, s};
+use ravedisk_fit::{
     Constraint, Derived, Estimate, Fit, FitResult, HeightAtInclination, HeightProfile, PhaseResult, RadialProfile,
 };
-use ndarray::{Array1, Array2, ArrayView1, Axis, s};
 use ravedisk_geometry::Observation;
+use ravedisk_inference::statistics::arg_max;
+use ravedisk_model::derived::{Profiles, describe};
 use ravedisk_plugin::Plugin;
 use ravedisk_scattering::observed_phase;
 use std::collections::BTreeMap;
 
 pub(super) fn without_disk(job: &Job, observation: &Observation) -> Fit {
-    let model = job.look.complete_model(observation, Array2::zeros(observation.grid().shape()));
+    let model = job.input.complete_model(observation, Array2::zeros(observation.grid().shape()));
     Fit::new(begin(job, observation), model)
 }
 
@@ -27,7 +27,7 @@ pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysi
     fill_geometry(&mut result, job, analysis, alignment);
     result.radial = Some(radial(observation, analysis));
     result.disk_flux = Some(analysis.ranges.disk_flux);
-    result.star_flux = job.look.has_star.then_some(match job.options.star_flux {
+    result.star_flux = job.input.has_star.then_some(match job.options.star_flux {
         Constraint::Prior { mean, sigma } => Estimate::with_error(mean, sigma),
         _ => analysis.ranges.star,
     });
@@ -43,19 +43,19 @@ pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysi
     result.diagnostics = checks::diagnostics(job, analysis);
     let warnings = checks::warnings(job, analysis, &result);
     result.warnings.extend(warnings);
-    result.warnings.extend(crate::doubts::about(&result, job.options, observation.origin_is_known()));
+    result.warnings.extend(ravedisk_fit::warnings::about(&result, job.options, observation.origin_is_known()));
     Fit::new(result, model(job, observation, analysis))
 }
 
-/// What the first look alone can say.
+/// What preprocessing alone can say.
 fn begin(job: &Job, observation: &Observation) -> FitResult {
     let mut result = FitResult::new("annuli", observation, job.options);
-    result.detected = job.look.detected;
-    result.noise = job.look.noise;
-    result.sources = job.look.sources.clone();
-    result.background = job.look.background.map(Estimate::fixed);
-    result.diagnostics.detection_sigma = Some(job.look.detection_sigma);
-    result.warnings = job.look.warnings.clone();
+    result.detected = job.input.detected;
+    result.noise = job.input.noise;
+    result.sources = job.input.sources.clone();
+    result.background = job.input.background.map(Estimate::fixed);
+    result.diagnostics.detection_sigma = Some(job.input.detection_sigma);
+    result.warnings = job.input.warnings();
     result
 }
 
@@ -72,10 +72,10 @@ fn fill_geometry(result: &mut FitResult, job: &Job, analysis: &Analysis, alignme
     let highest = if job.knows_inclination() { 90.0 } else { analysis.pose.orientation.inclination.0 };
     geometry.inclination_lower_bound_deg = Some(analysis.bound.0.min(highest));
     (geometry.offset_east_arcsec, geometry.offset_north_arcsec) = (Some(east), Some(north));
-    if job.look.has_star {
+    if job.input.has_star {
         (geometry.star_east_arcsec, geometry.star_north_arcsec) = (Some(east), Some(north));
     }
-    geometry.r_max_arcsec = Some(job.look.r_max.0);
+    geometry.r_max_arcsec = Some(job.input.r_max.0);
 }
 
 fn derive(result: &mut FitResult, job: &Job, analysis: &Analysis) {
@@ -132,13 +132,15 @@ fn phase(job: &Job, analysis: &Analysis) -> Option<PhaseResult> {
     let tilt = analysis.pose.orientation.inclination.0;
     let angles = Array1::linspace(90.0 - tilt, 90.0 + tilt, 91);
     let curve = angles.iter().map(|angle| Estimate::fixed(observed_phase(phase, polarized, angle.to_radians().cos())));
-    (polarized || !phase.is_isotropic()).then(|| PhaseResult {
-        name: job.options.phase.name(),
-        parameters: held(phase),
-        polarized,
-        near_side_assumed: !phase.is_isotropic(),
-        angle_deg: angles.to_vec(),
-        curve: floored_band(curve),
+    (polarized || !phase.is_isotropic()).then(|| {
+        let mut result = PhaseResult::default();
+        result.name = job.options.phase.name();
+        result.parameters = held(phase);
+        result.polarized = polarized;
+        result.near_side_assumed = !phase.is_isotropic();
+        result.angle_deg = angles.to_vec();
+        result.curve = floored_band(curve);
+        result
     })
 }
 
@@ -149,16 +151,15 @@ fn radii(analysis: &Analysis) -> Vec<f64> {
 fn radial(observation: &Observation, analysis: &Analysis) -> RadialProfile {
     let band = |estimates: &Vec<Estimate>| floored_band(estimates[analysis.profile.measured.clone()].iter().copied());
     let second_fit = band(&analysis.ranges.brightness);
-    RadialProfile {
-        unit: format!("{}/arcsec2", observation.unit().flux),
-        r_arcsec: radii(analysis),
-        value: second_fit.value,
-        lo: second_fit.lo,
-        hi: second_fit.hi,
-        first_fit: Some(band(&analysis.profile.first_fit)),
-        sides: analysis.sides.iter().map(band).collect(),
-        ..Default::default()
-    }
+    let mut profile = RadialProfile::default();
+    profile.unit = format!("{}/arcsec2", observation.unit().flux);
+    profile.r_arcsec = radii(analysis);
+    profile.value = second_fit.value;
+    profile.lo = second_fit.lo;
+    profile.hi = second_fit.hi;
+    profile.first_fit = Some(band(&analysis.profile.first_fit));
+    profile.sides = analysis.sides.iter().map(band).collect();
+    profile
 }
 
 /// The values, and the two ends of their range, where there is a height.
@@ -170,18 +171,18 @@ fn height_curves(analysis: &Analysis, heights: &Heights) -> [Vec<Option<f64>>; 3
 
 fn height(job: &Job, analysis: &Analysis, heights: &Heights) -> HeightProfile {
     let (vertical, [value, lo, hi]) = (job.options.vertical.plugin(), height_curves(analysis, heights));
-    HeightProfile {
-        distribution: job.options.vertical.name(),
-        measure: vertical.measure().to_owned(),
-        hwhm_per_height: vertical.hwhm(),
-        parameters: held(&**vertical),
-        r_arcsec: radii(analysis),
-        upper_limit: heights.unresolved[analysis.profile.measured.clone()].to_vec(),
-        limit_95: vec![None; value.len()],
-        value,
-        lo,
-        hi,
-    }
+    let mut profile = HeightProfile::default();
+    profile.distribution = job.options.vertical.name();
+    profile.measure = vertical.measure().to_owned();
+    profile.hwhm_per_height = vertical.hwhm();
+    profile.parameters = held(&**vertical);
+    profile.r_arcsec = radii(analysis);
+    profile.upper_limit = heights.unresolved[analysis.profile.measured.clone()].to_vec();
+    profile.limit_95 = vec![None; value.len()];
+    profile.value = value;
+    profile.lo = lo;
+    profile.hi = hi;
+    profile
 }
 
 fn height_at(analysis: &Analysis, heights: &Heights, chi_squared: f64) -> HeightAtInclination {
@@ -193,23 +194,23 @@ fn height_at(analysis: &Analysis, heights: &Heights, chi_squared: f64) -> Height
     let best = mean(heights.estimates.iter().map(|estimate| estimate.value).collect::<Array1<_>>().view());
     let range = about(best, spread(&heights.draws.map_axis(Axis(1), mean)));
     let [value, lo, hi] = height_curves(analysis, heights);
-    HeightAtInclination {
-        inclination_deg: heights.inclination.0,
-        r_arcsec: radii(analysis),
-        value,
-        lo,
-        hi,
-        mean_arcsec: best.is_finite().then_some(Estimate { lo: floored(range.lo), ..range }),
-        chi_squared: Some(chi_squared),
-    }
+    let mut height = HeightAtInclination::default();
+    height.inclination_deg = heights.inclination.0;
+    height.r_arcsec = radii(analysis);
+    height.value = value;
+    height.lo = lo;
+    height.hi = hi;
+    height.mean_arcsec = best.is_finite().then_some(Estimate { lo: floored(range.lo), ..range });
+    height.chi_squared = Some(chi_squared);
+    height
 }
 
 /// The model on the original's grid, in its unit.
 fn model(job: &Job, observation: &Observation, analysis: &Analysis) -> Array2<f64> {
     let (grid, psf) = (observation.grid(), observation.psf());
     let mut model = job.options.renderer.render(&analysis.disk(job), grid, psf, job.options.seed);
-    if job.look.has_star {
+    if job.input.has_star {
         model.scaled_add(analysis.profile.star, &psf.point_source(grid, analysis.pose.orientation.center));
     }
-    job.look.complete_model(observation, model / observation.unit().flux_per_pixel)
+    job.input.complete_model(observation, model / observation.unit().flux_per_pixel)
 }

@@ -6,7 +6,7 @@ use super::radial::Profile;
 use super::rapid::RapidAnnuli;
 use super::strips::Strip;
 use super::view::View;
-use crate::{Constraint, Estimate, FitError};
+use ravedisk_fit::{Constraint, Estimate, FitError};
 use ravedisk_geometry::Degrees;
 
 /// The heights under one inclination, and the misfit of their model image.

@@ -129,7 +129,7 @@ fn by_name_or_table<'de, D: Deserializer<'de>, T: DeserializeOwned>(deserializer
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Method;
+    use ravedisk_fit::Method;
 
     fn read(settings: Value) -> Box<dyn Method> {
         serde_json::from_value(settings).unwrap()

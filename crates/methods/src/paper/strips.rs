@@ -5,8 +5,8 @@ use super::bins::{bin_sigmas, bin_sums, even_bins};
 use super::job::Job;
 use super::radial::Profile;
 use super::view::View;
-use crate::FitError;
 use ndarray::{Array1, Array2, Axis};
+use ravedisk_fit::FitError;
 use ravedisk_geometry::Degrees;
 
 /// The flux in the columns within some distance of the major axis.

@@ -1,9 +1,9 @@
 //! Whole fits of disks whose truth is known.
 
 use super::*;
-use crate::{Constraint, Estimate, FitResult, Quiet};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use ravedisk_annuli::{Disk, Exact, MonteCarlo, Renderer};
+use ravedisk_fit::{Constraint, Estimate, FitResult, Quiet};
 use ravedisk_geometry::{Arcsec, Beam, Degrees, FluxUnit, Grid, Noise, Orientation, Psf, SkyOffset, random_stream};
 use ravedisk_plugin::Choice;
 use ravedisk_scattering::HenyeyGreenstein;
@@ -34,14 +34,10 @@ impl Scene {
     fn new(inclination: f64, height: f64) -> Self {
         let orientation =
             Orientation { pa: Degrees(128.0), inclination: Degrees(inclination), center: SkyOffset::new(0.07, -0.04) };
-        let options = FitOptions {
-            pa: Constraint::Fixed(orientation.pa),
-            inclination: Constraint::Fixed(orientation.inclination),
-            offset: Constraint::Fixed(orientation.center),
-            r_max: Some(Arcsec(5.0)),
-            star: Some(false),
-            ..Default::default()
-        };
+        let mut options = FitOptions::default();
+        (options.pa, options.offset) = (Constraint::Fixed(orientation.pa), Constraint::Fixed(orientation.center));
+        options.inclination = Constraint::Fixed(orientation.inclination);
+        (options.r_max, options.star) = (Some(Arcsec(5.0)), Some(false));
         let disk = Disk::from_functions(Arcsec(5.0), 100, |r| belt(r.0), |_| Arcsec(height), orientation);
         Self { disk, star: 0.0, snr: 100.0, options, method: Annuli { annuli: Some(10), ..Default::default() } }
     }

@@ -1,12 +1,12 @@
 //! The image turned and centred on the disk.
 
 use super::bins::even_bins;
+use super::preprocess::Preprocessed;
 use super::resample::resample;
-use crate::FitError;
-use crate::look::FirstLook;
 use ndarray::{Array2, Array3, ArrayView2, Zip};
 use rand::RngExt;
 use rand_distr::StandardNormal;
+use ravedisk_fit::FitError;
 use ravedisk_geometry::{Complex64, Degrees, Fft2, Grid, Noise, Orientation, Pixel, Psf, fast_length, random_stream};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
@@ -41,19 +41,19 @@ pub(super) struct View {
 impl View {
     /// A view of `cells` cells that reaches `half_height` arcsec to each side of the major axis.
     pub(super) fn new(
-        look: &FirstLook,
+        look: &Preprocessed,
         orientation: Orientation,
         cells: usize,
         half_height: f64,
         seed: u64,
     ) -> Result<Self, FitError> {
-        let (source, psf) = (look.observation.grid(), look.observation.psf());
+        let (source, psf) = (look.observation().grid(), look.observation().psf());
         let pixel = look.r_max.0 / cells as f64;
         let margin = (psf.fwhm().0 / pixel).ceil().min(cells as f64) as usize;
         let half_shape = (((half_height / pixel).ceil() as usize).clamp(2, 2 * cells), cells + margin);
         let grid = turned_grid(orientation, pixel, half_shape)?;
         let area_ratio = grid.pixel_area() / source.pixel_area();
-        let to_flux = look.observation.unit().flux_per_pixel * area_ratio;
+        let to_flux = look.observation().unit().flux_per_pixel * area_ratio;
 
         let mut image = resample(look.without_sources().view(), source, &grid) * to_flux;
         let mut weight = Array2::from_shape_fn(grid.shape(), |index| {

@@ -3,7 +3,7 @@
 use super::{chart_against, top_of};
 use crate::numbers::{Reading, Unit};
 use crate::{Chart, Color, Figure, Series};
-use ravedisk_methods::FitResult;
+use ravedisk_fit::FitResult;
 
 pub(super) fn strip_fluxes(result: &FitResult) -> Option<Figure> {
     let strips = result.strips.as_ref().filter(|strips| !strips.x_arcsec.is_empty())?;

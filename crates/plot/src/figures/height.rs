@@ -3,7 +3,7 @@
 use super::{chart_against, largest, top_of};
 
 use crate::{Chart, Color, Figure, Series};
-use ravedisk_methods::{FitResult, HeightAtInclination, HeightProfile};
+use ravedisk_fit::{FitResult, HeightAtInclination, HeightProfile};
 
 const MOST_ARROWS: f64 = 20.0;
 const MOST_INCLINATIONS: usize = 12;

@@ -5,8 +5,8 @@ use crate::draw::{Canvas, Rect, Side};
 use crate::sky::{ColorScale, Cutout, Field, SkyPanel};
 use crate::{Figure, PlotError};
 use ndarray::ArrayView2;
+use ravedisk_fit::{Estimate, FitResult};
 use ravedisk_geometry::{Grid, Pixel, SkyOffset};
-use ravedisk_methods::{Estimate, FitResult};
 
 const PANEL_SIDE: f64 = 150.0;
 const LEFT_MARGIN: f64 = 38.0;

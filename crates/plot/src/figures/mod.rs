@@ -8,7 +8,7 @@ mod radial;
 pub use images::{Images, thumbnail};
 
 use crate::{Chart, Figure};
-use ravedisk_methods::FitResult;
+use ravedisk_fit::FitResult;
 
 /// The name of every figure that [`figures`] can draw, in its order.
 pub const FIGURE_NAMES: &[&str] = &[

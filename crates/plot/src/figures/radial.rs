@@ -6,8 +6,8 @@ use crate::numbers::Unit;
 use crate::sky::{ColorScale, Cutout, Field, SkyPanel};
 use crate::{Color, Figure, Series};
 use ndarray::Array2;
+use ravedisk_fit::{FitResult, RadialProfile};
 use ravedisk_geometry::{Arcsec, Grid, SkyOffset};
-use ravedisk_methods::{FitResult, RadialProfile};
 
 const FACE_ON_PIXELS: usize = 300;
 

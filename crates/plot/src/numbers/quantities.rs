@@ -1,7 +1,7 @@
 //! The single numbers of a result, in the order in which they are tabulated.
 
 use super::{Reading, Unit};
-use ravedisk_methods::{Estimate, FitResult};
+use ravedisk_fit::{Estimate, FitResult};
 use std::{collections::BTreeMap, fmt};
 
 const MOST_PARAMETERS: usize = 6;

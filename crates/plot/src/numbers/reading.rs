@@ -2,7 +2,7 @@
 
 use super::Unit;
 use crate::escape;
-use ravedisk_methods::Estimate;
+use ravedisk_fit::Estimate;
 use std::fmt;
 
 /// `value` rounded to so many decimals, or to tens and beyond if they are negative, with a true minus sign.

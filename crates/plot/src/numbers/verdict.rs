@@ -1,5 +1,5 @@
 use super::Reading;
-use ravedisk_methods::FitResult;
+use ravedisk_fit::FitResult;
 
 /// What a fit found and whether to trust it, in a sentence or two.
 pub fn verdict(result: &FitResult) -> String {

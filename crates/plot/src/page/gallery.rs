@@ -1,7 +1,7 @@
 use super::{page, standing, table_rows, warning_list};
 use crate::escape::{link, xml};
 use crate::{quantities, verdict};
-use ravedisk_methods::FitResult;
+use ravedisk_fit::FitResult;
 
 /// One image of a survey, as its card in a [`gallery`].
 #[derive(Debug, Clone, PartialEq)]

@@ -9,7 +9,7 @@ pub use report::report;
 
 use crate::escape::xml;
 use crate::numbers::{Quantity, Reading};
-use ravedisk_methods::FitResult;
+use ravedisk_fit::FitResult;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 

@@ -2,7 +2,7 @@ use super::{VERSION, latex, page, standing, table_rows, warning_list};
 use crate::draw::data_url;
 use crate::escape::xml;
 use crate::{Figure, Quantity, quantities, verdict};
-use ravedisk_methods::FitResult;
+use ravedisk_fit::FitResult;
 
 const BIBTEX: &str = r"@article{Han2022,
   author  = {Han, Yinuo and Wyatt, Mark C. and Matr{\`a}, Luca},

@@ -1,5 +1,5 @@
 use crate::{Picture, full_result, parse, places, texts};
-use ravedisk_methods::FitResult;
+use ravedisk_fit::FitResult;
 use ravedisk_plot::{FIGURE_NAMES, Figure, Format, figures, report};
 use serde_json::{Value, json};
 

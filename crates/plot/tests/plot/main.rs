@@ -4,7 +4,7 @@ mod charts;
 mod pages;
 mod sky;
 
-use ravedisk_methods::FitResult;
+use ravedisk_fit::FitResult;
 use ravedisk_plot::{Figure, Format};
 use serde_json::{Value, json};
 

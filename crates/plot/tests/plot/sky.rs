@@ -1,7 +1,7 @@
 use crate::{Picture, centroid, full_result, parse, places};
 use ndarray::Array2;
+use ravedisk_fit::FitResult;
 use ravedisk_geometry::{Arcsec, Grid, Pixel, SkyOffset};
-use ravedisk_methods::FitResult;
 use ravedisk_plot::{Figure, Images, PlotError, figures};
 
 const MASKED: [u8; 3] = [0xa8; 3];

@@ -1,0 +1,74 @@
+//! A measurement that is linear in the sky's Fourier modes V, with Gaussian noise of covariance C.
+//!
+//! ```text
+//! d = P (R V) + B η + noise,      ln L = −½ |W (d − P R V − B η)|² − ½ ln det 2πC,      Wᵀ W = C⁻¹
+//! ```
+//!
+//! R is the response at each frequency, P the projection on to the data, η the nuisance parameters and W the whitening.
+
+use ndarray::{ArrayView1, ArrayViewMut2};
+use ravedisk_geometry::{Arcsec, Complex64, Frequency, SkyOffset};
+
+/// One measurement of the sky, with its noise. It never changes.
+pub trait Dataset: Send + Sync {
+    /// The spatial frequencies on which the data depend.
+    fn frequencies(&self) -> &[Frequency];
+
+    /// The FWHM of a point source in the data.
+    fn resolution(&self) -> Arcsec;
+
+    /// The FWHM of the beam where it is narrowest, before any binning.
+    fn finest_resolution(&self) -> Arcsec {
+        self.resolution()
+    }
+
+    /// d, the measured numbers.
+    fn values(&self) -> ArrayView1<'_, f64>;
+
+    /// R V at each frequency, for a point source of unit flux at `place`. By default R is 1.
+    fn point_response(&self, place: SkyOffset) -> Vec<Complex64> {
+        self.frequencies().iter().map(|frequency| Complex64::cis(frequency.phase(place))).collect()
+    }
+
+    /// Write P `modes` to `out`, which is as long as the values. The modes already hold the response.
+    fn project(&self, modes: &[Complex64], out: &mut [f64]);
+
+    /// Multiply each row by W, which turns the noise into independent numbers of unit variance.
+    fn whiten(&self, rows: ArrayViewMut2<f64>);
+
+    /// −½ ln det 2πC.
+    fn log_normalization(&self) -> f64;
+
+    /// The terms η that the instrument adds to the sky's signal.
+    fn nuisances(&self) -> Vec<Nuisance> {
+        Vec::new()
+    }
+
+    /// Add B η to `out`, from one value for each of the [`Self::nuisances`].
+    fn add_nuisances(&self, _values: &[f64], _out: &mut [f64]) {}
+
+    /// The radius about `center` within which the data see nothing, as behind a coronagraph.
+    fn inner_working_angle(&self, _center: SkyOffset) -> Arcsec {
+        Arcsec(0.0)
+    }
+}
+
+/// An additive term of which nothing is known but its scale, such as an image's background.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Nuisance {
+    /// Its name among the draws.
+    pub name: String,
+    /// About the most that it could be. Its prior is this wide.
+    pub scale: f64,
+}
+
+impl Nuisance {
+    /// The name of a constant level, which a result reports as its `background`.
+    pub const BACKGROUND: &str = "background";
+
+    /// See the fields.
+    pub fn new(name: impl Into<String>, scale: f64) -> Self {
+        Self { name: name.into(), scale }
+    }
+}

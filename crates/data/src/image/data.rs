@@ -1,0 +1,185 @@
+//! The cells of an image near its disk, as a dataset.
+
+use super::footprint::Footprint;
+use super::fourier_grid::FourierGrid;
+use super::model_error::ModelError;
+use super::prepared::PreparedImage;
+use crate::cells::{reach_in_pixels, smooth};
+use crate::dataset::{Dataset, Nuisance};
+use crate::noise::Whitener;
+use ndarray::{Array1, Array2, ArrayView1, ArrayViewMut2};
+use ravedisk_fit::FitError;
+use ravedisk_geometry::{Arcsec, Complex64, Frequency, Grid, Pixel, SkyOffset};
+use std::f64::consts::SQRT_2;
+
+/// Fewer cells cannot measure a disk.
+const FEWEST_CELLS: usize = 20;
+/// A mode is left out if that errs by less than this share of the noise at the image's peak…
+const MODE_ERROR: f64 = 0.15;
+/// …or by less than this share of the fractional model error.
+const MODE_ERROR_OF_MODEL: f64 = 0.1;
+/// The response below which a mode is left out stays within these limits.
+const LOWEST_CUT: f64 = 2e-4;
+const HIGHEST_CUT: f64 = 5e-3;
+/// Without its finest modes a point source rings across the field, which may reach this share of the noise.
+const RINGING: f64 = 0.1;
+
+/// How closely the periodic copies of a model may lie.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wrapping {
+    /// As closely as the footprint's strip allows. This is quicker, but the disk's light must lie within that strip.
+    Strip,
+    /// Clear of the footprint's whole circle, for a disk with heavy tails or of any orientation.
+    Circle,
+}
+
+/// The unmasked cells within a footprint, with their noise.
+#[derive(Clone)]
+pub struct ImageData {
+    pub(super) modes: FourierGrid,
+    pub(super) whitener: Whitener,
+    pub(super) footprint: Footprint,
+    grid: Grid,
+    values: Array1<f64>,
+    /// Where in the periodic patch each cell lies, in reading order.
+    places: Vec<u32>,
+    resolution: Arcsec,
+    finest_resolution: Arcsec,
+    background: Option<Nuisance>,
+}
+
+impl ImageData {
+    /// The cells of `image` within `footprint`, for disks that end within `r_max` arcsec.
+    pub fn new(
+        image: &PreparedImage,
+        model_error: &ModelError,
+        footprint: Footprint,
+        r_max: f64,
+        wrapping: Wrapping,
+    ) -> Result<Self, FitError> {
+        let (cells, psf) = (&image.cells, image.observation.psf());
+        // How far the PSF carries light beyond the footprint's margin. The corners of its frame hold next to none.
+        let wings = (psf.reach().0 / SQRT_2 - Footprint::MARGIN_BEAMS * cells.resolution).clamp(0.0, r_max);
+        let half_width = if wrapping == Wrapping::Strip { 2.0 * footprint.half_width + wings } else { f64::INFINITY };
+        let period =
+            Footprint { radius: 2.0 * footprint.radius + wings, half_width, ..footprint }.smallest_period(&cells.grid);
+        let modes = FourierGrid::new(&image.observation, cells, period, least_response(image, model_error));
+        let whitener = Whitener::new(&image.noise, &cells.grid, &image.valid_within(footprint), &model_error.inflation);
+        if whitener.cells.len() < FEWEST_CELLS {
+            let cause = "nearly every pixel on the disk is masked; check the masks and --center";
+            return Err(FitError::Unfit(cause.into()));
+        }
+        let wrapped = whitener.cells.iter().map(|&cell| modes.wrap(cell));
+        Ok(Self {
+            places: wrapped.map(|(row, column)| (row * period.1 + column) as u32).collect(),
+            values: whitener.cells.iter().map(|&cell| image.values[cell]).collect(),
+            modes,
+            whitener,
+            footprint,
+            grid: cells.grid,
+            resolution: Arcsec(cells.resolution),
+            finest_resolution: psf.beam().minor,
+            background: image.fits_background.then(|| Nuisance::new(Nuisance::BACKGROUND, image.peak())),
+        })
+    }
+
+    /// The same cells under another model error.
+    pub fn reweighted(&self, image: &PreparedImage, model_error: &ModelError) -> Self {
+        let mut used = Array2::from_elem(image.values.dim(), false);
+        self.whitener.cells.iter().for_each(|&cell| used[cell] = true);
+        Self { whitener: Whitener::new(&image.noise, &self.grid, &used, &model_error.inflation), ..self.clone() }
+    }
+
+    /// The patch of sky that its cells cover.
+    pub fn footprint(&self) -> Footprint {
+        self.footprint
+    }
+
+    /// The place of each of the values.
+    pub fn offsets(&self) -> impl Iterator<Item = SkyOffset> {
+        self.whitener.cells.iter().map(|&cell| self.grid.offset(cell))
+    }
+
+    /// The share of the flux of a model with these `modes` that falls off `image` or under its mask.
+    pub fn unseen_share(&self, image: &PreparedImage, modes: &[Complex64]) -> f64 {
+        let (model, is_within) = (self.modes.image(modes), self.footprint.test());
+        // Wings that reach past the footprint are not hidden.
+        let is_hidden = |(row, column): (isize, isize)| {
+            let cell = usize::try_from(row).ok().zip(usize::try_from(column).ok());
+            let place = self.grid.to_sky(Pixel { row: row as f64, column: column as f64 });
+            is_within(place) && cell.and_then(|cell| image.values.get(cell)).is_none_or(|value| value.is_nan())
+        };
+        let middle = self.grid.to_pixel(self.footprint.frame.center);
+        let reach = reach_in_pixels(&self.grid, self.footprint.radius);
+        let range = |middle: f64, reach: f64| (middle - reach) as isize..(middle + reach) as isize;
+        let cells =
+            range(middle.row, reach.0).flat_map(|row| range(middle.column, reach.1).map(move |column| (row, column)));
+        let wrap = |index: isize, length: usize| index.rem_euclid(length as isize) as usize;
+        let hidden = cells
+            .filter(|&cell| is_hidden(cell))
+            .map(|(row, column)| model[(wrap(row, model.nrows()), wrap(column, model.ncols()))]);
+        hidden.sum::<f64>() / model.sum()
+    }
+}
+
+impl Dataset for ImageData {
+    fn frequencies(&self) -> &[Frequency] {
+        &self.modes.frequencies
+    }
+
+    fn resolution(&self) -> Arcsec {
+        self.resolution
+    }
+
+    fn finest_resolution(&self) -> Arcsec {
+        self.finest_resolution
+    }
+
+    fn values(&self) -> ArrayView1<'_, f64> {
+        self.values.view()
+    }
+
+    fn point_response(&self, place: SkyOffset) -> Vec<Complex64> {
+        self.modes.point(place)
+    }
+
+    fn project(&self, modes: &[Complex64], out: &mut [f64]) {
+        let patch = self.modes.image(modes);
+        let patch = patch.as_slice().expect("the transform is in reading order");
+        out.iter_mut().zip(&self.places).for_each(|(value, &place)| *value = patch[place as usize]);
+    }
+
+    fn whiten(&self, rows: ArrayViewMut2<f64>) {
+        self.whitener.apply(rows);
+    }
+
+    fn log_normalization(&self) -> f64 {
+        self.whitener.log_normalization()
+    }
+
+    fn nuisances(&self) -> Vec<Nuisance> {
+        self.background.iter().cloned().collect()
+    }
+
+    fn add_nuisances(&self, values: &[f64], out: &mut [f64]) {
+        if let Some(background) = values.first() {
+            out.iter_mut().for_each(|value| *value += background);
+        }
+    }
+
+    fn inner_working_angle(&self, center: SkyOffset) -> Arcsec {
+        let nearest = self.offsets().map(|place| place.distance(center).0).fold(f64::INFINITY, f64::min);
+        // The beam carries light out from under a smaller mask.
+        Arcsec(if nearest > self.resolution.0 { nearest } else { 0.0 })
+    }
+}
+
+/// The beam's response below which a mode can be left out.
+fn least_response(image: &PreparedImage, model_error: &ModelError) -> f64 {
+    let significance = image.noise.significance(&image.values);
+    let highest = |map: &Array2<f64>| map.fold(1.0_f64, |peak, &value| peak.max(value));
+    let for_the_disk = (MODE_ERROR / highest(&significance)).hypot(MODE_ERROR_OF_MODEL * model_error.fraction);
+    let for_points = RINGING / highest(&(&significance - smooth(&significance, 1)));
+    for_the_disk.clamp(LOWEST_CUT, HIGHEST_CUT).min(for_points)
+}

@@ -1,0 +1,27 @@
+//! Images.
+//!
+//! A [`PreparedImage`] is an observation cut down to the disk, averaged into cells, and with its noise measured.
+//! [`ImageData`] is the part of it within a [`Footprint`], as a [`Dataset`](crate::Dataset). A fit's [`Residuals`] give a
+//! better measure of the noise, and with it a new image and a new dataset.
+
+mod data;
+mod field;
+mod footprint;
+mod fourier_grid;
+mod model_error;
+mod moments;
+mod outline;
+mod peaks;
+mod photometry;
+mod prepared;
+mod residuals;
+mod signal_map;
+mod validate;
+
+pub use data::{ImageData, Wrapping};
+pub use footprint::Footprint;
+pub use model_error::ModelError;
+pub use outline::DiskOutline;
+pub use peaks::{Peak, STAR_ZONE};
+pub use prepared::PreparedImage;
+pub use residuals::Residuals;

@@ -1,0 +1,41 @@
+//! A fractional model error ε, which covers what a model cannot describe: σ² → σ² + (ε · model)².
+
+use super::prepared::PreparedImage;
+use crate::cells::smooth;
+use ndarray::Array2;
+
+/// The share of the model's brightness that is added to the noise, and what that does to each cell.
+#[derive(Debug, Clone)]
+pub struct ModelError {
+    pub(super) fraction: f64,
+    /// The factor on each cell's noise.
+    pub(super) inflation: Array2<f64>,
+}
+
+impl ModelError {
+    /// The least ε. The model's own numerics are no more exact than this.
+    pub const LEAST: f64 = 1e-3;
+    /// Until there is a model, no cell is trusted to better than this share of its own value.
+    const BEFORE_FIT: f64 = 0.03;
+
+    /// For a first rough fit, with the image standing in for the model.
+    pub fn before_fit(image: &PreparedImage) -> Self {
+        Self::new(image, &image.values, Self::BEFORE_FIT)
+    }
+
+    /// `fraction` of the `light` on the image's cells.
+    pub(super) fn new(image: &PreparedImage, light: &Array2<f64>, fraction: f64) -> Self {
+        let significance = smooth(&image.noise.significance(light), 1);
+        Self { fraction, inflation: significance.mapv(|value| (fraction * value.max(0.0)).hypot(1.0)) }
+    }
+
+    /// ε.
+    pub fn fraction(&self) -> f64 {
+        self.fraction
+    }
+
+    /// Whether it is above the least, so that the last unit of χ² means nothing.
+    pub fn is_raised(&self) -> bool {
+        self.fraction > Self::LEAST
+    }
+}

@@ -1,0 +1,25 @@
+//! Whether residuals exceed the noise.
+
+use ravedisk_inference::statistics::excess_sigma;
+
+/// A misfit counts if it is this significant, and if its reduced χ² is above this, as noise is known no better.
+const LEAST_SIGMA: f64 = 4.0;
+const LEAST_REDUCED_CHI_SQUARED: f64 = 1.2;
+
+/// How far residuals exceed the noise.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Misfit {
+    /// Their variance over that of the noise.
+    pub reduced_chi_squared: f64,
+    /// Whether noise cannot explain that.
+    pub is_significant: bool,
+}
+
+impl Misfit {
+    /// From the reduced χ² of so many independent values.
+    pub fn new(reduced_chi_squared: f64, degrees: f64) -> Self {
+        let is_certain = excess_sigma(reduced_chi_squared * degrees, degrees) > LEAST_SIGMA;
+        Self { reduced_chi_squared, is_significant: is_certain && reduced_chi_squared > LEAST_REDUCED_CHI_SQUARED }
+    }
+}

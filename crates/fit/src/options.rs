@@ -1,0 +1,117 @@
+use ravedisk_annuli::{Exact, Renderer};
+use ravedisk_geometry::{Arcsec, Degrees, SkyOffset};
+use ravedisk_plugin::Choice;
+use ravedisk_scattering::{Isotropic, PhaseFunction};
+use ravedisk_vertical::{Gaussian, VerticalDistribution};
+use std::sync::Arc;
+
+/// What is known of a quantity before the fit.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Constraint<T> {
+    /// Nothing: it is fitted.
+    #[default]
+    Free,
+    /// Its value.
+    Fixed(T),
+    /// A Gaussian prior.
+    Prior {
+        /// The prior's mean.
+        mean: T,
+        /// Its standard deviation.
+        sigma: T,
+    },
+}
+
+impl<T: Copy> Constraint<T> {
+    /// Whether it is fixed, and whether it has a prior.
+    pub(crate) fn kind(&self) -> [bool; 2] {
+        [matches!(self, Self::Fixed(_)), matches!(self, Self::Prior { .. })]
+    }
+
+    /// The fixed value, or the prior's mean.
+    pub fn value(&self) -> Option<T> {
+        match *self {
+            Self::Free => None,
+            Self::Fixed(mean) | Self::Prior { mean, .. } => Some(mean),
+        }
+    }
+}
+
+/// What turns a brightness into a mass.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct DustProperties {
+    /// The star's luminosity, in solar units.
+    pub luminosity: f64,
+    /// The dust's opacity at the image's wavelength, in cm²/g.
+    pub opacity: f64,
+    /// The image's wavelength in µm.
+    pub wavelength_um: f64,
+}
+
+/// What every method is told, beside its own settings. The default tells it nothing.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The position angle.
+    pub pa: Constraint<Degrees>,
+    /// The inclination.
+    pub inclination: Constraint<Degrees>,
+    /// The disk's centre, from the grid's origin.
+    pub offset: Constraint<SkyOffset>,
+    /// The radius beyond which there is no disk.
+    pub r_max: Option<Arcsec>,
+    /// A pixel's noise, in the image's unit.
+    pub rms: Option<f64>,
+    /// Whether to fit a point source for the star. By default one is fitted unless the centre is masked.
+    pub star: Option<bool>,
+    /// The star's flux, in the unit of fluxes.
+    pub star_flux: Constraint<f64>,
+    /// The distance in parsecs.
+    pub distance_pc: Option<f64>,
+    /// With a distance, these give the surface density and the dust mass.
+    pub dust: Option<DustProperties>,
+    /// The vertical distribution.
+    pub vertical: Choice<dyn VerticalDistribution>,
+    /// The phase function.
+    pub phase: Choice<dyn PhaseFunction>,
+    /// Whether the image is polarised intensity.
+    pub polarized: bool,
+    /// What draws annuli and the model image.
+    pub renderer: Arc<dyn Renderer>,
+    /// The seed of every random draw.
+    pub seed: u64,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self {
+            pa: Constraint::Free,
+            inclination: Constraint::Free,
+            offset: Constraint::Free,
+            r_max: None,
+            rms: None,
+            star: None,
+            star_flux: Constraint::Free,
+            distance_pc: None,
+            dust: None,
+            vertical: Choice::fixed(Arc::new(Gaussian)),
+            phase: Choice::fixed(Arc::new(Isotropic)),
+            polarized: false,
+            renderer: Arc::new(Exact),
+            seed: 0,
+        }
+    }
+}
+
+impl FitOptions {
+    /// Whether the image can change when the disk is turned by 180°.
+    pub fn has_near_side(&self) -> bool {
+        !self.phase.plugin().is_isotropic()
+    }
+
+    /// Whether a ring's brightness changes around it.
+    pub fn is_directional(&self) -> bool {
+        self.polarized || self.has_near_side()
+    }
+}

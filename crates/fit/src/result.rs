@@ -1,0 +1,364 @@
+//! The contents of `result.json`. Fields may be added, but none may be renamed or removed.
+
+use crate::options::FitOptions;
+use ravedisk_geometry::{Beam, Noise, Observation};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The version of the format that this release writes.
+pub const RESULT_FORMAT: u32 = 1;
+
+/// A number with its 16th and 84th percentiles.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Estimate {
+    /// The best value: the median, where there is a distribution.
+    pub value: f64,
+    /// The 16th percentile.
+    pub lo: f64,
+    /// The 84th percentile.
+    pub hi: f64,
+}
+
+impl Estimate {
+    /// A number with a Gaussian error of this standard deviation.
+    pub fn with_error(value: f64, error: f64) -> Self {
+        Self { value, lo: value - error, hi: value + error }
+    }
+
+    /// A number that was not fitted.
+    pub fn fixed(value: f64) -> Self {
+        Self { value, lo: value, hi: value }
+    }
+
+    /// The same estimate in another unit. `factor` is positive.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { value: self.value * factor, lo: self.lo * factor, hi: self.hi * factor }
+    }
+}
+
+/// Declares structs that can gain fields: each is built from its default, and a stored one may lack any field.
+macro_rules! records {
+    ($($item:item)*) => {$(
+        #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+        #[serde(default)]
+        #[non_exhaustive]
+        $item
+    )*};
+}
+
+records! {
+    /// The numbers of one fit. Lengths are in arcsec, and whatever was not fitted is `None`.
+    pub struct FitResult {
+        /// The version of this format.
+        pub format: u32,
+        /// The method's name.
+        pub method: String,
+        /// Whether the image shows a disk.
+        pub detected: bool,
+        /// The source's name, if the image gives one.
+        pub object: Option<String>,
+        /// The distance in parsecs, if one was given.
+        pub distance_pc: Option<f64>,
+        /// The unit of fluxes.
+        pub flux_unit: String,
+        /// The unit of the image, and of its noise.
+        pub image_unit: String,
+        /// The beam, or the Gaussian that matches the PSF's core.
+        pub beam: Option<Beam>,
+        /// The disk's place on the sky.
+        pub geometry: Geometry,
+        /// The face-on surface brightness.
+        pub radial: Option<RadialProfile>,
+        /// The height.
+        pub height: Option<HeightProfile>,
+        /// The height under each assumed inclination.
+        pub height_by_inclination: Vec<HeightAtInclination>,
+        /// The disk's flux: the integral of 2πr times the radial profile.
+        pub disk_flux: Option<Estimate>,
+        /// The star's flux.
+        pub star_flux: Option<Estimate>,
+        /// A constant background, in the image's unit.
+        pub background: Option<Estimate>,
+        /// Compact sources other than the star.
+        pub sources: Vec<CompactSource>,
+        /// Quantities derived from the profiles.
+        pub derived: Derived,
+        /// The phase function, unless it is isotropic.
+        pub phase: Option<PhaseResult>,
+        /// Vertical distributions ranked by their evidence, best first.
+        pub vertical_comparison: Vec<VerticalEvidence>,
+        /// The noise at the disk.
+        pub noise: Noise,
+        /// The full and midplane fluxes along the major axis.
+        pub strips: Option<StripFluxes>,
+        /// How well the fit went.
+        pub diagnostics: Diagnostics,
+        /// Reasons to doubt the result, each a sentence.
+        pub warnings: Vec<String>,
+    }
+
+    /// A disk's place on the sky. Offsets count from the grid's origin.
+    pub struct Geometry {
+        /// The position angle: 0–180°, or with a phase function 0–360°, with the near side at PA + 90°.
+        /// Only `value` is wrapped.
+        pub pa_deg: Option<Estimate>,
+        /// The inclination.
+        pub inclination_deg: Option<Estimate>,
+        /// A lower bound on the inclination.
+        pub inclination_lower_bound_deg: Option<f64>,
+        /// The disk's centre, eastwards.
+        pub offset_east_arcsec: Option<Estimate>,
+        /// The disk's centre, northwards.
+        pub offset_north_arcsec: Option<Estimate>,
+        /// The star, eastwards.
+        pub star_east_arcsec: Option<Estimate>,
+        /// The star, northwards.
+        pub star_north_arcsec: Option<Estimate>,
+        /// The radius beyond which the model has no disk.
+        pub r_max_arcsec: Option<f64>,
+        /// The pixel (x, y, from 1) from which offsets count.
+        pub origin_pixel: Option<[f64; 2]>,
+        /// The names of the quantities that were held fixed.
+        pub fixed: Vec<String>,
+        /// The names of the quantities that were given a prior.
+        pub priors: Vec<String>,
+    }
+
+    /// A curve with its 16th and 84th percentiles, at points that its owner lists.
+    pub struct Band {
+        /// The best values.
+        pub value: Vec<f64>,
+        /// The 16th percentiles.
+        pub lo: Vec<f64>,
+        /// The 84th percentiles.
+        pub hi: Vec<f64>,
+    }
+
+    /// The face-on surface brightness against radius.
+    pub struct RadialProfile {
+        /// The unit, such as `Jy/arcsec2`.
+        pub unit: String,
+        /// Rising radii.
+        pub r_arcsec: Vec<f64>,
+        /// The best values.
+        pub value: Vec<f64>,
+        /// The 16th percentiles.
+        pub lo: Vec<f64>,
+        /// The 84th percentiles.
+        pub hi: Vec<f64>,
+        /// From a posterior: the 2.5th and 97.5th percentiles.
+        pub band_95: Option<Band>,
+        /// From the paper's method: the range of its first fit. `lo` and `hi` are those of its second.
+        pub first_fit: Option<Band>,
+        /// From the paper's method, when the sides are fitted apart: the side towards the PA, then the other.
+        pub sides: Vec<Band>,
+        /// The surface density, in `surface_density_unit`.
+        pub surface_density: Option<Band>,
+        /// `Mearth/au2` for thermal emission; for scattered light, the unit of r² times the brightness.
+        pub surface_density_unit: Option<String>,
+    }
+
+    /// The height against radius. It is `None` at radii with no emission.
+    pub struct HeightProfile {
+        /// The vertical distribution's name.
+        pub distribution: String,
+        /// What the height measures: `σ`, `HWHM`, …
+        pub measure: String,
+        /// The HWHM of a distribution of unit height.
+        pub hwhm_per_height: f64,
+        /// The distribution's shape parameters.
+        pub parameters: BTreeMap<String, Estimate>,
+        /// Rising radii.
+        pub r_arcsec: Vec<f64>,
+        /// The best values.
+        pub value: Vec<Option<f64>>,
+        /// The 16th percentiles.
+        pub lo: Vec<Option<f64>>,
+        /// The 84th percentiles.
+        pub hi: Vec<Option<f64>>,
+        /// Where the height is unresolved, so that only its upper limit means anything.
+        pub upper_limit: Vec<bool>,
+        /// From a posterior: the 95% upper limit, where `upper_limit` is set.
+        pub limit_95: Vec<Option<f64>>,
+    }
+
+    /// The height under one assumed inclination.
+    pub struct HeightAtInclination {
+        /// The inclination assumed.
+        pub inclination_deg: f64,
+        /// Rising radii.
+        pub r_arcsec: Vec<f64>,
+        /// The best values.
+        pub value: Vec<Option<f64>>,
+        /// The 16th percentiles.
+        pub lo: Vec<Option<f64>>,
+        /// The 84th percentiles.
+        pub hi: Vec<Option<f64>>,
+        /// The flux-weighted mean height.
+        pub mean_arcsec: Option<Estimate>,
+        /// The misfit of this inclination's model image.
+        pub chi_squared: Option<f64>,
+    }
+
+    /// A compact source other than the star.
+    pub struct CompactSource {
+        /// Its offset eastwards.
+        pub east_arcsec: Estimate,
+        /// Its offset northwards.
+        pub north_arcsec: Estimate,
+        /// Its flux.
+        pub flux: Estimate,
+    }
+
+    /// Quantities derived from the profiles. The single numbers describe the belt that holds the most flux.
+    pub struct Derived {
+        /// The radius of the belt's peak.
+        pub peak_radius_arcsec: Option<Estimate>,
+        /// The belt's full width at half maximum.
+        pub fwhm_arcsec: Option<Estimate>,
+        /// Height over radius, in the distribution's own measure.
+        pub aspect_ratio: Option<Estimate>,
+        /// The standard deviation over radius, if it is finite.
+        pub aspect_ratio_sigma: Option<Estimate>,
+        /// The HWHM over radius.
+        pub aspect_ratio_hwhm: Option<Estimate>,
+        /// The 95% upper limit on `aspect_ratio`, if the height is unresolved.
+        pub aspect_ratio_upper_limit: Option<f64>,
+        /// The slope of log height against log radius.
+        pub flaring: Option<Estimate>,
+        /// The dust mass, in Earth masses.
+        pub dust_mass_earth: Option<Estimate>,
+        /// The FWHM of the narrowest radial feature that the fit recovers.
+        pub radial_resolution_arcsec: Option<f64>,
+        /// Every ring, from the inside out.
+        pub rings: Vec<Ring>,
+        /// The gaps between them.
+        pub gaps: Vec<Gap>,
+    }
+
+    /// One peak of the radial profile.
+    pub struct Ring {
+        /// The radius of its peak.
+        pub peak_radius_arcsec: Estimate,
+        /// Its full width at half maximum, cut short at a neighbouring gap.
+        pub fwhm_arcsec: Option<Estimate>,
+        /// The slope of log brightness against log radius where the inner edge is at half the peak.
+        pub inner_slope: Option<Estimate>,
+        /// The same for the outer edge.
+        pub outer_slope: Option<Estimate>,
+        /// The flux between its gaps.
+        pub flux: Estimate,
+    }
+
+    /// A dip between two rings.
+    pub struct Gap {
+        /// The radius of its floor.
+        pub radius_arcsec: Estimate,
+        /// 1 − floor / the fainter neighbouring peak.
+        pub depth: Estimate,
+        /// That difference in units of its standard deviation.
+        pub significance: f64,
+    }
+
+    /// A phase function.
+    pub struct PhaseResult {
+        /// Its name.
+        pub name: String,
+        /// Its parameters.
+        pub parameters: BTreeMap<String, Estimate>,
+        /// Whether the image is polarised intensity.
+        pub polarized: bool,
+        /// Whether the side that scatters more was taken as the near one, which an image cannot confirm.
+        pub near_side_assumed: bool,
+        /// The scattering angles that are seen.
+        pub angle_deg: Vec<f64>,
+        /// The phase function there, with any polarised fraction.
+        pub curve: Band,
+    }
+
+    /// One vertical distribution's place in a comparison.
+    pub struct VerticalEvidence {
+        /// Its name.
+        pub distribution: String,
+        /// Its log evidence, less the best one's.
+        pub log_evidence: f64,
+        /// Its probability, if all were equally likely beforehand.
+        pub probability: f64,
+    }
+
+    /// The flux per arcsec along the major axis, in two strips about it.
+    pub struct StripFluxes {
+        /// Offsets along the major axis, positive towards the PA.
+        pub x_arcsec: Vec<f64>,
+        /// The half-width of the full strip.
+        pub full_half_width_arcsec: f64,
+        /// The half-width of the midplane strip.
+        pub midplane_half_width_arcsec: f64,
+        /// The image in the full strip.
+        pub full_data: Vec<f64>,
+        /// The model in the full strip.
+        pub full_model: Vec<f64>,
+        /// The image in the midplane strip.
+        pub midplane_data: Vec<f64>,
+        /// The model in the midplane strip.
+        pub midplane_model: Vec<f64>,
+    }
+
+    /// How well a fit went.
+    pub struct Diagnostics {
+        /// The mean S/N per beam across the disk, as the paper defines it.
+        pub snr_per_beam: Option<f64>,
+        /// The significance of the disk, in standard deviations.
+        pub detection_sigma: Option<f64>,
+        /// χ² for each independent datum near the disk.
+        pub reduced_chi_squared: Option<f64>,
+        /// The significance of the difference between the two sides, in standard deviations.
+        pub asymmetry_sigma: Option<f64>,
+        /// Whether the two sides agree within the noise.
+        pub sides_agree: Option<bool>,
+        /// The log evidence, up to a constant that depends on the image.
+        pub log_evidence: Option<f64>,
+        /// Whether the sampler converged.
+        pub converged: Option<bool>,
+        /// The largest split R̂ among the reported quantities.
+        pub r_hat: Option<f64>,
+        /// The smallest effective sample size among them.
+        pub effective_draws: Option<f64>,
+        /// The number of annuli of the radial fit.
+        pub annuli: Option<usize>,
+        /// The number of annuli of the height fit.
+        pub height_annuli: Option<usize>,
+    }
+}
+
+impl FitResult {
+    /// The result of `method` before anything is detected, with what the observation and the options say.
+    pub fn new(method: &str, observation: &Observation, options: &FitOptions) -> Self {
+        let origin = observation.grid().origin();
+        let mut result = Self::from_options(method, options);
+        result.flux_unit = observation.unit().flux.clone();
+        result.image_unit = observation.unit().image.clone();
+        result.beam = Some(observation.psf().beam());
+        result.geometry.origin_pixel = Some([origin.column + 1.0, origin.row + 1.0]);
+        result
+    }
+
+    /// The same for data that are not an image, with only what the options say.
+    pub fn from_options(method: &str, options: &FitOptions) -> Self {
+        let given = [
+            ("pa", options.pa.kind()),
+            ("inclination", options.inclination.kind()),
+            ("offset", options.offset.kind()),
+            ("star_flux", options.star_flux.kind()),
+            ("r_max", [options.r_max.is_some(), false]),
+        ];
+        let named = |kind: usize| given.iter().filter(|entry| entry.1[kind]).map(|entry| entry.0.to_owned()).collect();
+        Self {
+            format: RESULT_FORMAT,
+            method: method.to_owned(),
+            distance_pc: options.distance_pc,
+            geometry: Geometry { fixed: named(0), priors: named(1), ..Default::default() },
+            ..Default::default()
+        }
+    }
+}

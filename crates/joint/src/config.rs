@@ -1,0 +1,30 @@
+//! All that a fit is told, which stays the same from its start to its end.
+
+use crate::settings::Joint;
+use crate::tuning::Tuning;
+use ravedisk_fit::{FitError, FitOptions};
+use ravedisk_model::prior::Priors;
+use ravedisk_plugin::{Parameter, Plugin};
+use std::sync::Arc;
+
+pub(crate) struct Config {
+    pub(crate) settings: Joint,
+    pub(crate) options: FitOptions,
+    pub(crate) priors: Priors,
+    pub(crate) tuning: Tuning,
+}
+
+impl Config {
+    /// Fails if the method or a plug-in refuses its settings.
+    pub(crate) fn new(settings: &Joint, options: &FitOptions, priors: Priors) -> Result<Arc<Self>, FitError> {
+        settings.check()?;
+        options.vertical.plugin().check()?;
+        options.phase.plugin().check()?;
+        Ok(Arc::new(Self { settings: settings.clone(), options: options.clone(), priors, tuning: Tuning::default() }))
+    }
+}
+
+/// The values from which a plug-in's free `parameters` start.
+pub(crate) fn starting_values(parameters: Vec<Parameter>) -> Vec<f64> {
+    parameters.into_iter().map(|parameter| parameter.value).collect()
+}

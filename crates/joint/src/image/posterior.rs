@@ -1,0 +1,124 @@
+//! The posterior of an image under one set of assumptions.
+
+use crate::config::Config;
+use crate::exact::ExactPosterior;
+use crate::least_squares::LeastSquares;
+use crate::likelihood::Likelihood;
+use crate::space::{Scales, Star};
+use ravedisk_data::image::{Footprint, ImageData, ModelError, PreparedImage, Residuals, Wrapping};
+use ravedisk_fit::{Constraint, FitError};
+use ravedisk_geometry::{Arcsec, Orientation, SkyOffset};
+use ravedisk_model::{Emission, Parameters, SkyModel};
+use std::sync::Arc;
+
+/// The footprint reaches this many scale heights above the ring that encloses this share of the flux.
+const FOOTPRINT_HEIGHTS: f64 = 3.0;
+const FOOTPRINT_SHARE: f64 = 0.9;
+/// A rough fit may make that ring absurdly thick, so its aspect ratio counts for no more than this.
+const FOOTPRINT_ASPECT: f64 = 0.3;
+
+/// All that the search for the best fit may revise, but for the parameters.
+pub(super) struct Assumptions {
+    pub(super) image: PreparedImage,
+    pub(super) model_error: ModelError,
+    pub(super) emission: Emission,
+    pub(super) star: Star,
+    /// Whether the image has overruled the prior that holds the centre near a hidden star, across the major axis.
+    pub(super) center_is_loose: bool,
+}
+
+/// The assumptions, and the dataset and the posterior that follow from them.
+pub(super) struct ImagePosterior {
+    pub(super) assumptions: Assumptions,
+    pub(super) data: Arc<ImageData>,
+    pub(super) exact: Arc<ExactPosterior>,
+}
+
+impl Assumptions {
+    /// The cells that `sky` could light up.
+    pub(super) fn data_around(&self, sky: &SkyModel) -> Result<ImageData, FitError> {
+        let (rings, geometry) = (&sky.rings, sky.geometry);
+        let ring = rings.ring_enclosing(FOOTPRINT_SHARE);
+        let height = rings.height[ring].min(FOOTPRINT_ASPECT * rings.radius(ring));
+        let semi_minor =
+            geometry.cos_inclination * rings.r_max() + FOOTPRINT_HEIGHTS * height * geometry.sin_inclination();
+        let footprint = self.image.footprint(geometry.orientation(), rings.r_max(), semi_minor);
+        self.data(
+            footprint,
+            rings.r_max(),
+            if self.emission.is_gaussian() { Wrapping::Strip } else { Wrapping::Circle },
+        )
+    }
+
+    pub(super) fn data(&self, footprint: Footprint, r_max: f64, wrapping: Wrapping) -> Result<ImageData, FitError> {
+        ImageData::new(&self.image, &self.model_error, footprint, r_max, wrapping)
+    }
+
+    /// The posterior of `data`, for disks that end at `r_max`.
+    pub(super) fn posterior(self, config: &Arc<Config>, data: ImageData, r_max: f64) -> ImagePosterior {
+        let (center_slope, data) = (self.center_slope(config, data.footprint().frame()), Arc::new(data));
+        let likelihood = Likelihood::new(data.clone(), self.emission.clone(), Arcsec(r_max));
+        let exact = ExactPosterior {
+            config: config.clone(),
+            least_squares: LeastSquares::new(likelihood, center_slope),
+            star: self.star,
+            scales: self.scales(config),
+            has_model_error: self.model_error.is_raised(),
+        };
+        ImagePosterior { assumptions: self, data, exact: Arc::new(exact) }
+    }
+
+    /// Whether the disk is expected about the origin. One bright arc cannot place its own centre, but behind a
+    /// coronagraph the origin is a well measured star.
+    pub(super) fn centers_on_origin(&self) -> bool {
+        self.emission.is_directional() && self.image.origin_is_hidden_star()
+    }
+
+    fn scales(&self, config: &Config) -> Scales {
+        let (image, priors) = (&self.image, &config.priors.scalars);
+        let (outline, beam) = (image.outline(), image.resolution());
+        let (center, center_sigma) = if self.centers_on_origin() {
+            (SkyOffset::default(), priors.eccentricity * outline.extent + priors.hidden_star_place * beam)
+        } else {
+            (outline.center, priors.center * outline.extent + beam)
+        };
+        Scales {
+            peak: image.peak(),
+            noise: image.cell_noise(),
+            flux_per_peak: image.flux_per_peak(),
+            center,
+            center_sigma,
+        }
+    }
+
+    /// The standard score of the centre for each arcsec on the sky. An eccentric ring's offset from its star is
+    /// foreshortened as the ring is, so across the major axis of `frame` its prior is tighter.
+    fn center_slope(&self, config: &Config, frame: Orientation) -> SkyOffset {
+        if config.options.offset != Constraint::Free || self.center_is_loose || !self.centers_on_origin() {
+            return SkyOffset::default();
+        }
+        let priors = &config.priors.scalars;
+        let foreshortened = priors.eccentricity * self.image.outline().extent * frame.inclination.radians().cos();
+        let sigma = foreshortened.hypot(priors.hidden_star_across * self.image.resolution());
+        Orientation { center: SkyOffset::default(), ..frame }.to_sky(0.0, sigma.recip())
+    }
+}
+
+impl ImagePosterior {
+    /// What `parameters` leave of the image.
+    pub(super) fn residuals(&self, parameters: &Parameters) -> Result<Residuals, FitError> {
+        let least_squares = &self.exact.least_squares;
+        let prediction = least_squares.prediction(parameters, &least_squares.of_disk(&parameters.sky)?)?;
+        Ok(Residuals::new(
+            &self.assumptions.image,
+            &self.data,
+            prediction.view(),
+            background(parameters).unwrap_or(0.0),
+        ))
+    }
+}
+
+/// An image's only nuisance parameter, if it is fitted.
+pub(super) fn background(parameters: &Parameters) -> Option<f64> {
+    parameters.nuisances.first().copied()
+}

@@ -1,0 +1,33 @@
+//! How many rings a disk gets, and how far out they reach.
+
+use crate::config::Config;
+use ravedisk_data::image::PreparedImage;
+use ravedisk_model::ThinRings;
+
+/// Thin rings blend into a smooth disk at this many to a beam. The largest disks get by with the second number.
+const RINGS_PER_BEAM: f64 = 3.0;
+const FEWEST_RINGS_PER_BEAM: f64 = 2.0;
+/// A small disk gets at least the first number, and a large one no more than the second if it can.
+const FEWEST_RINGS: f64 = 24.0;
+const MANY_RINGS: f64 = 100.0;
+/// The outer radius in beams, which bounds the time and the memory.
+const MOST_BEAMS: f64 = 90.0;
+
+pub(super) fn ring_count(image: &PreparedImage, r_max: f64) -> usize {
+    let beams = r_max / image.resolution();
+    (RINGS_PER_BEAM * beams).clamp(FEWEST_RINGS, MANY_RINGS).max(FEWEST_RINGS_PER_BEAM * beams).ceil() as usize
+}
+
+/// Rings that no data constrain would only add flux.
+pub(super) fn largest_radius(image: &PreparedImage) -> f64 {
+    (image.reach() + image.resolution() / 2.0).min(MOST_BEAMS * image.resolution())
+}
+
+/// `rings` out to a larger radius, if the outermost ones are not dark and the image has room.
+pub(super) fn widened(config: &Config, image: &PreparedImage, rings: &ThinRings) -> Option<ThinRings> {
+    let (selection, r_max, beam) = (&config.tuning.selection, rings.r_max(), image.resolution());
+    let wider = (selection.growth * r_max).min(largest_radius(image));
+    let is_cut = rings.radius_enclosing(selection.edge_share) > r_max - beam.max(selection.edge_margin * r_max);
+    let may_grow = wider > r_max + beam && config.options.r_max.is_none() && image.outline().is_clear();
+    (is_cut && may_grow).then(|| rings.resampled(wider, ring_count(image, wider)))
+}

@@ -1,0 +1,171 @@
+//! A fit whose data, noise, sources and outer radius are frozen, on any [`Dataset`].
+
+use crate::config::{Config, starting_values};
+use crate::exact::ExactPosterior;
+use crate::least_squares::LeastSquares;
+use crate::likelihood::Likelihood;
+use crate::posterior::Posterior;
+use crate::samples::Samples;
+use crate::sampling::Sampler;
+use crate::search::near_side::resolve_near_side;
+use crate::search::{Mode, Modes, NullFit, promising};
+use crate::settings::Joint;
+use crate::space::{Scales, Star};
+use crate::summary::{self, DataChecks};
+use ravedisk_data::{Dataset, Misfit};
+use ravedisk_fit::{Draws, FitError, FitOptions, FitResult, Observer, warnings};
+use ravedisk_geometry::{Arcsec, Degrees, Orientation, SkyOffset};
+use ravedisk_model::prior::Priors;
+use ravedisk_model::{Parameters, SkyModel};
+use std::sync::Arc;
+
+/// A profile needs this many rings to be interpolated.
+const FEWEST_RINGS: usize = 4;
+
+/// A posterior, with its maximum.
+pub struct Problem {
+    pub(crate) exact: Arc<ExactPosterior>,
+    pub(crate) modes: Arc<Modes>,
+    pub(crate) null: NullFit,
+    pub(crate) log_evidence: f64,
+}
+
+impl Problem {
+    /// Find the MAP of any `data`, whose noise is taken as it is. An image goes to [`Joint::prepare`] instead.
+    ///
+    /// `start` gives the rings, any compact sources, and a guess at the geometry and the heights. Its fluxes are
+    /// positive, in any unit. Whatever the `options` give replaces its values.
+    pub fn new(
+        data: Arc<dyn Dataset>,
+        start: SkyModel,
+        settings: &Joint,
+        options: &FitOptions,
+        priors: Priors,
+    ) -> Result<Self, FitError> {
+        let config = Config::new(settings, options, priors)?;
+        let star = if options.star == Some(false) { Star::Absent } else { Star::Central };
+        let start = Parameters::new(with_given_values(start, options, star), data.nuisances().len());
+        let rings = &start.sky.rings;
+        if rings.count() < FEWEST_RINGS || !rings.flux.iter().chain(&rings.height).all(|value| *value > 0.0) {
+            let remedy = format!("give at least {FEWEST_RINGS} rings, with positive fluxes and heights");
+            return Err(FitError::Unfit(format!("a fit cannot start from this disk; {remedy}")));
+        }
+        let likelihood = Likelihood::new(data, options.into(), Arcsec(rings.r_max()));
+        likelihood.check(&start)?;
+        let least_squares = LeastSquares::new(likelihood, SkyOffset::default());
+        let scales = matched_filter_scales(&config, &least_squares, &start.sky)?;
+        let exact = ExactPosterior { config, least_squares, star, scales, has_model_error: false };
+
+        let mut modes = Modes::from_starts(&exact, promising(&exact, vec![start])?)?;
+        let mut rough = modes.best.parameters.clone();
+        resolve_near_side(exact.emission(), &mut rough.sky)?;
+        modes.best = Mode::find(&exact, &rough, exact.full_effort())?;
+        modes.try_valley(&exact)?;
+        let (null, log_evidence) = (NullFit::new(&exact, &modes.best)?, modes.best.log_evidence());
+        Ok(Self { exact: Arc::new(exact), modes: Arc::new(modes), null, log_evidence })
+    }
+
+    /// The maximum a posteriori.
+    pub fn best(&self) -> &Parameters {
+        &self.modes.best.parameters
+    }
+
+    /// Whether the data show a disk. If they do not, a summary gives only the star and the sources.
+    pub fn is_detected(&self) -> bool {
+        self.null.shows_disk(&self.exact)
+    }
+
+    /// The posterior, for a sampler of your own.
+    pub fn posterior(&self) -> Result<Posterior, FitError> {
+        Posterior::new(&self.exact, &self.modes)
+    }
+
+    /// Draw from the posterior with Rave's sampler.
+    ///
+    /// If on the whole the draws scatter backwards, the disk is turned by 180° and sampled again.
+    pub fn sample(&self, observer: &dyn Observer) -> Result<Samples, FitError> {
+        let samples = Sampler::new(&self.exact, &self.modes).sample(observer)?;
+        match self.turned(&samples.draws)? {
+            Some(modes) => Sampler::new(&self.exact, &Arc::new(modes)).sample(observer),
+            None => Ok(samples),
+        }
+    }
+
+    /// The modes of the disk when it is turned by 180°, if the mean of the `draws` scatters backwards.
+    pub(crate) fn turned(&self, draws: &[Parameters]) -> Result<Option<Modes>, FitError> {
+        let mut mean = self.modes.best.mean_of(draws);
+        if !resolve_near_side(self.exact.emission(), &mut mean.sky)? {
+            return Ok(None);
+        }
+        let best = Mode::find(&self.exact, &mean, self.exact.full_effort())?;
+        Ok(Some(Modes { best, other_tilt: self.modes.other_tilt.clone(), along_valley: None }))
+    }
+
+    /// The result, with fluxes in `flux_unit`, and the draws behind it if there is a disk.
+    pub fn summarize(&self, samples: &Samples, flux_unit: &str) -> Result<(FitResult, Option<Draws>), FitError> {
+        let (options, likelihood) = (&self.exact.config.options, &self.exact.least_squares.likelihood);
+        let mut result = self.outline(FitResult::from_options(Joint::NAME, options));
+        result.flux_unit = flux_unit.to_owned();
+        let draws = match self.checked(samples)? {
+            Some(samples) => {
+                let count = likelihood.data.values().len() as f64;
+                let misfit = Misfit::new(likelihood.chi_squared(&samples.modes.best.parameters)? / count, count);
+                Some(summary::with_disk(&mut result, samples, DataChecks::new(misfit))?)
+            }
+            None => {
+                summary::without_disk(&mut result, &self.exact, &self.null);
+                None
+            }
+        };
+        result.warnings.extend(warnings::about(&result, options, false));
+        Ok((result, draws))
+    }
+
+    /// `result` with all that is known before any draw.
+    pub(crate) fn outline(&self, mut result: FitResult) -> FitResult {
+        result.detected = self.is_detected();
+        result.diagnostics.detection_sigma = Some(self.null.disk_sigma);
+        result.diagnostics.log_evidence = result.detected.then_some(self.log_evidence);
+        result
+    }
+
+    /// `samples` if there is a disk to describe. Those of another problem are refused.
+    pub(crate) fn checked<'a>(&self, samples: &'a Samples) -> Result<Option<&'a Samples>, FitError> {
+        if !Arc::ptr_eq(&samples.source, &self.exact) {
+            return Err(FitError::Unfit("these samples are of another problem; summarise them with their own".into()));
+        }
+        Ok(self.is_detected().then_some(samples))
+    }
+}
+
+/// `sky` with the values that the `options` give, and with starting values for the plug-ins unless it has some.
+fn with_given_values(mut sky: SkyModel, options: &FitOptions, star: Star) -> SkyModel {
+    let own = sky.geometry;
+    sky.geometry = Orientation {
+        pa: options.pa.value().unwrap_or(Degrees::from_radians(own.pa)),
+        inclination: options.inclination.value().unwrap_or(own.orientation().inclination),
+        center: options.offset.value().unwrap_or(own.center),
+    }
+    .into();
+    sky.star.flux = if star == Star::Absent { 0.0 } else { options.star_flux.value().unwrap_or(sky.star.flux) };
+    if sky.vertical.is_empty() {
+        sky.vertical = starting_values(options.vertical.free_parameters());
+    }
+    if sky.phase.is_empty() {
+        sky.phase = starting_values(options.phase.free_parameters());
+    }
+    sky
+}
+
+/// The scales of any data, in units of their noise. The peak is that of a point source with all of their power.
+fn matched_filter_scales(config: &Config, least_squares: &LeastSquares, start: &SkyModel) -> Result<Scales, FitError> {
+    let (data, center) = (&least_squares.likelihood.data, start.geometry.center);
+    let point = least_squares.whitened(least_squares.project(&data.point_response(center)));
+    let (peak, flux_per_peak) = (least_squares.sum_of_nothing().sqrt(), point.dot(&point).sqrt().recip());
+    if !(peak * flux_per_peak * data.resolution().0).is_normal() {
+        let remedy = "give finite values that are not all zero, with positive errors and resolution";
+        return Err(FitError::Unfit(format!("the dataset measures nothing; {remedy}")));
+    }
+    let center_sigma = config.priors.scalars.center * start.rings.r_max() + data.resolution().0;
+    Ok(Scales { peak, noise: 1.0, flux_per_peak, center, center_sigma })
+}

@@ -1,0 +1,17 @@
+//! The search for the posterior's modes, on any data.
+
+pub(crate) mod degeneracy;
+pub(crate) mod near_side;
+
+mod detection;
+mod mode;
+mod modes;
+mod starts;
+mod trust_region;
+
+pub(crate) use detection::NullFit;
+pub(crate) use mode::Mode;
+pub(crate) use modes::Modes;
+pub(crate) use starts::promising;
+#[cfg(test)]
+pub(crate) use starts::scale_to_data;

@@ -1,0 +1,46 @@
+//! What a user can set.
+
+use ravedisk_model::prior::HeightModel;
+use ravedisk_plugin::{Parameter, Plugin};
+use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
+
+/// Enough to place the 2.5th percentile, where the chains mix well.
+const USUAL_DRAWS: usize = 800;
+const DRAWS: RangeInclusive<f64> = 100.0..=20_000.0;
+
+/// Fits the radial profile, the height profile and the geometry to the whole image, and samples their posterior.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Joint {
+    /// How the height may change with radius.
+    pub height: HeightModel,
+    /// Fit a constant background even if the sky looks empty. One that is plainly there is always fitted.
+    pub background: bool,
+    /// Find and fit compact sources.
+    pub sources: bool,
+    /// The least number of draws. More are taken if the chains have not converged.
+    pub draws: usize,
+}
+
+impl Joint {
+    /// The method's name in a result.
+    pub(crate) const NAME: &str = "joint";
+}
+
+impl Default for Joint {
+    fn default() -> Self {
+        Self { height: HeightModel::Free, background: false, sources: true, draws: USUAL_DRAWS }
+    }
+}
+
+impl Plugin for Joint {
+    fn summary(&self) -> &str {
+        "both profiles and the geometry at once, with posterior intervals"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::new("draws", self.draws as f64, DRAWS, "the least number of posterior draws")]
+    }
+}

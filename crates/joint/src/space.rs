@@ -1,0 +1,113 @@
+//! Which single numbers are fitted, and the prior that each gets from the options, the defaults and the data's scales.
+
+use crate::config::Config;
+use crate::likelihood::Likelihood;
+use ravedisk_fit::Constraint;
+use ravedisk_geometry::SkyOffset;
+use ravedisk_model::prior::{Distribution, FreeParameter, ParameterSpace};
+use ravedisk_model::{Parameters, Quantity, SourcePart};
+use ravedisk_plugin::Parameter;
+use std::f64::consts::{LN_2, PI};
+
+// Steps of the finite differences, over which the data are still linear.
+/// The position angle's moves the outermost ring by this many beams.
+const TURN_STEP: f64 = 0.1;
+/// That of a place, in beams, and of a source's variance, in units of the beam's.
+const SHIFT_STEP: f64 = 0.01;
+/// That of a plug-in's parameter, as a share of its range.
+pub(crate) const PLUGIN_STEP: f64 = 3e-3;
+
+/// How the star is modelled.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Star {
+    Absent,
+    /// At the disk's centre.
+    Central,
+    /// With a place of its own.
+    Offset,
+}
+
+/// What the data say of the sizes of things, before any fit.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scales {
+    /// The largest signal, in any unit.
+    pub(crate) peak: f64,
+    /// The noise, in the same unit.
+    pub(crate) noise: f64,
+    /// The flux of a point source whose signal is 1.
+    pub(crate) flux_per_peak: f64,
+    /// Where the disk's centre is expected.
+    pub(crate) center: SkyOffset,
+    /// The standard deviation of that along each axis, in arcsec.
+    pub(crate) center_sigma: f64,
+}
+
+/// The parameters that are free in a fit from `start`. Wide priors are centred there.
+pub(crate) fn parameter_space(
+    config: &Config,
+    likelihood: &Likelihood,
+    (star, scales): (Star, &Scales),
+    start: &Parameters,
+) -> ParameterSpace {
+    let (options, priors, sky) = (&config.options, &config.priors.scalars, &start.sky);
+    let (beam, bright_flux) = (likelihood.data.resolution().0, scales.peak * scales.flux_per_peak);
+    let normal = |quantity, mean, sigma, step| FreeParameter::new(quantity, Distribution::Normal { mean, sigma }, step);
+    let place = |[east, north]: [Quantity; 2], mean: SkyOffset, sigma: SkyOffset| {
+        [
+            normal(east, mean.east, sigma.east, SHIFT_STEP * beam),
+            normal(north, mean.north, sigma.north, SHIFT_STEP * beam),
+        ]
+    };
+    let (round, axes) = (|sigma: f64| SkyOffset::new(sigma, sigma), [SourcePart::East, SourcePart::North]);
+    let mut free = Vec::new();
+
+    let turn = TURN_STEP * beam / sky.rings.r_max();
+    match options.pa {
+        Constraint::Fixed(_) => {}
+        Constraint::Prior { mean, sigma } => {
+            // A near side may have turned the disk by 180°.
+            let half_turns = ((sky.geometry.pa - mean.radians()) / PI).round();
+            free.push(normal(Quantity::Pa, mean.radians() + half_turns * PI, sigma.radians(), turn));
+        }
+        _ => free.push(normal(Quantity::Pa, sky.geometry.pa, priors.position_angle, turn)),
+    }
+    match options.offset {
+        Constraint::Fixed(_) => {}
+        Constraint::Prior { mean, sigma } => free.extend(place([Quantity::East, Quantity::North], mean, sigma)),
+        _ => free.extend(place([Quantity::East, Quantity::North], scales.center, round(scales.center_sigma))),
+    }
+    let star_flux = Quantity::Star(SourcePart::Flux);
+    if let (Constraint::Prior { mean, sigma }, true) = (options.star_flux, star != Star::Absent) {
+        free.push(normal(star_flux, mean, sigma, bright_flux));
+    }
+    if star == Star::Offset {
+        free.extend(place(axes.map(Quantity::Star), sky.star.place, round(priors.star_place * beam)));
+    }
+    let beam_variance = beam * beam / (8.0 * LN_2);
+    for (index, source) in sky.sources.iter().enumerate() {
+        let own = |part| Quantity::Source(index, part);
+        free.push(normal(own(SourcePart::Flux), 0.0, priors.point_flux * bright_flux, bright_flux));
+        free.extend(place(axes.map(own), source.place, round(priors.source_place * beam)));
+        let sigma = priors.source_variance * beam_variance;
+        free.push(normal(own(SourcePart::Variance), 0.0, sigma, SHIFT_STEP * beam_variance));
+    }
+    for (index, nuisance) in likelihood.data.nuisances().iter().enumerate() {
+        free.push(normal(Quantity::Nuisance(index), start.nuisances[index], nuisance.scale, nuisance.scale));
+    }
+    if star != Star::Absent && options.star_flux == Constraint::Free {
+        let below = priors.negative_star_flux * scales.noise * scales.flux_per_peak;
+        let prior = Distribution::SplitNormal { below, above: priors.point_flux * bright_flux };
+        free.push(FreeParameter::new(star_flux, prior, bright_flux));
+    }
+    let emission = likelihood.transform.emission();
+    free.extend(of_plugin(emission.vertical.free_parameters(), Quantity::Vertical));
+    free.extend(of_plugin(emission.phase.free_parameters(), Quantity::Phase));
+    ParameterSpace::new(free, options.inclination, config.settings.height)
+}
+
+fn of_plugin(parameters: Vec<Parameter>, quantity: fn(usize) -> Quantity) -> impl Iterator<Item = FreeParameter> {
+    parameters.into_iter().enumerate().map(move |(index, parameter)| {
+        let (low, high) = parameter.range.into_inner();
+        FreeParameter::new(quantity(index), Distribution::Uniform { low, high }, PLUGIN_STEP * (high - low))
+    })
+}

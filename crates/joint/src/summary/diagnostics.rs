@@ -1,0 +1,136 @@
+//! How well the fit went, and the reasons to doubt it.
+
+use crate::samples::Samples;
+use crate::search::Mode;
+use crate::space::Star;
+use ndarray::aview1;
+use ravedisk_data::Misfit;
+use ravedisk_fit::warnings::{still_bright, unseen_flux};
+use ravedisk_fit::{FitResult, Geometry};
+use ravedisk_inference::statistics::arg_max;
+
+/// The flux that missing scales put in doubt is that within the radius that encloses this share…
+const LARGE_SCALE_SHARE: f64 = 0.9;
+/// …if that radius is more than this share of the smallest missing scale.
+const LARGE_SCALE_RADIUS: f64 = 0.1;
+
+/// What only the kind of data can say of a fit. Whatever it cannot is `None`.
+pub(crate) struct DataChecks {
+    pub(crate) misfit: Misfit,
+    /// The significance of a difference between the disk's sides.
+    pub(crate) asymmetry_sigma: Option<f64>,
+    /// The share of the disk's flux that no datum sees.
+    pub(crate) unseen_share: Option<f64>,
+    /// The frequency below which nothing was observed.
+    pub(crate) missing_below: Option<f64>,
+}
+
+impl DataChecks {
+    pub(crate) fn new(misfit: Misfit) -> Self {
+        Self { misfit, asymmetry_sigma: None, unseen_share: None, missing_below: None }
+    }
+}
+
+/// Fill in the diagnostics and the warnings of a detected disk, whose geometry `result` has.
+pub(super) fn diagnose(result: &mut FitResult, samples: &Samples, checks: DataChecks) {
+    let (reporting, convergence) = (&samples.source.config.tuning.reporting, samples.convergence);
+    let diagnostics = &mut result.diagnostics;
+    diagnostics.reduced_chi_squared = Some(checks.misfit.reduced_chi_squared);
+    diagnostics.asymmetry_sigma = checks.asymmetry_sigma;
+    diagnostics.sides_agree = checks.asymmetry_sigma.map(|sigma| sigma < reporting.asymmetry_sigma);
+    (diagnostics.r_hat, diagnostics.effective_draws) = (Some(convergence.r_hat), Some(convergence.effective_draws));
+    diagnostics.converged = Some(reporting.converged.is_met_by(convergence));
+    result.derived.radial_resolution_arcsec = radial_resolution(&samples.modes.best);
+
+    let of_sampler = about_sampler(samples).into_iter();
+    let warnings = of_sampler.chain(about_model(samples, &checks)).chain(about_geometry(samples, &result.geometry));
+    result.warnings.extend(warnings.chain([missing_scales(samples, &checks)]).flatten());
+}
+
+fn about_sampler(samples: &Samples) -> [Option<String>; 2] {
+    let (reporting, convergence) = (&samples.source.config.tuning.reporting, samples.convergence);
+    [
+        (!reporting.converged.is_met_by(convergence)).then(|| format!(
+            "The sampler has not converged (R̂ = {:.2}, {:.0} effective draws), so the intervals are rough; ask for more with --method joint:draws=4000, or fix what is known of the geometry.",
+            convergence.r_hat, convergence.effective_draws
+        )),
+        (samples.surrogate_error > reporting.surrogate_error).then(|| format!(
+            "The posterior is too wide for the sampler's approximation, whose log likelihood is off by {:.0}, so the intervals are rough; fix what is known of the geometry or the plug-ins' parameters.",
+            samples.surrogate_error
+        )),
+    ]
+}
+
+fn about_model(samples: &Samples, checks: &DataChecks) -> [Option<String>; 5] {
+    let (posterior, rings) = (&samples.source, &samples.modes.best.parameters.sky.rings);
+    let (config, beam) = (&posterior.config, posterior.resolution());
+    let (reporting, edge) = (&config.tuning.reporting, rings.radius_enclosing(config.tuning.selection.edge_share));
+    let widened = "; the intervals are widened to match, but may miss a systematic error";
+    let is_barely_resolved = rings.radius_enclosing(0.5) < reporting.resolved_beams * beam;
+    [
+        checks.misfit.is_significant.then(|| {
+            format!(
+                "The residuals on the disk are {:.1} times the noise, so the model does not describe it fully{}.",
+                checks.misfit.reduced_chi_squared.sqrt(),
+                if posterior.has_model_error { widened } else { "" }
+            )
+        }),
+        (checks.asymmetry_sigma.filter(|sigma| *sigma >= reporting.asymmetry_sigma))
+            .map(|sigma| format!("The disk's two sides differ by {sigma:.1}σ; the profiles are their average.")),
+        is_barely_resolved.then(|| "The disk is barely resolved: half of its flux lies within one beam of the centre. Trust its total flux with the star's, but not its shape.".to_owned()),
+        checks.unseen_share.and_then(unseen_flux),
+        (edge > rings.r_max() - beam).then(|| still_bright(rings.r_max(), config.options.r_max.is_none())),
+    ]
+}
+
+fn about_geometry(samples: &Samples, geometry: &Geometry) -> [Option<String>; 4] {
+    let (posterior, best) = (&samples.source, &samples.modes.best.parameters.sky);
+    let steep = posterior.config.tuning.reporting.steep_deg;
+    let may_be_steep = geometry.inclination_deg.is_some_and(|inclination| inclination.hi > steep);
+    let may_be_edge_on = geometry.inclination_lower_bound_deg.is_some();
+    [
+        samples.modes.other_tilt.as_ref().map(|other| {
+            format!(
+                "Disks of different thickness at {:.1}° and {:.1}° fit about equally well; give --inc if it is known.",
+                best.geometry.orientation().inclination.0,
+                other.sky.geometry.orientation().inclination.0
+            )
+        }),
+        (posterior.star == Star::Offset).then(|| {
+            format!(
+                "The star lies {:.3}″ from the disk's centre. The ring may be eccentric; radii count from its own centre.",
+                best.star.place.east.hypot(best.star.place.north)
+            )
+        }),
+        (best.fits_phase() && may_be_steep).then(|| "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned()),
+        (posterior.emission().has_near_side() && may_be_edge_on).then(|| "The disk may be exactly edge-on, so its near side is not known, and the position angle may be off by 180°.".to_owned()),
+    ]
+}
+
+fn missing_scales(samples: &Samples, checks: &DataChecks) -> Option<String> {
+    let radius = samples.modes.best.parameters.sky.rings.radius_enclosing(LARGE_SCALE_SHARE);
+    checks.missing_below.filter(|below| below * radius > LARGE_SCALE_RADIUS).map(|below| {
+        format!(
+            "The image lacks scales larger than {:.3}″, so they were given little weight, and the flux's interval is wider.",
+            below.recip()
+        )
+    })
+}
+
+/// The FWHM of the fit's linear response, δx = H⁻¹ Jᵀ a, to a thin ring added where the disk has most flux.
+fn radial_resolution(Mode { parameters, surrogate, laplace, .. }: &Mode) -> Option<f64> {
+    /// The ring is so faint that the response is linear.
+    const FAINT: f64 = 1e-4;
+    let rings = &parameters.sky.rings;
+    let ring = arg_max(rings.flux.iter().copied());
+    let force = surrogate.jacobian(&laplace.mode).dot(&surrogate.likelihood.ring_column(ring)?);
+    let moved = surrogate.prior.parameters(&(laplace.metric.times(&force) * FAINT + aview1(&laplace.mode)).to_vec());
+    let response: Vec<f64> = moved.sky.rings.flux.iter().zip(&rings.flux).map(|(moved, best)| moved - best).collect();
+    let half = response[ring] / 2.0;
+    let reach = |side: &mut dyn Iterator<Item = &f64>| {
+        let values: Vec<f64> = side.copied().collect();
+        let last = values.iter().take_while(|&&value| value > half).count().checked_sub(1)?;
+        Some(last as f64 + values.get(last + 1).map_or(0.5, |next| (values[last] - half) / (values[last] - next)))
+    };
+    Some((reach(&mut response[ring..].iter())? + reach(&mut response[..=ring].iter().rev())?) * rings.spacing)
+}

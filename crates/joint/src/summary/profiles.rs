@@ -1,0 +1,105 @@
+//! The radial profile and the height profile with their bands, and what is derived from them.
+
+use super::tally::{LIMIT_LEVEL, Tally, is_unresolved};
+use crate::config::Config;
+use crate::exact::ExactPosterior;
+use ndarray::Array2;
+use ravedisk_fit::{Band, FitResult, HeightProfile, RadialProfile};
+use ravedisk_inference::statistics::Sorted;
+use ravedisk_model::derived::{self, ONE_SIGMA, Profiles, band, estimate};
+use ravedisk_model::{Parameters, Quantity, SkyModel, ThinRings};
+
+/// Profiles are reported this much more finely than the rings lie, so that straight lines can join their points.
+const SUBDIVISIONS: usize = 3;
+/// At least this many rings are reported, however large the mask.
+const FEWEST_RINGS: usize = 3;
+/// Beside a ring that is nearly dark, the cubic may not overshoot by more than this in the logarithm.
+const LARGEST_BULGE: f64 = 1.0;
+
+/// The innermost ring that is not wholly behind a mask. Those within it only take up the light at the mask's edge.
+pub(super) fn first_seen_ring(posterior: &ExactPosterior, best: &SkyModel) -> usize {
+    let hidden = posterior.least_squares.likelihood.data.inner_working_angle(best.geometry.center);
+    ((hidden.0 / best.rings.spacing) as usize).min(best.rings.count() - FEWEST_RINGS)
+}
+
+/// Fill in both profiles from the `first` ring outwards, and return their draws.
+pub(super) fn describe(
+    result: &mut FitResult,
+    posterior: &ExactPosterior,
+    best: &ThinRings,
+    first: usize,
+    tally: &mut Tally,
+) -> (Array2<f64>, Array2<f64>) {
+    let config = &posterior.config;
+    let (radial, height) = rayon::join(
+        || interpolated(tally.draws, first, ThinRings::brightness),
+        || interpolated(tally.draws, first, |rings, ring| rings.height[ring]),
+    );
+    let radius = |point: usize| best.radius(first) + best.spacing * point as f64 / SUBDIVISIONS as f64;
+    let radii: Vec<f64> = (0..radial.ncols()).map(radius).collect();
+    let brightness = band(radial.view(), ONE_SIGMA);
+    let typical = best.flux_weighted(|ring| brightness.value[SUBDIVISIONS * ring.saturating_sub(first)]);
+
+    let mut profile = height_profile(config, &height, &brightness, typical, tally);
+    profile.r_arcsec.clone_from(&radii);
+    result.height = Some(profile);
+    let mut profile = RadialProfile::default();
+    (profile.unit, profile.r_arcsec) = (format!("{}/arcsec2", result.flux_unit), radii.clone());
+    (profile.value, profile.lo, profile.hi) = (brightness.value, brightness.lo, brightness.hi);
+    profile.band_95 = Some(band(radial.view(), LIMIT_LEVEL));
+    result.radial = Some(profile);
+
+    let beam = posterior.resolution();
+    let profiles = Profiles { radii: &radii, brightness: radial.view(), beam, height: Some(height.view()) };
+    let aspects = derived::describe(result, profiles, &config.options);
+    result.derived.aspect_ratio_upper_limit =
+        is_unresolved(&aspects, &config.tuning.reporting).then(|| aspects.quantile(LIMIT_LEVEL));
+    (radial, height)
+}
+
+/// The heights where the disk shines, which is judged by its `brightness` and the `typical` value of that.
+fn height_profile(
+    config: &Config,
+    draws: &Array2<f64>,
+    brightness: &Band,
+    typical: f64,
+    tally: &mut Tally,
+) -> HeightProfile {
+    let (vertical, reporting) = (&config.options.vertical, &config.tuning.reporting);
+    let shines = |point: usize| {
+        let (value, lo) = (brightness.value[point], brightness.lo[point]);
+        let is_significant = value > reporting.faint_sigma * (value - lo) && value > reporting.faint_share * typical;
+        value > reporting.bright_share * typical || is_significant
+    };
+    let mut profile = HeightProfile::default();
+    (profile.distribution, profile.measure) = (vertical.name(), vertical.plugin().measure().to_owned());
+    profile.hwhm_per_height = vertical.plugin().hwhm();
+    profile.parameters = tally.plugin(vertical.plugin().parameters(), &vertical.free_parameters(), Quantity::Vertical);
+    for (point, draws) in Sorted::columns(draws.view()).into_iter().enumerate() {
+        let estimate = estimate(&draws).filter(|_| shines(point));
+        let is_limit = estimate.is_some() && is_unresolved(&draws, reporting);
+        profile.value.push(estimate.map(|height| height.value));
+        profile.lo.push(estimate.map(|height| height.lo));
+        profile.hi.push(estimate.map(|height| height.hi));
+        profile.upper_limit.push(is_limit);
+        profile.limit_95.push(is_limit.then(|| draws.quantile(LIMIT_LEVEL)));
+    }
+    profile
+}
+
+/// A positive profile of each draw, at [`SUBDIVISIONS`] radii for each ring from the `first`. It is Lagrange's cubic
+/// through the logarithms on the four nearest rings.
+fn interpolated(draws: &[Parameters], first: usize, value: impl Fn(&ThinRings, usize) -> f64) -> Array2<f64> {
+    let count = draws[0].sky.rings.count();
+    let mut profiles = Array2::zeros((draws.len(), SUBDIVISIONS * (count - first - 1) + 1));
+    for (draw, row) in draws.iter().zip(profiles.rows_mut()) {
+        let logs: Vec<f64> = (0..count).map(|ring| value(&draw.sky.rings, ring).max(f64::MIN_POSITIVE).ln()).collect();
+        for (point, out) in row.into_iter().enumerate() {
+            let (ring, t) = (first + point / SUBDIVISIONS, (point % SUBDIVISIONS) as f64 / SUBDIVISIONS as f64);
+            let [a, b, c, d] = [ring.saturating_sub(1), ring, ring + 1, ring + 2].map(|ring| logs[ring.min(count - 1)]);
+            let bulge = t * (1.0 - t) * ((2.0 - t) * (2.0 * b - a - c) + (1.0 + t) * (2.0 * c - b - d)) / 6.0;
+            *out = (b + t * (c - b) + bulge.min(LARGEST_BULGE)).exp();
+        }
+    }
+    profiles
+}

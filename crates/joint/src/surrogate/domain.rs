@@ -1,0 +1,258 @@
+//! The heights and inclinations over which a surrogate holds, and the variables in which it is a polynomial.
+//!
+//! ```text
+//! height:  t = 1 / √(1 + (h / h₀)²), or 1 / (1 + h / h₀) for heavy tails      inclination:  cos² i, or cos i
+//! ```
+//!
+//! h₀ is the height at which a ring starts to look thick, so t is about how much the height lowers a ring's peak. It
+//! stays within 0 to 1, so polynomials in it stay tame at any height.
+
+use crate::exact::ExactPosterior;
+use crate::space::PLUGIN_STEP;
+use ravedisk_inference::statistics::Sorted;
+use ravedisk_model::{Emission, Parameters, SkyModel};
+use ravedisk_solvers::chebyshev;
+use std::f64::consts::LN_2;
+
+/// The domain spans these percentiles of the draws.
+const LOW: f64 = 0.02;
+const HIGH: f64 = 0.98;
+/// Its heights reach this much further, and span at least this share of h₀.
+const THINNER: f64 = 0.95;
+const THICKER: f64 = 1.05;
+const LEAST_HEIGHT_SPAN: f64 = 0.25;
+/// Its inclinations reach further by what moves the outermost ring this many beams.
+const TILT_MARGIN_BEAMS: f64 = 0.1;
+/// Face-on, no height looks thick, so sin i is taken as at least this.
+const LEAST_SINE: f64 = 0.1;
+/// The terms of the polynomial in the height: for a descent, for a posterior, and for one whose t has a relative
+/// half-width above `WIDE_HEIGHTS`.
+const FIRST_ORDER_TERMS: usize = 2;
+const HEIGHT_TERMS: usize = 3;
+const WIDE_HEIGHT_TERMS: usize = 4;
+const WIDE_HEIGHTS: f64 = 0.25;
+/// The terms in the inclination: this many, plus one for each blur by which the ring that encloses `OUTER_SHARE` of the
+/// flux moves, up to the most.
+const INCLINATION_TERMS: f64 = 2.4;
+const OUTER_SHARE: f64 = 0.85;
+const MOST_INCLINATION_TERMS: f64 = 7.0;
+/// A dark ring may brighten by this share of the disk's typical brightness, and is followed to at least the second.
+const DARK_RING_ROOM: f64 = 0.3;
+const LEAST_ROOM: f64 = 1e-3;
+/// A phase parameter's range is widened by these shares of itself and of all that the parameter is allowed.
+const PHASE_ROOM: f64 = 0.2;
+const LEAST_PHASE_ROOM: f64 = 0.03;
+const MOST_PHASE_DRAWS: usize = 100;
+
+/// An interval that is mapped to −1 to 1.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Interval {
+    middle: f64,
+    per_half_width: f64,
+}
+
+impl Interval {
+    fn new(low: f64, high: f64) -> Self {
+        Self { middle: (low + high) / 2.0, per_half_width: 2.0 / (high - low) }
+    }
+
+    /// Where `value` lies, from −1 to 1, and the derivative.
+    pub(super) fn place(self, value: f64) -> (f64, f64) {
+        ((value - self.middle) * self.per_half_width, self.per_half_width)
+    }
+
+    /// Its Chebyshev nodes.
+    pub(super) fn nodes(self, count: usize) -> impl Iterator<Item = f64> {
+        chebyshev::nodes(count).map(move |node| self.middle + node / self.per_half_width)
+    }
+}
+
+/// The numbers of terms of the polynomials.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Order {
+    pub(super) height: usize,
+    /// With one term, the inclination is one of the linear quantities.
+    pub(super) inclination: usize,
+}
+
+impl Order {
+    /// The number of columns for each ring and each function of the phase basis.
+    pub(super) fn terms(self) -> usize {
+        self.height * self.inclination
+    }
+
+    /// Whether it serves a step of a descent rather than a whole posterior.
+    pub(super) fn is_first(self) -> bool {
+        self.height <= FIRST_ORDER_TERMS
+    }
+
+    /// The lower order that is enough for a departure from the phase function.
+    pub(super) fn coarse(self) -> Self {
+        let inclination = self.inclination.min(FIRST_ORDER_TERMS + self.inclination / 3);
+        Self { height: self.height.min(FIRST_ORDER_TERMS), inclination }
+    }
+}
+
+/// The part of the parameter space over which a surrogate holds.
+#[derive(Debug, Clone)]
+pub(crate) struct SurrogateDomain {
+    pub(super) order: Order,
+    /// Whether the position angle is followed to second order, which a face-on disk needs.
+    pub(super) turns_fully: bool,
+    /// The most flux that each ring is likely to have.
+    pub(super) fluxes: Vec<f64>,
+    /// Values of the phase function's parameters. With none, they stay as they are.
+    pub(super) phases: Vec<Vec<f64>>,
+    /// Each ring's range of t.
+    heights: Vec<Interval>,
+    tilts: Interval,
+    /// h₀.
+    unresolved_height: f64,
+    /// Without a variance, a small height lowers the peak in proportion to itself and not to its square.
+    is_heavy_tailed: bool,
+    /// Without a near side, the data depend on cos² i alone.
+    is_even: bool,
+}
+
+impl SurrogateDomain {
+    /// For the fluxes alone, at the heights of `origin`.
+    pub(crate) fn for_fluxes(posterior: &ExactPosterior, origin: &Parameters) -> Self {
+        let mut domain = Self::first_order(posterior, origin);
+        (domain.order.height, domain.phases) = (1, Vec::new());
+        domain
+    }
+
+    /// First order about `origin`.
+    pub(crate) fn first_order(posterior: &ExactPosterior, origin: &Parameters) -> Self {
+        let mut domain = Self::spanning(posterior, &origin.sky, std::slice::from_ref(origin));
+        let (rings, typical) = (&origin.sky.rings, origin.sky.rings.typical_brightness());
+        for (ring, flux) in domain.fluxes.iter_mut().enumerate() {
+            *flux = flux.max(DARK_RING_ROOM * typical * rings.area(ring));
+        }
+        Self { order: Order { height: FIRST_ORDER_TERMS, inclination: 1 }, turns_fully: false, ..domain }
+    }
+
+    /// Over the `draws` around `origin`, to the order that their spread needs.
+    pub(crate) fn over(posterior: &ExactPosterior, origin: &Parameters, draws: &[Parameters]) -> Self {
+        let mut domain = Self::spanning(posterior, &origin.sky, draws);
+        let (rings, typical) = (&origin.sky.rings, origin.sky.rings.typical_brightness());
+        // Laplace's approximation can give a dark ring any flux.
+        for (ring, flux) in domain.fluxes.iter_mut().enumerate() {
+            let most = 2.0 * rings.flux[ring] + DARK_RING_ROOM * typical * rings.area(ring);
+            *flux = flux.min(most).max(LEAST_ROOM * typical * rings.area(ring));
+        }
+        domain
+    }
+
+    fn spanning(posterior: &ExactPosterior, origin: &SkyModel, draws: &[Parameters]) -> Self {
+        let (emission, beam, rings) = (posterior.emission(), posterior.resolution(), &origin.rings);
+        let (sigma, sine) = (beam / (8.0 * LN_2).sqrt(), origin.geometry.sin_inclination());
+        let mut domain = Self {
+            order: Order { height: HEIGHT_TERMS, inclination: 1 },
+            turns_fully: true,
+            fluxes: Vec::new(),
+            phases: phases(emission, origin, draws),
+            heights: Vec::new(),
+            tilts: Interval::default(),
+            unresolved_height: sigma / sine.max(LEAST_SINE),
+            is_heavy_tailed: emission.vertical.plugin().standard_deviation().is_none(),
+            is_even: !emission.has_near_side(),
+        };
+        let range = |value: &dyn Fn(&SkyModel) -> f64| {
+            let sorted = Sorted::new(draws.iter().map(|draw| value(&draw.sky)));
+            (sorted.quantile(LOW), sorted.quantile(HIGH))
+        };
+        for ring in 0..rings.count() {
+            let (low, high) = range(&|draw| draw.rings.height[ring]);
+            let high = high.max(low + LEAST_HEIGHT_SPAN * domain.unresolved_height);
+            let (thin, thick) = (domain.height_variable(THINNER * low).0, domain.height_variable(high * THICKER).0);
+            domain.heights.push(Interval::new(thick, thin));
+            domain.fluxes.push(range(&|draw| draw.rings.flux[ring]).1);
+        }
+        let (low, high) = range(&|draw| draw.geometry.cos_inclination);
+        let margin = TILT_MARGIN_BEAMS * beam / rings.r_max();
+        let ends = [(low - margin).max(0.0), (high + margin).min(1.0)].map(|cos| domain.tilt_variable(cos).0);
+        domain.tilts = Interval::new(ends[0], ends[1]);
+        if high > low {
+            let blur = sigma.hypot(rings.flux_weighted(|ring| rings.height[ring]) * sine);
+            let terms = INCLINATION_TERMS + (high - low) * rings.radius_enclosing(OUTER_SHARE) / blur;
+            domain.order.inclination = terms.min(MOST_INCLINATION_TERMS) as usize;
+        }
+        let relative_width = |ring: usize| (domain.heights[ring].per_half_width * domain.heights[ring].middle).recip();
+        if rings.flux_weighted(relative_width) > WIDE_HEIGHTS {
+            domain.order.height = WIDE_HEIGHT_TERMS;
+        }
+        domain
+    }
+
+    /// The range of each of the phase function's parameters, with room to spare.
+    pub(super) fn phase_ranges(&self, emission: &Emission, origin: &SkyModel) -> Vec<Interval> {
+        let ranges = emission.phase.free_parameters().into_iter().enumerate().map(|(index, parameter)| {
+            let (least, most) = parameter.range.into_inner();
+            let values = Sorted::new(self.phases.iter().chain([&origin.phase]).map(|values| values[index]));
+            let (low, high) = (values.quantile(0.0), values.quantile(1.0));
+            let room = PHASE_ROOM * (high - low) + LEAST_PHASE_ROOM * (most - least);
+            Interval::new((low - room).max(least), (high + room).min(most))
+        });
+        ranges.collect()
+    }
+
+    /// The sine of the highest inclination.
+    pub(super) fn steepest_sine(&self) -> f64 {
+        let tilt = self.tilts.middle - self.tilts.per_half_width.recip();
+        (1.0 - if self.is_even { tilt } else { tilt * tilt }).max(0.0).sqrt()
+    }
+
+    /// t, and its derivative.
+    fn height_variable(&self, height: f64) -> (f64, f64) {
+        let relative = height / self.unresolved_height;
+        if self.is_heavy_tailed {
+            let t = (1.0 + relative).recip();
+            (t, -t * t / self.unresolved_height)
+        } else {
+            let t = (1.0 + relative * relative).sqrt().recip();
+            (t, -relative * t.powi(3) / self.unresolved_height)
+        }
+    }
+
+    /// The variable for the inclination, and its derivative with respect to cos i.
+    pub(super) fn tilt_variable(&self, cos: f64) -> (f64, f64) {
+        if self.is_even { (cos * cos, 2.0 * cos) } else { (cos, 1.0) }
+    }
+
+    /// Where a height lies in its ring's range, from −1 to 1, and the derivative.
+    pub(super) fn height_place(&self, ring: usize, height: f64) -> (f64, f64) {
+        let (t, slope) = self.height_variable(height);
+        let (place, rate) = self.heights[ring].place(t);
+        (place, slope * rate)
+    }
+
+    /// The same for cos i.
+    pub(super) fn inclination_place(&self, cos: f64) -> (f64, f64) {
+        let (tilt, slope) = self.tilt_variable(cos);
+        let (place, rate) = self.tilts.place(tilt);
+        (place, slope * rate)
+    }
+
+    /// The heights at which a polynomial of `count` terms is pinned for this ring.
+    pub(super) fn height_nodes(&self, ring: usize, count: usize) -> impl Iterator<Item = f64> {
+        let relative = |t: f64| if self.is_heavy_tailed { t.recip() - 1.0 } else { (t.powi(-2) - 1.0).max(0.0).sqrt() };
+        self.heights[ring].nodes(count).map(move |t| self.unresolved_height * relative(t))
+    }
+
+    /// The same for cos i.
+    pub(super) fn inclination_nodes(&self, count: usize) -> impl Iterator<Item = f64> {
+        self.tilts.nodes(count).map(|tilt| if self.is_even { tilt.sqrt() } else { tilt })
+    }
+}
+
+/// The phase function's parameters in some of the `draws`, and at `origin` with each one moved by a step.
+fn phases(emission: &Emission, origin: &SkyModel, draws: &[Parameters]) -> Vec<Vec<f64>> {
+    let stepped = emission.phase.free_parameters().into_iter().enumerate().map(|(index, parameter)| {
+        let ((low, high), mut values) = (parameter.range.into_inner(), origin.phase.clone());
+        values[index] += PLUGIN_STEP * (high - low) * ((low + high) / 2.0 - values[index]).signum();
+        values
+    });
+    let drawn = draws.iter().step_by(draws.len().div_ceil(MOST_PHASE_DRAWS)).map(|draw| draw.sky.phase.clone());
+    stepped.chain(drawn.filter(|values| *values != origin.phase)).collect()
+}

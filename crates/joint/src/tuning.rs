@@ -1,0 +1,258 @@
+//! The thresholds of the fit's decisions, and the tuning of its algorithms. The priors are in `ravedisk_model`.
+//!
+//! Constants that matter to one algorithm alone stand at the top of its file.
+
+use ravedisk_inference::HmcSettings;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Tuning {
+    pub(crate) selection: Selection,
+    pub(crate) search: Search,
+    pub(crate) sampling: Sampling,
+    pub(crate) reporting: Reporting,
+}
+
+/// What belongs in the model. Significances are in standard deviations.
+#[derive(Debug, Clone)]
+pub(crate) struct Selection {
+    /// A disk. One of any size, shape and angle may be fitted to noise, which thus often reaches 3 or 4.
+    pub(crate) detection_sigma: f64,
+    /// A star or a source that has been fitted. Its place is no longer searched for, so less is asked than to find it.
+    pub(crate) point_sigma: f64,
+    /// The star's offset from the disk's centre. In two dimensions noise reaches this once in 500 times.
+    pub(crate) star_offset_sigma: f64,
+    /// A star this bright marks the centre better than the disk does.
+    pub(crate) centering_star_sigma: f64,
+    /// A source may be the star if it lies within this share of the half-light radius, as in a very eccentric ring…
+    pub(crate) star_reach: f64,
+    /// …and if the centre is dark, or has under this share of its flux.
+    pub(crate) dark_center: f64,
+    /// If a good fit pulls the centre this far across the major axis from a hidden star, that prior is dropped.
+    pub(crate) center_pull_sigma: f64,
+    /// Each source on the disk adds four parameters, and more than this are likelier to be the disk's own clumps.
+    pub(crate) most_sources: usize,
+    /// Sources beyond the disk are only measured and masked, so more are allowed.
+    pub(crate) most_field_sources: usize,
+    /// The disk ends where this share of its flux is enclosed…
+    pub(crate) edge_share: f64,
+    /// …and is cut off if that is within a beam, or this share of the radius, of the outer radius…
+    pub(crate) edge_margin: f64,
+    /// …which then grows by this factor, so that a few revisions can treble it.
+    pub(crate) growth: f64,
+}
+
+impl Default for Selection {
+    fn default() -> Self {
+        Self {
+            detection_sigma: 5.2,
+            point_sigma: 3.0,
+            star_offset_sigma: 3.5,
+            centering_star_sigma: 10.0,
+            star_reach: 0.3,
+            dark_center: 0.2,
+            center_pull_sigma: 2.5,
+            most_sources: 12,
+            most_field_sources: 30,
+            edge_share: 0.97,
+            edge_margin: 0.08,
+            growth: 1.35,
+        }
+    }
+}
+
+/// How closely a mode is sought.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Effort {
+    /// A round that raises ln p by less than this is the last.
+    pub(crate) tolerance: f64,
+    pub(crate) most_rounds: usize,
+    /// Whether the start may be far off. The trust region then starts tight, and the hyperparameters are held.
+    pub(crate) is_rough: bool,
+}
+
+/// The search for the posterior's modes. Windows are differences in the log evidence.
+#[derive(Debug, Clone)]
+pub(crate) struct Search {
+    /// Enough to rank the starts.
+    pub(crate) rough: Effort,
+    /// Enough to compare modes, or for data whose noise has been raised to cover a misfit.
+    pub(crate) quick: Effort,
+    /// To within what one parameter changes by chance.
+    pub(crate) full: Effort,
+    /// The most times that the noise and the model are revised. Nearly all fits settle in three.
+    pub(crate) most_revisions: usize,
+    /// The noise is measured again if the fractional model error falls below this share of what was allowed for…
+    pub(crate) closer_fraction: f64,
+    /// …or if a restart lowers χ² by this much.
+    pub(crate) closer_chi_squared: f64,
+    /// A start is hopeless if its χ² is above the best one's by this much…
+    pub(crate) hopeless_chi_squared: f64,
+    /// …plus this share of the χ² that the best one explains.
+    pub(crate) hopeless_share: f64,
+    /// The same share for a restart, which is held against a finished fit.
+    pub(crate) hopeless_restart_share: f64,
+    /// A rough fit within this window of the best is tried again, since its evidence is rough too.
+    pub(crate) rough_window: f64,
+    /// A mode of another tilt within this window, or odds of 1 in 20, is sampled too.
+    pub(crate) tilt_window: f64,
+    /// The same along the degeneracy with the phase function, where Laplace's approximation is poorer.
+    pub(crate) valley_window: f64,
+    /// Two tilts differ if they move the belt's minor axis by this many beams.
+    pub(crate) distinct_tilt_beams: f64,
+}
+
+impl Default for Search {
+    fn default() -> Self {
+        Self {
+            rough: Effort { tolerance: 8.0, most_rounds: 6, is_rough: true },
+            quick: Effort { tolerance: 3.0, most_rounds: 5, is_rough: false },
+            full: Effort { tolerance: 0.7, most_rounds: 12, is_rough: false },
+            most_revisions: 6,
+            closer_fraction: 0.65,
+            closer_chi_squared: 20.0,
+            hopeless_chi_squared: 30.0,
+            hopeless_share: 0.1,
+            hopeless_restart_share: 0.2,
+            rough_window: 25.0,
+            tilt_window: 3.0,
+            valley_window: 5.0,
+            distinct_tilt_beams: 0.3,
+        }
+    }
+}
+
+/// One stage of the warm-up, after which the mass matrix is fitted to the chains.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct WarmUp {
+    pub(crate) iterations: usize,
+    /// The surrogate is then built again if its error in ln L exceeds this.
+    pub(crate) rebuild_above: Option<f64>,
+}
+
+/// How far the chains go.
+#[derive(Debug, Clone)]
+pub(crate) struct Schedule {
+    pub(crate) warm_up: Vec<WarmUp>,
+    pub(crate) hmc: HmcSettings,
+    /// The most batches with a large surrogate.
+    pub(crate) large_batches: usize,
+}
+
+/// When chains count as converged.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Mixed {
+    pub(crate) r_hat: f64,
+    pub(crate) effective_draws: f64,
+}
+
+/// Sampling. A batch is the number of draws that the user asked for.
+#[derive(Debug, Clone)]
+pub(crate) struct Sampling {
+    /// Enough for R̂, and for two cores or four.
+    pub(crate) chains: usize,
+    /// Chains start this many standard deviations of Laplace's approximation from a mode. Its tails may be far off.
+    pub(crate) start_spread: f64,
+    /// The first surrogate covers this many draws of that approximation.
+    pub(crate) laplace_draws: usize,
+    /// For most posteriors.
+    pub(crate) usual: Schedule,
+    /// For the long, bent valley of the degeneracy between the profile and the phase function.
+    pub(crate) along_valley: Schedule,
+    /// The iterations that tune the step to the last mass matrix.
+    pub(crate) last_warm_up: usize,
+    /// The most batches, which keeps a usual fit near a second.
+    pub(crate) batches: usize,
+    /// With a surrogate of fewer numbers than `small_surrogate`, draws are so cheap that this many may be taken.
+    pub(crate) small_batches: usize,
+    pub(crate) small_surrogate: usize,
+    /// With this many numbers, a batch of long paths takes most of a second.
+    pub(crate) large_surrogate: usize,
+    /// Sampling stops here, where a 68% interval is known to about a tenth of its width.
+    pub(crate) goal: Mixed,
+    /// After the usual number of batches, this will do.
+    pub(crate) late_goal: Mixed,
+}
+
+impl Default for Sampling {
+    fn default() -> Self {
+        let stage = |iterations, rebuild_above| WarmUp { iterations, rebuild_above };
+        let (first, second) = (stage(15, None), stage(25, Some(0.7)));
+        let mut long_paths = HmcSettings::default();
+        long_paths.path_length *= 2.0;
+        Self {
+            chains: 4,
+            start_spread: 0.1,
+            laplace_draws: 100,
+            usual: Schedule {
+                warm_up: vec![first, second, stage(45, None)],
+                hmc: Default::default(),
+                large_batches: 4,
+            },
+            along_valley: Schedule {
+                warm_up: vec![
+                    first,
+                    second,
+                    stage(70, Some(1.5)),
+                    stage(60, Some(Reporting::default().surrogate_error)),
+                ],
+                hmc: long_paths,
+                large_batches: 2,
+            },
+            last_warm_up: 15,
+            batches: 4,
+            small_batches: 16,
+            small_surrogate: 40_000,
+            large_surrogate: 300_000,
+            goal: Mixed { r_hat: 1.05, effective_draws: 100.0 },
+            late_goal: Mixed { r_hat: 1.08, effective_draws: 60.0 },
+        }
+    }
+}
+
+/// What a result shows, and what it warns of.
+#[derive(Debug, Clone)]
+pub(crate) struct Reporting {
+    /// Short of this, the intervals are called rough.
+    pub(crate) converged: Mixed,
+    /// A surrogate whose error in ln L scatters by more than this distorts the intervals.
+    pub(crate) surrogate_error: f64,
+    /// The two sides differ from this significance, which a symmetric disk reaches once in 4,000 times.
+    pub(crate) asymmetry_sigma: f64,
+    /// A quantity is consistent with zero if its 2.5th percentile is below this share of its median. For a Gaussian
+    /// error on its square, that is a detection of under 2.3σ.
+    pub(crate) unresolved_share: f64,
+    /// A height is quoted where the disk has this share of its typical brightness…
+    pub(crate) bright_share: f64,
+    /// …or is this significant, and has the smaller share below which a ring is only the prior's tail.
+    pub(crate) faint_sigma: f64,
+    pub(crate) faint_share: f64,
+    /// A disk whose half-light radius is under this many beams cannot be told from its star.
+    pub(crate) resolved_beams: f64,
+    /// Above this inclination in degrees, the profile and a fitted phase function are correlated enough to warn of.
+    pub(crate) steep_deg: f64,
+    /// A star with no disk is said to be seen from this significance.
+    pub(crate) lone_star_sigma: f64,
+}
+
+impl Default for Reporting {
+    fn default() -> Self {
+        Self {
+            converged: Mixed { r_hat: 1.1, effective_draws: 40.0 },
+            surrogate_error: 3.0,
+            asymmetry_sigma: 3.5,
+            unresolved_share: 0.4,
+            bright_share: 0.05,
+            faint_sigma: 3.0,
+            faint_share: 1e-3,
+            resolved_beams: 0.75,
+            steep_deg: 80.0,
+            lone_star_sigma: 4.0,
+        }
+    }
+}
+
+impl Mixed {
+    pub(crate) fn is_met_by(self, convergence: ravedisk_inference::Convergence) -> bool {
+        convergence.r_hat < self.r_hat && convergence.effective_draws > self.effective_draws
+    }
+}

@@ -1,0 +1,28 @@
+//! The joint fit through its public interface, against disks whose truth is known.
+
+mod disks;
+mod likelihood;
+mod other_data;
+mod parts;
+mod scattered_light;
+mod thermal;
+
+use ravedisk_fit::{Estimate, FitOptions, FitResult, Method, Quiet};
+use ravedisk_geometry::Observation;
+use ravedisk_joint::Joint;
+
+fn fit(observation: &Observation, options: &FitOptions) -> FitResult {
+    Joint::default().fit(observation, options, &Quiet).unwrap().result
+}
+
+/// The truth lies within 3.5σ, and σ is under `precision`, so that a useless interval cannot pass.
+#[track_caller]
+fn assert_holds(estimate: Option<Estimate>, truth: f64, precision: f64) {
+    let Estimate { value, lo, hi } = estimate.unwrap();
+    let sigma = (hi - lo) / 2.0;
+    assert!((value - truth).abs() < 3.5 * sigma && sigma < precision, "{value} ± {sigma} for {truth}");
+}
+
+fn warns(result: &FitResult, words: &str) -> bool {
+    result.warnings.iter().any(|warning| warning.contains(words))
+}

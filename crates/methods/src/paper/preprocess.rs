@@ -1,0 +1,87 @@
+//! What the method must know before it starts: the noise, the disk's place and size, and whether there is a disk at all.
+//!
+//! The paper leaves these to the user. Unless they are given, they come from the joint fit's maximum a posteriori.
+
+use ndarray::Array2;
+use ravedisk_data::image::PreparedImage;
+use ravedisk_fit::{CompactSource, FitError, FitOptions};
+use ravedisk_geometry::{Arcsec, Noise, Observation, Orientation, SkyOffset};
+use ravedisk_joint::{GeometryFit, fit_geometry};
+
+/// The strip that holds the disk reaches this many beams beyond its minor axis.
+const STRIP_MARGIN_BEAMS: f64 = 1.5;
+
+/// An image and what is known of its disk. Whatever the options give is taken from them.
+#[derive(Debug, Clone)]
+pub(super) struct Preprocessed {
+    pub(super) image: PreparedImage,
+    /// The noise on the disk.
+    pub(super) noise: Noise,
+    /// Each pixel's noise over that.
+    pub(super) noise_scale: Array2<f64>,
+    pub(super) orientation: Orientation,
+    pub(super) r_max: Arcsec,
+    /// Whether the image ends before the disk's light does.
+    pub(super) runs_off: bool,
+    /// The half-width of a strip that holds the disk.
+    pub(super) half_thickness: Arcsec,
+    pub(super) detection_sigma: f64,
+    pub(super) detected: bool,
+    pub(super) has_star: bool,
+    pub(super) sources: Vec<CompactSource>,
+    /// The sky's level in the image's unit, if it is clearly not zero.
+    pub(super) background: Option<f64>,
+}
+
+pub(super) fn preprocess(observation: &Observation, options: &FitOptions) -> Result<Preprocessed, FitError> {
+    let GeometryFit { image, orientation, detection_sigma, detected, sources, background, .. } =
+        fit_geometry(PreparedImage::new(observation, options)?, options)?;
+    let (outline, beam, reach) = (image.outline(), image.resolution(), image.reach());
+    let r_max = options.r_max.unwrap_or(Arcsec((outline.extent + beam / 2.0).min(reach)));
+    let axis_ratio = outline.axis_ratio.max(orientation.inclination.radians().cos());
+    Ok(Preprocessed {
+        noise: image.noise(),
+        noise_scale: image.noise_scale(),
+        orientation,
+        r_max,
+        runs_off: options.r_max.is_none() && outline.extent + beam / 2.0 > reach,
+        half_thickness: Arcsec(axis_ratio * r_max.0 + STRIP_MARGIN_BEAMS * beam),
+        detection_sigma,
+        detected,
+        has_star: image.has_star(options),
+        sources,
+        background,
+        image,
+    })
+}
+
+impl Preprocessed {
+    /// The disk's surroundings, corrected for the primary beam. Offsets count from the original's origin.
+    pub(super) fn observation(&self) -> &Observation {
+        self.image.observation()
+    }
+
+    pub(super) fn warnings(&self) -> Vec<String> {
+        self.image.warnings().iter().cloned().chain(self.image.noise_warning()).collect()
+    }
+
+    /// The working image without its compact sources and its background.
+    pub(super) fn without_sources(&self) -> Array2<f64> {
+        &self.observation().image() - &self.extras(self.observation())
+    }
+
+    /// The model of the `whole` original image, from that of the disk and the star on its grid and in its unit.
+    pub(super) fn complete_model(&self, whole: &Observation, model: Array2<f64>) -> Array2<f64> {
+        self.image.as_observed(model + self.extras(whole), whole)
+    }
+
+    fn extras(&self, observation: &Observation) -> Array2<f64> {
+        let mut image = Array2::from_elem(observation.grid().shape(), self.background.unwrap_or(0.0));
+        for source in &self.sources {
+            let place = SkyOffset::new(source.east_arcsec.value, source.north_arcsec.value);
+            let scale = source.flux.value / observation.unit().flux_per_pixel;
+            image.scaled_add(scale, &observation.psf().point_source(observation.grid(), place));
+        }
+        image
+    }
+}

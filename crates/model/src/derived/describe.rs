@@ -1,0 +1,125 @@
+//! The numbers that describe the belt with the most flux. With the weights wₖ = rₖ f(rₖ) over that belt:
+//!
+//! ```text
+//! aspect ratio = Σ w h / Σ w r,      flaring index = cov_w(ln r, ln h) / var_w(ln r)
+//! ```
+
+use super::intervals::{ONE_SIGMA, band, estimate};
+use super::profiles::Profiles;
+use super::{density, rings};
+use ndarray::ArrayView1;
+use ravedisk_fit::{FitOptions, FitResult};
+use ravedisk_inference::statistics::{Sorted, arg_max};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Fill in `result.derived` and the surface density. `result.radial` is at the radii of `profiles`.
+///
+/// Returns the aspect ratio of each draw of the height.
+pub fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions) -> Sorted {
+    if profiles.radii.len() < 3 {
+        return Sorted::new([]);
+    }
+    let median = band(profiles.brightness, ONE_SIGMA).value;
+    let structure = rings::find(profiles);
+    let main = arg_max(structure.rings.iter().map(|ring| ring.flux.value));
+    let derived = &mut result.derived;
+    derived.peak_radius_arcsec = structure.rings.get(main).map(|ring| ring.peak_radius_arcsec);
+    derived.fwhm_arcsec = structure.rings.get(main).and_then(|ring| ring.fwhm_arcsec);
+    let belt = structure.spans.get(main).cloned().unwrap_or(0..median.len());
+    (derived.rings, derived.gaps) = (structure.rings, structure.gaps);
+
+    let rows: Vec<_> = profiles.height.iter().flat_map(|height| height.rows()).collect();
+    let (aspects, flarings): (Vec<_>, Vec<_>) =
+        rows.into_par_iter().map(|row| shape(profiles.radii, &median, row, belt.clone())).unzip();
+    let (aspects, vertical) = (Sorted::new(aspects), options.vertical.plugin());
+    derived.aspect_ratio = estimate(&aspects);
+    derived.aspect_ratio_hwhm = derived.aspect_ratio.map(|aspect| aspect.scaled(vertical.hwhm()));
+    derived.aspect_ratio_sigma = derived.aspect_ratio.zip(vertical.standard_deviation()).map(|(h, s)| h.scaled(s));
+    derived.flaring = estimate(&Sorted::new(flarings));
+    density::describe(result, profiles, options);
+    aspects
+}
+
+/// A belt's mean height over its mean radius, and the slope of log height on log radius, both weighted by flux.
+fn shape(radii: &[f64], brightness: &[f64], height: ArrayView1<f64>, belt: Range<usize>) -> (f64, f64) {
+    let known = belt.filter(|&k| height[k] >= 0.0 && radii[k] > 0.0);
+    let points: Vec<_> = known.map(|k| (radii[k] * brightness[k].max(0.0), radii[k], height[k])).collect();
+    let logs: Vec<_> =
+        points.iter().filter(|point| point.2 > 0.0).map(|&(weight, r, h)| (weight, r.ln(), h.ln())).collect();
+    let sum = |points: &[(f64, f64, f64)], value: &dyn Fn(f64, f64) -> f64| -> f64 {
+        points.iter().map(|&(weight, r, h)| weight * value(r, h)).sum()
+    };
+    let middle = sum(&logs, &|r, _| r) / sum(&logs, &|_, _| 1.0);
+    let flaring = sum(&logs, &|r, h| (r - middle) * h) / sum(&logs, &|r, _| (r - middle).powi(2));
+    (sum(&points, &|_, h| h) / sum(&points, &|r, _| r), flaring)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+    use ndarray::Array2;
+    use ravedisk_fit::{DustProperties, RadialProfile};
+
+    fn described(brightness: impl Fn(f64) -> f64, options: &FitOptions) -> FitResult {
+        let radii: Vec<f64> = (0..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
+        let draws = Array2::from_shape_fn((21, 200), |(draw, k)| brightness(radii[k]) * (0.99 + 0.001 * draw as f64));
+        let height = Array2::from_shape_fn((1, 200), |(_, k)| 0.2 * (radii[k] / 6.0).powf(1.5));
+        let mut result = FitResult::default();
+        (result.flux_unit, result.radial) = ("Jy".into(), Some(RadialProfile::default()));
+        describe(
+            &mut result,
+            Profiles { radii: &radii, brightness: draws.view(), beam: 0.2, height: Some(height.view()) },
+            options,
+        );
+        result
+    }
+
+    fn ring(r: f64, peak: f64, sigma: f64) -> f64 {
+        (-0.5 * ((r - peak) / sigma).powi(2)).exp()
+    }
+
+    #[test]
+    fn two_gaussian_rings_have_their_closed_forms() {
+        let derived = described(|r| 1.5 * ring(r, 2.0, 0.3) + ring(r, 6.0, 0.4), &FitOptions::default()).derived;
+        let half_width = 0.4 * (2.0 * 2.0_f64.ln()).sqrt();
+        assert_eq!((derived.rings.len(), derived.gaps.len()), (2, 1));
+        assert_relative_eq!(derived.peak_radius_arcsec.unwrap().value, 6.0, epsilon = 1e-3);
+        assert_relative_eq!(derived.fwhm_arcsec.unwrap().value, 2.0 * half_width, max_relative = 5e-3);
+        let outer = &derived.rings[1];
+        assert_relative_eq!(
+            outer.outer_slope.unwrap().value,
+            -(6.0 + half_width) * half_width / 0.16,
+            max_relative = 0.02
+        );
+        assert_relative_eq!(outer.flux.value, std::f64::consts::TAU.powf(1.5) * 6.0 * 0.4, max_relative = 1e-3);
+        assert_relative_eq!(derived.gaps[0].depth.value, 1.0, epsilon = 1e-3);
+        assert_relative_eq!(derived.aspect_ratio.unwrap().value, 0.2 / 6.0, max_relative = 0.01);
+        assert_relative_eq!(derived.flaring.unwrap().value, 1.5, epsilon = 1e-6);
+    }
+
+    #[test]
+    fn an_uncertain_rise_at_either_end_is_not_the_peak_or_the_edge_of_a_ring() {
+        let radii: Vec<f64> = (0..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
+        let draws = Array2::from_shape_fn((21, 200), |(draw, k)| {
+            let ends = ring(radii[k], 0.0, 0.2) + ring(radii[k], 10.0, 0.2);
+            ring(radii[k], 5.0, 0.4) + 2.0 * (draw as f64 / 20.0).powi(2) * ends
+        });
+        let rings = rings::find(Profiles { radii: &radii, brightness: draws.view(), beam: 0.2, height: None }).rings;
+        assert_eq!(rings.len(), 1);
+        assert_relative_eq!(rings[0].peak_radius_arcsec.lo, 5.0, epsilon = 1e-3);
+        assert_relative_eq!(rings[0].fwhm_arcsec.unwrap().hi, 0.8 * 4.0_f64.ln().sqrt(), max_relative = 5e-3);
+    }
+
+    #[test]
+    fn the_mass_of_a_narrow_ring_is_flux_times_distance_squared_over_opacity_and_planck() {
+        let dust = DustProperties { luminosity: 16.0, opacity: 2.0, wavelength_um: 1300.0 };
+        let mut options = FitOptions::default();
+        (options.distance_pc, options.dust) = (Some(20.0), Some(dust));
+        let derived = described(|r| 1e-3 * ring(r, 5.0, 0.1), &options).derived;
+        // At 100 au the dust is at 55.66 K, where Planck's function is 8.2206e-13 erg/s/cm²/Hz/sr.
+        let grams = derived.rings[0].flux.value * 1e-23 * (20.0 * 3.085_678e18_f64).powi(2) / (2.0 * 8.2206e-13);
+        assert_relative_eq!(derived.dust_mass_earth.unwrap().value, grams / 5.9722e27, max_relative = 2e-3);
+    }
+}

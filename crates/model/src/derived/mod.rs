@@ -1,0 +1,11 @@
+//! Quantities derived from the profiles. Each is measured on every draw, so that it has an interval.
+
+mod density;
+mod describe;
+mod intervals;
+mod profiles;
+mod rings;
+
+pub use describe::describe;
+pub use intervals::{ONE_SIGMA, band, estimate};
+pub use profiles::Profiles;

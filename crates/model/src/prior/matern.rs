@@ -1,0 +1,168 @@
+//! The default prior on the radial profile.
+//!
+//! ```text
+//! f(r) = u ln(1 + e^g(r)),      g(r) = μ + Σₖ wₖ cos(π k r / L),      σₖ ∝ A √(ℓ/L) [1 + (π k ℓ / L)² / 2ν]^−(2ν+1)/4
+//! ```
+//!
+//! g is a Matérn process of amplitude A, length ℓ and smoothness ν, in the reduced-rank form of Solin & Särkkä (2020).
+//! Those three are hyperparameters. u is the disk's typical brightness. Bright parts are thus linear in g, while faint
+//! parts are free over decades and fall to nothing where there is no disk.
+
+use super::process::GaussianProcess;
+use super::profile::{ProfileCoordinates, ProfilePrior};
+use super::scalar::LogNormal;
+use super::softplus::softplus;
+use crate::rings::ThinRings;
+use ndarray::{Array1, Array2};
+use ravedisk_geometry::Arcsec;
+use std::f64::consts::PI;
+
+/// L over the outer radius. The cosines span more than the disk, so that its edge is not forced level.
+pub(super) const DOMAIN: f64 = 1.4;
+/// A small disk still needs this many cosines for a sharp edge, and more than the most would slow the sampler.
+const FEWEST_COSINES: usize = 12;
+const MOST_COSINES: usize = 160;
+/// The Matérn spectrum's constant near ν = 2, with which g has a standard deviation of about A.
+const SPECTRUM_NORM: f64 = 4.8;
+/// When a profile is put into coordinates, its error in g may grow e-fold for each unit that g lies below this…
+const DARK_BELOW: f64 = -4.0;
+/// …up to one part in this many of g itself.
+const DARK_PARTS: f64 = 8.0;
+
+/// A positive profile from a Gaussian process whose roughness is fitted too.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct MaternProfile {
+    /// μ, the mean of g. It is far below zero, so that a ring is dark unless the data show light.
+    pub mean: f64,
+    /// A, the amplitude of g. A belt has to lift g from its mean to about 1.
+    pub amplitude: LogNormal,
+    /// ℓ, the correlation length, over the outer radius.
+    pub length: LogNormal,
+    /// ν − ½. The range runs from nearly as rough as a random walk, for sharp edges, to very smooth.
+    pub excess_smoothness: LogNormal,
+    /// The finest cosine, in cycles per beam. The data do not see it, but the bands must allow for what they cannot see.
+    pub finest_frequency: f64,
+}
+
+impl Default for MaternProfile {
+    fn default() -> Self {
+        Self {
+            mean: -10.0,
+            amplitude: LogNormal { median: 4.0, width: 0.6 },
+            length: LogNormal { median: 0.25, width: 0.7 },
+            excess_smoothness: LogNormal { median: 1.5, width: 1.0 },
+            finest_frequency: 1.3,
+        }
+    }
+}
+
+impl MaternProfile {
+    /// A prior that holds the profile to have structure. A fitted phase function can often make up for a smooth
+    /// profile, which would then win by its simplicity, with a narrow band about the wrong shape.
+    pub fn structured() -> Self {
+        let (amplitude, length) = (LogNormal { median: 8.0, width: 0.4 }, LogNormal { median: 0.15, width: 0.35 });
+        Self { amplitude, length, ..Self::default() }
+    }
+}
+
+impl ProfilePrior for MaternProfile {
+    fn coordinates(&self, rings: &ThinRings, resolution: Arcsec) -> Box<dyn ProfileCoordinates> {
+        let (domain, unit) = (DOMAIN * rings.r_max(), rings.typical_brightness());
+        let count =
+            ((2.0 * domain * self.finest_frequency / resolution.0) as usize).clamp(FEWEST_COSINES, MOST_COSINES);
+        let cosine = |(k, ring): (usize, usize)| (PI * k as f64 * rings.radius(ring) / domain).cos();
+        let length = LogNormal { median: self.length.median * rings.r_max(), ..self.length };
+        Box::new(MaternCoordinates {
+            prior: Self { length, ..self.clone() },
+            domain,
+            process: GaussianProcess::new(Array2::from_shape_fn((count, rings.count()), cosine)),
+            unit_fluxes: (0..rings.count()).map(|ring| unit * rings.area(ring)).collect(),
+            flux_slopes: vec![0.0; rings.count()],
+            sigma_slopes: vec![[0.0; 2]; count],
+        })
+    }
+}
+
+#[derive(Debug, Clone)]
+struct MaternCoordinates {
+    /// With its length in arcsec.
+    prior: MaternProfile,
+    /// L.
+    domain: f64,
+    process: GaussianProcess,
+    /// The flux of each ring at the brightness u.
+    unit_fluxes: Vec<f64>,
+    /// The derivative of each ring's flux with respect to g.
+    flux_slopes: Vec<f64>,
+    /// Those of each ln σₖ with respect to the scores of the length and the smoothness.
+    sigma_slopes: Vec<[f64; 2]>,
+}
+
+impl MaternCoordinates {
+    fn set_spectrum(&mut self, scores: &[f64]) {
+        let prior = &self.prior;
+        let (amplitude, length) = (prior.amplitude.at(scores[0]), prior.length.at(scores[1]));
+        let excess = prior.excess_smoothness.at(scores[2]);
+        let (smoothness, scale) = (excess + 0.5, amplitude * (SPECTRUM_NORM * length / self.domain).sqrt());
+        let (fundamental, power) = ((PI * length / self.domain).powi(2) / (2.0 * smoothness), (smoothness + 0.5) / 2.0);
+        for (k, (sigma, slopes)) in self.process.sigmas.iter_mut().zip(&mut self.sigma_slopes).enumerate() {
+            let bend = fundamental * (k * k) as f64;
+            let (log, share) = ((1.0 + bend).ln(), bend / (1.0 + bend));
+            *sigma = scale * (-power * log).exp();
+            let by_smoothness = excess * (power * share / smoothness - log / 2.0);
+            *slopes = [prior.length.width * (0.5 - 2.0 * power * share), prior.excess_smoothness.width * by_smoothness];
+        }
+    }
+}
+
+impl ProfileCoordinates for MaternCoordinates {
+    fn dimension(&self) -> usize {
+        self.process.dimension()
+    }
+
+    fn hyperparameters(&self) -> usize {
+        3
+    }
+
+    fn constrain(&mut self, coordinates: &[f64], hyperparameters: &[f64], flux: &mut [f64]) -> f64 {
+        self.set_spectrum(hyperparameters);
+        let neg_log_density = self.process.constrain(coordinates);
+        for (ring, unit) in self.unit_fluxes.iter().enumerate() {
+            let (value, slope) = softplus(self.prior.mean + self.process.values[ring]);
+            (flux[ring], self.flux_slopes[ring]) = (unit * value, unit * slope);
+        }
+        neg_log_density
+    }
+
+    fn backward(&mut self, coordinates: &[f64], by_flux: &[f64], gradient: &mut [f64], by_hyperparameter: &mut [f64]) {
+        for (by_value, (by_flux, slope)) in self.process.by_value.iter_mut().zip(by_flux.iter().zip(&self.flux_slopes))
+        {
+            *by_value = by_flux * slope;
+        }
+        self.process.backward(coordinates, gradient);
+        let mut sums = [0.0; 3];
+        for (by_log_sigma, &[by_length, by_smoothness]) in self.process.by_log_sigma.iter().zip(&self.sigma_slopes) {
+            let slopes = [self.prior.amplitude.width, by_length, by_smoothness];
+            sums = std::array::from_fn(|which| sums[which] + by_log_sigma * slopes[which]);
+        }
+        by_hyperparameter.copy_from_slice(&sums);
+    }
+
+    fn unconstrain(&self, flux: &[f64], hyperparameters: &[f64], tolerance: f64) -> Vec<f64> {
+        let mut own = self.clone();
+        own.set_spectrum(hyperparameters);
+        let inverse_softplus = |(flux, unit): (&f64, &f64)| {
+            let value = (flux / unit).max(f64::MIN_POSITIVE);
+            value + (-(-value).exp_m1()).ln()
+        };
+        let g = Array1::from_iter(flux.iter().zip(&self.unit_fluxes).map(inverse_softplus));
+        // A dark ring need only stay dark. To follow it closely could cost a smooth prior more than all the rest.
+        let tolerances = g.mapv(|g| (tolerance * (DARK_BELOW - g).exp()).min(-g / DARK_PARTS).max(tolerance));
+        own.process.unconstrain(&(g - self.prior.mean), &tolerances)
+    }
+
+    fn adapt(&mut self, information: &[f64]) {
+        self.process.adapt(information);
+    }
+}

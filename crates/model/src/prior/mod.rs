@@ -1,0 +1,27 @@
+//! The prior, and the unbounded coordinates x in which a fit moves.
+//!
+//! ```text
+//! p(x) = p(profile | θ) · p(heights | h/r, θ) · p(θ) · p(i, h/r) · Πₖ p(single numberₖ)
+//! ```
+//!
+//! θ are the hyperparameters. `constrain` takes x to [`Parameters`](crate::Parameters) and returns −ln p(x), Jacobians
+//! included. `unconstrain` is its inverse, and `backward` carries a gradient back through it by the chain rule.
+//!
+//! [`Priors`] holds every choice. To put another prior on the radial profile, implement [`ProfilePrior`].
+
+mod combined;
+mod height;
+mod matern;
+mod process;
+mod profile;
+mod scalar;
+mod settings;
+mod softplus;
+mod tilt;
+
+pub use combined::{Constrained, Layout, ParameterSpace, Prior};
+pub use height::{HeightModel, HeightPrior};
+pub use matern::MaternProfile;
+pub use profile::{ProfileCoordinates, ProfilePrior};
+pub use scalar::{Distribution, FreeParameter, LogNormal};
+pub use settings::{Priors, ScalarPriors};

@@ -1,0 +1,84 @@
+//! Every choice of prior, with its default.
+
+use super::height::HeightPrior;
+use super::matern::MaternProfile;
+use super::profile::ProfilePrior;
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
+
+/// What a fit believes before it sees the data, where the user has said nothing.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Priors {
+    /// On the radial profile.
+    pub radial: Arc<dyn ProfilePrior>,
+    /// On the radial profile, when the phase function has free parameters. See [`MaternProfile::structured`].
+    pub radial_with_fitted_phase: Arc<dyn ProfilePrior>,
+    /// On the scale height.
+    pub height: HeightPrior,
+    /// On the geometry, the star and compact sources.
+    pub scalars: ScalarPriors,
+}
+
+impl Default for Priors {
+    fn default() -> Self {
+        Self {
+            radial: Arc::new(MaternProfile::default()),
+            radial_with_fitted_phase: Arc::new(MaternProfile::structured()),
+            height: HeightPrior::default(),
+            scalars: ScalarPriors::default(),
+        }
+    }
+}
+
+impl Priors {
+    /// These priors with `radial` on the radial profile, whether or not a phase function is fitted.
+    pub fn with_radial(self, radial: impl ProfilePrior + 'static) -> Self {
+        let radial: Arc<dyn ProfilePrior> = Arc::new(radial);
+        Self { radial_with_fitted_phase: radial.clone(), radial, ..self }
+    }
+}
+
+/// The standard deviations of Gaussian priors on single numbers. Most are wide, and only keep a fit from wandering.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct ScalarPriors {
+    /// The position angle about its start, in radians. It is nearly flat over the half turn in which a disk repeats.
+    pub position_angle: f64,
+    /// The centre about its start, as a share of the disk's radius. One beam is added.
+    pub center: f64,
+    /// Behind a coronagraph, the centre about the star, as a share of the disk's radius in its own plane. One bright
+    /// arc cannot place its own centre, so this is the eccentricity that rings usually have.
+    pub eccentricity: f64,
+    /// What is added to that, in beams, for the error in the star's own place.
+    pub hidden_star_place: f64,
+    /// The same across the major axis, in quadrature. It is tight, because near edge-on only it tells a tilt from a shift.
+    pub hidden_star_across: f64,
+    /// A star that is off the disk's centre about its start, in beams.
+    pub star_place: f64,
+    /// A star's or a source's flux, in units of a point source as bright as anything in the data.
+    pub point_flux: f64,
+    /// A negative star, in units of the noise. A very negative one could cancel any amount of compact disk.
+    pub negative_star_flux: f64,
+    /// A source about the peak at which it was found, in beams. It keeps two sources from changing places.
+    pub source_place: f64,
+    /// A source's variance about zero, in units of the beam's. Anything much wider is not compact.
+    pub source_variance: f64,
+}
+
+impl Default for ScalarPriors {
+    fn default() -> Self {
+        Self {
+            position_angle: FRAC_PI_2,
+            center: 0.2,
+            eccentricity: 0.045,
+            hidden_star_place: 0.25,
+            hidden_star_across: 0.05,
+            star_place: 1.0,
+            point_flux: 10.0,
+            negative_star_flux: 3.0,
+            source_place: 0.5,
+            source_variance: 0.5,
+        }
+    }
+}

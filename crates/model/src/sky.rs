@@ -1,0 +1,79 @@
+//! All that shines: a disk, its star and compact sources.
+
+use crate::geometry::DiskGeometry;
+use crate::rings::ThinRings;
+use ravedisk_geometry::{Frequency, Orientation, SkyOffset};
+use std::f64::consts::TAU;
+
+/// The sky, as numbers. An [`Emission`](crate::Emission) holds the functional forms that go with them.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SkyModel {
+    /// The disk's profiles.
+    pub rings: ThinRings,
+    /// The disk's plane and centre.
+    pub geometry: DiskGeometry,
+    /// The star. Its place counts from the disk's centre.
+    pub star: GaussianSource,
+    /// Other compact sources.
+    pub sources: Vec<GaussianSource>,
+    /// The values of the vertical distribution's free parameters.
+    pub vertical: Vec<f64>,
+    /// The values of the phase function's free parameters.
+    pub phase: Vec<f64>,
+}
+
+impl SkyModel {
+    /// A disk alone.
+    pub fn new(rings: ThinRings, orientation: Orientation) -> Self {
+        Self { rings, geometry: orientation.into(), ..Default::default() }
+    }
+
+    /// The star, with its place counted from the origin as those of the sources are.
+    pub fn star_on_sky(&self) -> GaussianSource {
+        let (center, offset) = (self.geometry.center, self.star.place);
+        GaussianSource { place: SkyOffset::new(center.east + offset.east, center.north + offset.north), ..self.star }
+    }
+
+    /// The sources and the star, less those with no flux.
+    pub fn compact_sources(&self) -> impl Iterator<Item = GaussianSource> {
+        self.sources.iter().copied().chain([self.star_on_sky()]).filter(|source| source.flux != 0.0)
+    }
+
+    /// Whether the phase function has free parameters.
+    pub fn fits_phase(&self) -> bool {
+        !self.phase.is_empty()
+    }
+}
+
+/// A point source, or a slightly resolved round one.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct GaussianSource {
+    /// Its flux.
+    pub flux: f64,
+    /// Its place.
+    pub place: SkyOffset,
+    /// The Gaussian's variance σ², in arcsec². A fit lets it fall a little below zero, so that a true point does not
+    /// lie on the edge of what is allowed.
+    pub variance: f64,
+}
+
+impl GaussianSource {
+    /// An unresolved source.
+    pub fn point(flux: f64, place: SkyOffset) -> Self {
+        Self { flux, place, variance: 0.0 }
+    }
+
+    /// The same source, with a variance no further below zero than a `beam` of this FWHM can make up for.
+    pub fn bounded_by(self, beam: f64) -> Self {
+        /// In units of the FWHM squared. It is a sixth of the beam's own variance.
+        const LEAST_VARIANCE: f64 = -0.03;
+        Self { variance: self.variance.max(LEAST_VARIANCE * beam.powi(2)), ..self }
+    }
+
+    /// The amplitude of its Fourier transform, F exp(−2π² σ² |u|²).
+    pub fn amplitude(&self, frequency: Frequency) -> f64 {
+        self.flux * (-TAU * TAU / 2.0 * self.variance * (frequency.east.powi(2) + frequency.north.powi(2))).exp()
+    }
+}

@@ -1,0 +1,92 @@
+//! The transform of a whole disk, V = Σₖ Fₖ Vₖ / Σₖ Fₖ, at a fixed list of frequencies.
+
+use super::harmonics::Harmonics;
+use super::projection::{Projection, RingSums};
+use super::tables::{Bessel, Characteristic};
+use crate::emission::Emission;
+use crate::geometry::DiskGeometry;
+use crate::sky::SkyModel;
+use ravedisk_geometry::{Complex64, Frequency};
+use ravedisk_plugin::PluginError;
+use ravedisk_scattering::observed_phase;
+use std::f64::consts::TAU;
+
+/// Transforms disks at one list of frequencies.
+#[derive(Debug, Clone)]
+pub struct RingTransform {
+    frequencies: Vec<Frequency>,
+    r_max: f64,
+    bessel: Bessel,
+    emission: Emission,
+}
+
+/// The transform of one disk, as if it had unit flux and lay at the origin.
+#[derive(Debug)]
+pub struct DiskTransform {
+    sums: RingSums,
+    harmonics: Harmonics,
+    characteristic: Characteristic,
+}
+
+impl RingTransform {
+    /// For disks with this `emission` that end within `r_max` arcsec.
+    pub fn new(frequencies: &[Frequency], r_max: f64, emission: Emission) -> Self {
+        let highest = frequencies.iter().map(|frequency| frequency.east.hypot(frequency.north)).fold(0.0, f64::max);
+        let bessel = Bessel::new(TAU * highest * r_max, emission.is_directional());
+        Self { frequencies: frequencies.to_vec(), r_max, bessel, emission }
+    }
+
+    /// The functional forms of its disks.
+    pub fn emission(&self) -> &Emission {
+        &self.emission
+    }
+
+    /// The transform of the disk of `sky`. Fails if it is too large, or if a plug-in refuses its values.
+    pub fn of_disk(&self, sky: &SkyModel) -> Result<DiskTransform, PluginError> {
+        let outermost = sky.rings.radius(sky.rings.count().saturating_sub(1));
+        if outermost > self.r_max {
+            return Err(PluginError::Invalid(format!(
+                "the disk has a ring at {outermost:.3}″, beyond r_max = {:.3}″; end it sooner, or raise r_max",
+                self.r_max
+            )));
+        }
+        let characteristic = Characteristic::new(&*self.emission.vertical.with_free_values(&sky.vertical)?);
+        let harmonics = self.harmonics(sky)?;
+        let sums = self.project(sky.geometry, harmonics.clone()).sum(&sky.rings, &characteristic);
+        Ok(DiskTransform { sums, harmonics, characteristic })
+    }
+
+    /// The modes of the same disk under each of several other phase functions.
+    pub fn under_phases(&self, sky: &SkyModel, disk: &DiskTransform, phases: &[Harmonics]) -> Vec<Vec<Complex64>> {
+        let longest = phases.iter().max_by_key(|harmonics| harmonics.0.len()).cloned().unwrap_or_default();
+        let sums = self.project(sky.geometry, longest).sum(&sky.rings, &disk.characteristic);
+        phases.iter().map(|harmonics| sums.weighted(harmonics)).collect()
+    }
+
+    /// The harmonics of the phase function of `sky`, at its inclination.
+    pub fn harmonics(&self, sky: &SkyModel) -> Result<Harmonics, PluginError> {
+        if !self.emission.is_directional() {
+            return Ok(Harmonics::default());
+        }
+        let phase = self.emission.phase.with_free_values(&sky.phase)?;
+        let observed = |cos| observed_phase(&*phase, self.emission.polarized, cos);
+        Ok(Harmonics::new(observed, sky.geometry.sin_inclination()))
+    }
+
+    /// The frequencies as single rings of this geometry meet them.
+    pub fn project(&self, geometry: DiskGeometry, harmonics: Harmonics) -> Projection<'_> {
+        Projection::new(&self.frequencies, &self.bessel, geometry, harmonics)
+    }
+}
+
+impl DiskTransform {
+    /// The value at each frequency.
+    pub fn modes(&self) -> Vec<Complex64> {
+        self.sums.weighted(&self.harmonics)
+    }
+
+    /// The characteristic function of the disk's vertical distribution.
+    pub fn characteristic(&self) -> &Characteristic {
+        &self.characteristic
+    }
+}

@@ -1,0 +1,54 @@
+//! A ring's brightness in azimuth as a cosine series, by Gauss–Chebyshev quadrature.
+//!
+//! ```text
+//! Φ(sin i cos φ) = Σₘ pₘ cos mφ
+//! ```
+//!
+//! Φ is the phase function against the cosine of the scattering angle, and φ counts from the near side.
+
+use ravedisk_geometry::Complex64;
+use ravedisk_solvers::chebyshev;
+
+/// Harmonics are handled in blocks of this many, which fill one vector register.
+pub(super) const LANES: usize = 8;
+/// Enough for a forward peak of g = 0.85 seen edge-on.
+pub(super) const MOST_HARMONICS: usize = 6 * LANES;
+const FEWEST_BLOCKS: usize = 2;
+/// The series ends where the rest is under this share of its largest term.
+const LEAST_TERM: f64 = 1e-3;
+
+pub(super) type Block = [f32; LANES];
+
+/// The coefficients pₘ, with the signs of (−i)ᵐ. The default is that of isotropic dust.
+#[derive(Debug, Clone, Default)]
+pub struct Harmonics(pub(super) Vec<Block>);
+
+impl Harmonics {
+    /// Those of `phase`, a function of the scattering angle's cosine, around a ring of this inclination.
+    pub fn new(phase: impl Fn(f64) -> f64, sin_inclination: f64) -> Self {
+        const ANGLES: usize = 2 * MOST_HARMONICS;
+        let mut sums = [0.0; MOST_HARMONICS];
+        for cos in chebyshev::nodes(ANGLES) {
+            let value = phase(sin_inclination * cos) * 2.0 / ANGLES as f64;
+            sums.iter_mut().zip(multiple_angles(cos)).for_each(|(sum, cos)| *sum += value * cos);
+        }
+        sums[0] /= 2.0;
+        // A departure from a phase function may have no mean.
+        let largest = sums.iter().fold(sums[0].abs(), |largest, sum| largest.max(sum.abs() / 2.0));
+        let needed = sums.iter().rposition(|sum| sum.abs() > LEAST_TERM * largest).unwrap_or(0) + 1;
+        let signed = |order: usize| (sums[order] * [1.0, -1.0, -1.0, 1.0][order % 4]) as f32;
+        let block = |block: usize| std::array::from_fn(|lane| signed(block * LANES + lane));
+        Self((0..needed.div_ceil(LANES).max(FEWEST_BLOCKS)).map(block).collect())
+    }
+}
+
+/// cos 0, cos ψ, cos 2ψ, … from cos ψ.
+pub(super) fn multiple_angles(cos: f64) -> impl Iterator<Item = f64> {
+    std::iter::successors(Some((1.0, cos)), move |&(a, b)| Some((b, 2.0 * cos * b - a))).map(|pair| pair.0)
+}
+
+/// The sum of a block's terms, of which the even orders are real and the odd ones imaginary.
+#[inline(always)]
+pub(super) fn complex_sum(sum: Block) -> Complex64 {
+    Complex64::new(f64::from((sum[0] + sum[2]) + (sum[4] + sum[6])), f64::from((sum[1] + sum[3]) + (sum[5] + sum[7])))
+}
