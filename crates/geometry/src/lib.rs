@@ -10,6 +10,7 @@
 //! # Ok::<(), ravedisk_geometry::GeometryError>(())
 //! ```
 
+mod coloring;
 mod error;
 mod fft;
 mod frame;
@@ -20,6 +21,9 @@ mod psf;
 mod quantity;
 mod random;
 
+// Shared with Rave's other crates, and not promised to anyone else.
+#[doc(hidden)]
+pub use coloring::{ColoredNoise, WhiteNoise};
 pub use error::GeometryError;
 pub use fft::{Fft2, fast_length};
 pub use frame::Orientation;

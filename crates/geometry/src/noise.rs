@@ -1,7 +1,7 @@
-use crate::{Fft2, Grid, Psf};
+use crate::coloring::{ColoredNoise, WhiteNoise, white_pixels};
+use crate::{Grid, Psf};
 use ndarray::Array2;
-use rand::{Rng, RngExt};
-use rand_distr::StandardNormal;
+use rand::Rng;
 use serde::{Deserialize, Serialize};
 
 /// Stationary Gaussian noise: a white part, and a part whose power follows a power of the PSF's transform.
@@ -56,18 +56,15 @@ impl Noise {
 
     /// One image of this noise.
     pub fn draw(&self, grid: &Grid, psf: &Psf, random: &mut impl Rng) -> Array2<f64> {
-        let white = |shape| Array2::from_shape_simple_fn(shape, || random.sample::<f64, _>(StandardNormal));
         if self.correlated_share == 0.0 {
-            return { white }(grid.shape()) * self.rms;
+            return white_pixels(grid.shape(), random) * self.rms;
         }
         // A margin keeps opposite edges independent.
         let (rows, columns) = grid.shape();
         let margin = (psf.reach().0 / grid.pixel_size().0).min(rows.max(columns) as f64) as usize;
         let padded = grid.window((0, 0), (crate::fast_length(rows + margin), crate::fast_length(columns + margin)));
-        let fft = Fft2::new(padded.shape());
-        let mut spectrum = fft.forward({ white }(padded.shape()).view());
-        spectrum.zip_mut_with(&self.power(&padded, psf), |value, power| *value *= power.sqrt());
-        fft.inverse(spectrum).slice(ndarray::s![..rows, ..columns]).to_owned()
+        let noise = ColoredNoise::new(padded.shape(), &self.power(&padded, psf), WhiteNoise::Pixels);
+        noise.draw(random).slice(ndarray::s![..rows, ..columns]).to_owned()
     }
 }
 

@@ -4,10 +4,10 @@ use super::bins::even_bins;
 use super::preprocess::Preprocessed;
 use super::resample::resample;
 use ndarray::{Array2, Array3, ArrayView2, Zip};
-use rand::RngExt;
-use rand_distr::StandardNormal;
 use ravedisk_fit::FitError;
-use ravedisk_geometry::{Complex64, Degrees, Fft2, Grid, Noise, Orientation, Pixel, Psf, fast_length, random_stream};
+use ravedisk_geometry::{
+    ColoredNoise, Degrees, Grid, Noise, Orientation, Pixel, Psf, WhiteNoise, fast_length, random_stream,
+};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -141,25 +141,20 @@ fn rebinned(noise: Noise, area_ratio: f64, to_flux: f64) -> Noise {
 
 /// Draws many images of one noise, straight from its spectrum.
 struct NoiseMaker {
-    fft: Fft2,
-    amplitude: Array2<f64>,
+    noise: ColoredNoise,
     /// The power at zero frequency.
     variance: f64,
 }
 
 impl NoiseMaker {
     fn new(noise: Noise, grid: &Grid, psf: &Psf, margin: usize) -> Self {
+        /// Modes with less than this share of the power at zero frequency are not drawn, which saves time.
         const NEGLIGIBLE: f64 = 1e-3;
         let shape = (fast_length(grid.shape().0 + margin), fast_length(grid.shape().1));
         let power = noise.power(&grid.window((0, 0), shape), psf);
         let variance = power[[0, 0]].max(f64::MIN_POSITIVE);
-        let amplitude = Array2::from_shape_fn(power.dim(), |(row, column)| {
-            // The inverse transform keeps only the real part of the first and last columns.
-            let parts = if column == 0 || 2 * column == shape.1 { 1.0 } else { 2.0 };
-            let power = power[[row, column]];
-            if power > NEGLIGIBLE * variance { (power * (shape.0 * shape.1) as f64 / parts).sqrt() } else { 0.0 }
-        });
-        Self { fft: Fft2::new(shape), amplitude, variance }
+        let power = power.mapv_into(|power| if power > NEGLIGIBLE * variance { power } else { 0.0 });
+        Self { noise: ColoredNoise::new(shape, &power, WhiteNoise::Modes), variance }
     }
 
     /// Each draw serves twice, with either sign, so that noise cannot shift the median of a linear fit.
@@ -173,11 +168,7 @@ impl NoiseMaker {
     }
 
     fn draw(&self, scale: ArrayView2<f64>, seed: u64, index: u64) -> Array2<f32> {
-        let mut random = random_stream(seed, "annuli noise", index);
-        let mut normal = || random.sample::<f64, _>(StandardNormal);
-        let mut mode =
-            |amplitude| if amplitude > 0.0 { Complex64::new(normal(), normal()) * amplitude } else { 0.0.into() };
-        let noise = self.fft.inverse(self.amplitude.mapv(&mut mode));
+        let noise = self.noise.draw(&mut random_stream(seed, "annuli noise", index));
         let inside = noise.slice(ndarray::s![..scale.nrows(), ..scale.ncols()]);
         Zip::from(inside).and(scale).map_collect(|noise, scale| (noise * scale) as f32)
     }

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use ndarray::{Array1, Array2, ArrayView2, Zip};
-use ravedisk_geometry::{Arcsec, Beam, Complex64, Degrees, Fft2, Noise, Observation, Psf, random_stream};
+use ravedisk_geometry::{Arcsec, Beam, ColoredNoise, Degrees, Fft2, Observation, Psf, WhiteNoise, random_stream};
 
 /// The noise level is averaged over this many beams, which measures it to under 10% and still follows a primary beam.
 const LEVEL_SCALE_BEAMS: f64 = 8.0;
@@ -10,8 +10,8 @@ const LEVEL_SCALE_BEAMS: f64 = 8.0;
 /// Noise with the power spectrum of a residual image, and its change in level across the field.
 pub(super) struct NoiseSource<'a> {
     observation: &'a Observation,
-    fft: Fft2,
-    amplitudes: Array2<f64>,
+    /// The noise before it is scaled to its `level`.
+    stationary: ColoredNoise,
     level: Array2<f64>,
 }
 
@@ -31,11 +31,10 @@ impl<'a> NoiseSource<'a> {
         let level = (squares / window.convolve(grid, valid.view())).mapv_into(f64::sqrt) * pattern;
 
         let even = Zip::from(&residual).and(&level).map_collect(|value, level| or_zero(value / level));
-        let fft = Fft2::new(grid.shape());
-        // Masked pixels add no power, so what is left is spread too thinly without this.
-        let boost = (valid.len() as f64 / valid.sum()).sqrt();
-        let amplitudes = fft.forward(even.view()).mapv(|mode| mode.norm() * boost);
-        Ok(Self { observation, fft, amplitudes, level })
+        // Masked pixels add no power, so only the others are counted.
+        let unmasked = valid.sum();
+        let power = Fft2::new(grid.shape()).forward(even.view()).mapv(|mode| mode.norm_sqr() / unmasked);
+        Ok(Self { observation, stationary: ColoredNoise::new(grid.shape(), &power, WhiteNoise::Phases), level })
     }
 
     /// The primary beam, if it still dims the sky. In an image that is corrected for it, the noise rises instead.
@@ -48,14 +47,9 @@ impl<'a> NoiseSource<'a> {
         (unevenness(self.level.clone()) < unevenness(&self.level * &response)).then_some(response)
     }
 
-    /// The same amplitudes with the phases of white noise, which keep the image real.
+    /// The same amplitudes as the residual has, with new phases.
     pub(super) fn draw(&self, seed: u64, trial: u64) -> Array2<f64> {
-        let mut random = random_stream(seed, "injected noise", trial);
-        let white = Noise::white(1.0).draw(self.observation.grid(), self.observation.psf(), &mut random);
-        let mut spectrum = self.fft.forward(white.view());
-        spectrum
-            .zip_mut_with(&self.amplitudes, |mode, &amplitude| *mode = Complex64::from_polar(amplitude, mode.arg()));
-        self.fft.inverse(spectrum) * &self.level
+        self.stationary.draw(&mut random_stream(seed, "injected noise", trial)) * &self.level
     }
 }
 
@@ -63,7 +57,7 @@ impl<'a> NoiseSource<'a> {
 mod tests {
     use super::*;
     use ndarray::s;
-    use ravedisk_geometry::{FluxUnit, Grid};
+    use ravedisk_geometry::{FluxUnit, Grid, Noise};
 
     #[test]
     fn even_noise_shows_that_the_primary_beam_is_not_corrected() {
