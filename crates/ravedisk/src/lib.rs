@@ -33,6 +33,9 @@ mod registry;
 mod settings;
 mod stored;
 mod tasks;
+// Shared with `xtask`, and not promised to anyone else.
+#[doc(hidden)]
+pub mod truth;
 
 pub use analysis::{Analysis, fit, fit_and_write, fit_input, fit_observation};
 pub use batch::{BatchRow, Shard, batch};

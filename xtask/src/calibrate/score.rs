@@ -4,9 +4,7 @@ use ravedisk::DiskModel;
 use ravedisk::geometry::Arcsec;
 use ravedisk::methods::{Draws, Fit};
 use ravedisk::ndarray::{Array2, ArrayView1};
-
-/// The profiles are judged where the disk is above this share of its peak.
-const BRIGHT: f64 = 0.25;
+use ravedisk::truth::{POSITION_ANGLE, bright_test, holds, position_angle_period, scalars, whole_turns};
 
 /// How one quantity of one disk fared. For a profile, this is the mean over its bright radii.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -27,8 +25,10 @@ impl Score {
         if draws.len() < 2 || draws.iter().any(|draw| !draw.is_finite()) {
             return Self::MISSING;
         }
-        let rank = draws.iter().filter(|&&draw| draw < truth).count() as f64 / draws.len() as f64;
-        let within = |level: f64| f64::from((rank - 0.5).abs() <= level / 2.0);
+        let mut sorted = draws.to_vec();
+        sorted.sort_by(f64::total_cmp);
+        let within =
+            |level: f64| f64::from(central_interval(&sorted, level).is_some_and(|(lo, hi)| holds(lo, hi, truth)));
         Self {
             in_68: within(0.68),
             in_95: within(0.95),
@@ -49,32 +49,47 @@ impl Score {
     }
 }
 
+/// The ends of the values whose rank among the `sorted` draws lies in the central share `level`.
+fn central_interval(sorted: &[f64], level: f64) -> Option<(f64, f64)> {
+    let is_central = |below: &usize| (*below as f64 / sorted.len() as f64 - 0.5).abs() <= level / 2.0;
+    let (fewest, most) = ((1..sorted.len()).find(is_central)?, (1..sorted.len()).rfind(is_central)?);
+    Some((sorted[fewest - 1], sorted[most]))
+}
+
 /// Each quantity's name and score. With no fit, all are missing.
 pub(super) fn scores(model: &DiskModel, fit: Option<&Fit>) -> Vec<(String, Score)> {
     let (disk, empty) = (model.disk(), Draws::default());
     let draws = fit.and_then(|fit| fit.draws.as_ref()).unwrap_or(&empty);
     let column = |name: &str| draws.names.iter().position(|known| known == name).map(|at| draws.scalars.column(at));
-    let scalar = |name: &str, truth: f64| column(name).map_or(Score::MISSING, |draws| Score::of(draws, truth));
+    // The fit is told the form of the true phase function.
+    let period = position_angle_period(disk, &*disk.phase);
+    let score = |name: &str, truth: f64| match column(name) {
+        Some(draws) if name == POSITION_ANGLE => angle_score(draws, truth, period),
+        Some(draws) => Score::of(draws, truth),
+        None => Score::MISSING,
+    };
+    let truths = scalars(model);
+    let scalar = |name: &str| {
+        truths.iter().find(|known| known.name == name).map_or(Score::MISSING, |known| score(name, known.truth))
+    };
 
-    let peak = disk.annuli.iter().map(|annulus| model.brightness(annulus.inner)).fold(0.0, f64::max);
+    let is_bright = bright_test(model);
     let profile = |radii: Option<&Vec<f64>>, draws: &Array2<f64>, truth: &dyn Fn(Arcsec) -> f64| {
         let points = radii.into_iter().flatten().map(|&r| Arcsec(r)).zip(draws.columns());
-        let bright = points.filter(|&(r, _)| model.brightness(r) > BRIGHT * peak);
+        let bright = points.filter(|&(r, _)| is_bright(r));
         Score::mean(&bright.map(|(r, draws)| Score::of(draws, truth(r))).collect::<Vec<_>>())
     };
     let radial_radii = fit.and_then(|fit| Some(&fit.result.radial.as_ref()?.r_arcsec));
     let height_radii = fit.and_then(|fit| Some(&fit.result.height.as_ref()?.r_arcsec));
 
-    let turn = if disk.phase.is_isotropic() { 180.0 } else { 360.0 };
-    let pa = column("pa_deg").map_or(Score::MISSING, |draws| angle_score(draws, disk.orientation.pa.0, turn));
     let common = [
         ("f", profile(radial_radii, &draws.radial, &|r| model.brightness(r))),
         ("h", profile(height_radii, &draws.height, &|r| model.height(r).0)),
-        ("inclination", scalar("inclination_deg", disk.orientation.inclination.0)),
-        ("PA", pa),
-        ("flux", scalar("disk_flux", disk.flux())),
+        ("inclination", scalar("inclination_deg")),
+        ("PA", scalar(POSITION_ANGLE)),
+        ("flux", scalar("disk_flux")),
     ];
-    let phase = disk.phase.parameters().into_iter().map(|known| (known.name.clone(), scalar(&known.name, known.value)));
+    let phase = disk.phase.parameters().into_iter().map(|known| (known.name.clone(), score(&known.name, known.value)));
     common.into_iter().map(|(name, score)| (name.to_owned(), score)).chain(phase).collect()
 }
 
@@ -82,7 +97,7 @@ pub(super) fn scores(model: &DiskModel, fit: Option<&Fit>) -> Vec<(String, Score
 fn angle_score(draws: ArrayView1<f64>, truth: f64, turn: f64) -> Score {
     let radians = &draws * (std::f64::consts::TAU / turn);
     let middle = radians.sin().sum().atan2(radians.cos().sum()) * turn / std::f64::consts::TAU;
-    let wrapped = |angle: f64| (angle - middle + turn / 2.0).rem_euclid(turn);
+    let wrapped = |angle: f64| angle - whole_turns(angle, middle, turn);
     Score::of(draws.mapv(wrapped).view(), wrapped(truth))
 }
 
@@ -100,6 +115,18 @@ mod tests {
             assert!((score.z - (50.0 - truth) / 28.9).abs() < 0.01);
         }
         assert_eq!(Score::mean(&[Score::of(draws.view(), 50.0), Score::MISSING]).in_95, 0.5);
+    }
+
+    #[test]
+    fn an_interval_holds_just_the_values_of_central_rank() {
+        for count in [2, 3, 25, 100, 101] {
+            let draws = Array1::range(0.0, f64::from(count), 1.0);
+            for below in 0..=count {
+                let score = Score::of(draws.view(), f64::from(below) - 0.5);
+                let by_rank = |level: f64| f64::from((f64::from(below) / f64::from(count) - 0.5).abs() <= level / 2.0);
+                assert_eq!((score.in_68, score.in_95), (by_rank(0.68), by_rank(0.95)), "{below} of {count}");
+            }
+        }
     }
 
     #[test]

@@ -5,12 +5,16 @@ use ravedisk::annuli::{Disk, Exact, Renderer};
 use ravedisk::geometry::{Arcsec, Beam, Degrees, FluxUnit, Grid, Noise, Observation, Orientation, Psf, random_stream};
 use ravedisk::methods::{Annuli, Constraint, FitOptions, FitResult, HeightProfile, Method, Quiet, RadialProfile};
 use ravedisk::plot::{Chart, Color, Series};
+use ravedisk::truth::holds;
 
 pub(super) const PIXEL: f64 = 0.2;
 /// The paper's half-widths of the full and the midplane strip.
 pub(super) const STRIPS: [f64; 2] = [6.0, 2.0];
 /// The paper's mean S/N per beam.
 pub(super) const SNR: f64 = 10.0;
+/// A case has emission where it is brighter than this. The paper's claims are about the whole of a profile, so they are
+/// judged on its faint wings too, and not only on the bright radii of the calibration.
+const FAINTEST: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 pub(super) struct Case {
@@ -109,9 +113,9 @@ impl Case {
 
     /// The share of the radii with emission at which the true brightness lies from `lo` to `hi`.
     pub(super) fn coverage(&self, radii: &[f64], lo: &[f64], hi: &[f64]) -> f64 {
-        let bright = (0..radii.len()).filter(|&k| (self.brightness)(radii[k]) > 0.1);
-        let covered = bright.clone().filter(|&k| (lo[k]..=hi[k]).contains(&(self.brightness)(radii[k])));
-        covered.count() as f64 / bright.count() as f64
+        let emitting = (0..radii.len()).filter(|&k| (self.brightness)(radii[k]) > FAINTEST);
+        let covered = emitting.clone().filter(|&k| holds(lo[k], hi[k], (self.brightness)(radii[k])));
+        covered.count() as f64 / emitting.count() as f64
     }
 
     /// The flux-weighted rms relative error of a height profile, where it has a value.

@@ -2,6 +2,7 @@
 
 use super::{Verdict, require, require_close};
 use crate::Registry;
+use crate::truth::Scalar;
 use ravedisk_annuli::{Disk, MonteCarlo, Renderer};
 use ravedisk_geometry::{
     Arcsec, Beam, Degrees, FluxUnit, Grid, Noise, Observation, Orientation, Psf, SkyOffset, random_stream,
@@ -61,8 +62,9 @@ pub(super) fn recover(method: &dyn Method, disk: &Disk) -> Verdict {
     let fit = method.fit(&observation, &options_for(disk), &Quiet)?;
     require(fit.result.detected, "no disk was detected")?;
     require(fit.result.method == name_of(method), "the result should bear the method's name")?;
-    let flux = fit.result.disk_flux.ok_or("the result has no flux")?;
-    require_close("the flux", flux.value, disk.flux(), 0.1 * disk.flux())?;
+    let flux = Scalar::disk_flux(disk);
+    let found = (flux.estimate)(&fit.result).ok_or("the result has no flux")?;
+    require_close("the flux", found.value, flux.truth, 0.1 * flux.truth)?;
     require_radial_profile(&fit.result)?;
     // Only a disk that is edge-on shows its height to every method.
     if disk.orientation.inclination.0 == 90.0 {

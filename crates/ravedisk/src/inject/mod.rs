@@ -11,6 +11,7 @@ use crate::{DiskModel, Error, Registry, Settings};
 use noise::NoiseSource;
 use ravedisk_io::Table;
 use ravedisk_methods::{FitResult, Observer};
+use ravedisk_scattering::PhaseFunction;
 
 const TABLE: &str = "injection.ecsv";
 const MOST_TRIALS: usize = 10_000;
@@ -59,7 +60,7 @@ pub fn inject(
         let image = noise.draw(plan.options().seed, trial) + &planted;
         Ok(plan.fit(&observation.with_image(image)?, observer)?.result)
     })?;
-    let injection = Injection::new(model, &outcomes);
+    let injection = Injection::new(model, &**plan.options().phase.plugin(), &outcomes);
     if let Some(mut folder) = folder {
         folder.write(TABLE, injection.table().to_ecsv())?;
         folder.update()?;
@@ -68,10 +69,10 @@ pub fn inject(
 }
 
 impl Injection {
-    fn new(model: &DiskModel, outcomes: &[Result<FitResult, Error>]) -> Self {
+    fn new(model: &DiskModel, fitted_phase: &dyn PhaseFunction, outcomes: &[Result<FitResult, Error>]) -> Self {
         let detected: Vec<_> = outcomes.iter().flatten().filter(|result| result.detected).collect();
         let failures = outcomes.iter().filter_map(|outcome| Some(outcome.as_ref().err()?.to_string())).collect();
-        let recoveries = score::score(model, &detected);
+        let recoveries = score::score(model, fitted_phase, &detected);
         Self { trials: outcomes.len(), detections: detected.len(), failures, recoveries }
     }
 

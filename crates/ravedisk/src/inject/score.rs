@@ -2,11 +2,12 @@
 
 use crate::DiskModel;
 use crate::curve::interpolate;
+use crate::truth::{POSITION_ANGLE, bright_test, holds, position_angle_period, scalars, whole_turns};
 use ravedisk_geometry::Arcsec;
 use ravedisk_methods::{Estimate, FitResult};
+use ravedisk_scattering::PhaseFunction;
 
-/// The profiles are judged where the disk is above this share of its peak, at this many radii.
-const BRIGHT: f64 = 0.25;
+/// The profiles are judged at this many of the bright radii.
 const RADII: usize = 7;
 
 /// How well one quantity was recovered.
@@ -31,32 +32,21 @@ pub struct Recovery {
     pub trials: usize,
 }
 
-pub(super) fn score(model: &DiskModel, fits: &[&FitResult]) -> Vec<Recovery> {
-    let (disk, orientation) = (model.disk(), model.disk().orientation);
-    let pa = |fit: &FitResult| {
-        let (pa, period) = (fit.geometry.pa_deg?, if fit.phase.is_some() { 360.0 } else { 180.0 });
-        let turns = period * ((pa.value - orientation.pa.0) / period).round();
-        Some(Estimate { value: pa.value - turns, lo: pa.lo - turns, hi: pa.hi - turns })
+/// How well `fits`, made with the phase function `fitted_phase`, recover each quantity of `model`.
+pub(super) fn score(model: &DiskModel, fitted_phase: &dyn PhaseFunction, fits: &[&FitResult]) -> Vec<Recovery> {
+    let disk = model.disk();
+    let near = |pa: Estimate, truth| {
+        let turns = whole_turns(pa.value, truth, position_angle_period(disk, fitted_phase));
+        Estimate { value: pa.value - turns, lo: pa.lo - turns, hi: pa.hi - turns }
     };
     let mut recoveries = Vec::new();
     let mut add = |quantity, r_arcsec, truth, pick: &dyn Fn(&FitResult) -> Option<Estimate>| {
         let estimates: Vec<_> = fits.iter().filter_map(|fit| pick(fit)).collect();
         recoveries.extend(recovery(quantity, r_arcsec, truth, &estimates));
     };
-    add("pa_deg", None, orientation.pa.0, &pa);
-    add("inclination_deg", None, orientation.inclination.0, &|fit| fit.geometry.inclination_deg);
-    add("offset_east_arcsec", None, orientation.center.east, &|fit| fit.geometry.offset_east_arcsec);
-    add("offset_north_arcsec", None, orientation.center.north, &|fit| fit.geometry.offset_north_arcsec);
-    add("disk_flux", None, disk.flux(), &|fit| fit.disk_flux);
-    if let Some(flux) = model.star_flux() {
-        add("star_flux", None, flux, &|fit| fit.star_flux);
-    }
-    if let Some((radius, fwhm)) = model.ring() {
-        add("peak_radius_arcsec", None, radius, &|fit| fit.derived.peak_radius_arcsec);
-        add("fwhm_arcsec", None, fwhm, &|fit| fit.derived.fwhm_arcsec);
-    }
-    if let Some(ratio) = model.aspect_ratio() {
-        add("aspect_ratio_hwhm", None, ratio * disk.vertical.hwhm(), &|fit| fit.derived.aspect_ratio_hwhm);
+    for scalar in scalars(model) {
+        let unwrapped = |found| if scalar.name == POSITION_ANGLE { near(found, scalar.truth) } else { found };
+        add(scalar.name, None, scalar.truth, &|fit| (scalar.estimate)(fit).map(unwrapped));
     }
     let radii = bright_radii(model);
     for &r in &radii {
@@ -79,15 +69,15 @@ fn recovery(quantity: &'static str, r_arcsec: Option<f64>, truth: f64, estimates
     let centre = mean(&|estimate| estimate.value);
     let variance = mean(&|estimate| (estimate.value - centre).powi(2)) * trials as f64 / (trials.max(2) - 1) as f64;
     let quoted_error = mean(&|estimate| (estimate.hi - estimate.lo) / 2.0);
-    let coverage = mean(&|estimate| (estimate.lo..=estimate.hi).contains(&truth).into());
+    let coverage = mean(&|estimate| holds(estimate.lo, estimate.hi, truth).into());
     let (bias, scatter) = (centre - truth, variance.sqrt());
     Some(Recovery { quantity, r_arcsec, truth, bias, scatter, quoted_error, coverage, trials })
 }
 
 fn bright_radii(model: &DiskModel) -> Vec<f64> {
     let radii = model.disk().annuli.iter().map(|annulus| annulus.inner.0.midpoint(annulus.outer.0));
-    let peak = radii.clone().map(|r| model.brightness(Arcsec(r))).fold(0.0, f64::max);
-    let bright: Vec<_> = radii.filter(|&r| model.brightness(Arcsec(r)) > BRIGHT * peak).collect();
+    let is_bright = bright_test(model);
+    let bright: Vec<_> = radii.filter(|&r| is_bright(Arcsec(r))).collect();
     (0..RADII).filter_map(|step| bright.get((2 * step + 1) * bright.len() / (2 * RADII)).copied()).collect()
 }
 
