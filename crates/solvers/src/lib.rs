@@ -20,10 +20,12 @@ pub mod packed;
 mod backend;
 mod inversion;
 mod linear;
+mod linear_fit;
 mod nnls;
 mod telesco;
 
 pub use inversion::Inversion;
 pub use linear::{LinearSolver, SolverError};
+pub use linear_fit::LinearFit;
 pub use nnls::Nnls;
 pub use telesco::Telesco;

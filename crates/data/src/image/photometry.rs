@@ -11,7 +11,7 @@ use ndarray::{Array1, Array2};
 use ravedisk_fit::{CompactSource, Estimate};
 use ravedisk_geometry::SkyOffset;
 use ravedisk_inference::statistics::quantile;
-use ravedisk_solvers::dense::{self, Cholesky};
+use ravedisk_solvers::LinearFit;
 use std::ops::Range;
 
 /// A star under this significance is found by the fit from anywhere near it.
@@ -72,10 +72,9 @@ impl PreparedImage {
             let slopes = [unit_image(east + step, north) - &own, unit_image(east, north + step) - &own];
             let columns = [&own, &slopes[0], &slopes[1], &weighted(&|_| 1.0)];
             let columns = Array2::from_shape_fn((4, cells.len()), |(row, cell)| columns[row][cell]);
-            let normal = Cholesky::new(dense::gram(columns.view()).view())?;
+            let fit = LinearFit::new(columns)?;
             let [(flux, flux_error), to_east, to_north] = [0, 1, 2].map(|which| {
-                let weights =
-                    normal.solve(Array1::from_shape_fn(4, |row| f64::from(row == which)).view()).dot(&columns);
+                let weights = fit.weights(which);
                 (weights.dot(&values), noise.dot(&weights).dot(&weights).sqrt())
             });
             (east, north) = (east + step * to_east.0 / flux, north + step * to_north.0 / flux);

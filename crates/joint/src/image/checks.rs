@@ -9,7 +9,7 @@ use ravedisk_data::image::{ImageData, ModelError};
 use ravedisk_fit::FitError;
 use ravedisk_inference::statistics::excess_sigma;
 use ravedisk_model::Parameters;
-use ravedisk_solvers::dense::{self, Cholesky};
+use ravedisk_solvers::LinearFit;
 use std::sync::Arc;
 
 /// The disk's thirds are cut on ellipses no flatter than this.
@@ -54,8 +54,7 @@ fn asymmetry_sigma(data: &ImageData, least_squares: &LeastSquares, best: &Parame
         row.into_iter().zip(template).for_each(|(to, from)| *to = from);
     }
     least_squares.whiten(&mut templates);
-    let overlaps = templates.dot(&least_squares.residual(best, &disk)?);
-    let explained = Cholesky::new(dense::gram(templates.view()).view())
-        .map_or(0.0, |factor| overlaps.dot(&factor.solve(overlaps.view())));
+    let residual = least_squares.residual(best, &disk)?;
+    let explained = LinearFit::new(templates).map_or(0.0, |fit| fit.explained(residual.view()));
     Ok(excess_sigma(explained, count as f64).max(0.0))
 }

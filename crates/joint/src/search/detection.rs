@@ -10,10 +10,9 @@ use super::mode::Mode;
 use crate::exact::ExactPosterior;
 use crate::least_squares::squared_length;
 use crate::surrogate::scalar_columns;
-use ndarray::Array1;
 use ravedisk_fit::FitError;
 use ravedisk_model::{Parameters, Quantity};
-use ravedisk_solvers::dense::{self, Cholesky};
+use ravedisk_solvers::LinearFit;
 
 /// The disk is dimmed by this factor. It is not removed, as the rings' weights must not vanish.
 const DIMMING: f64 = 1e-12;
@@ -47,13 +46,11 @@ impl NullFit {
             });
             let domain = mode.surrogate.likelihood.domain();
             let (_, columns) = scalar_columns(least_squares, &parameters, &disk, domain, &free)?;
-            let mut normal = dense::gram(columns.view());
-            normal.diag_mut().iter_mut().zip(&free).for_each(|(own, free)| *own += (PRIOR_STEPS * free.step).powi(-2));
-            let Some(factor) = Cholesky::new(normal.view()).filter(|_| !free.is_empty()) else { continue };
-            let variance = |k: usize| factor.solve(Array1::from_shape_fn(free.len(), |j| f64::from(j == k)).view())[k];
-            errors = free.iter().enumerate().map(|(k, free)| (free.quantity, variance(k).sqrt())).collect();
+            let precisions = free.iter().map(|free| (PRIOR_STEPS * free.step).powi(-2));
+            let Some(fit) = LinearFit::with_priors(columns, precisions).filter(|_| !free.is_empty()) else { continue };
+            errors = free.iter().enumerate().map(|(k, free)| (free.quantity, fit.variance(k).sqrt())).collect();
             let mut moved = parameters.clone();
-            for (free, step) in free.iter().zip(factor.solve(columns.dot(&residual).view())) {
+            for (free, step) in free.iter().zip(fit.coefficients(residual.view())) {
                 moved[free.quantity] += step;
             }
             let left = least_squares.residual(&moved, &disk)?;

@@ -7,7 +7,7 @@ use super::scan::{flatness, inclination};
 use ndarray::{Array1, Array2};
 use ravedisk_fit::{Constraint, Estimate};
 use ravedisk_geometry::{Arcsec, Degrees, SkyOffset};
-use ravedisk_solvers::{Inversion, LinearSolver};
+use ravedisk_solvers::LinearFit;
 
 /// The ways in which the model may change. The last two only keep its faults out of the others.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,15 +49,14 @@ impl Alignment {
         for (mut slope, Freedom { change, step, prior }) in slopes.outer_iter_mut().zip(&freedoms) {
             slope.assign(&((changed(job, analysis, *change, *step) - &base) * &whiten * (prior.1 / step)).flatten());
         }
-        let curvature = slopes.dot(&slopes.t()) + Array2::<f64>::eye(freedoms.len());
-        let pull: Array1<f64> = freedoms.iter().map(|freedom| freedom.prior.0 / freedom.prior.1).collect();
-        let gradient = slopes.dot(&((&view.image - &base) * &whiten).flatten()) + pull;
-        let solve = |(k, freedom): (usize, &Freedom)| {
-            let unit = Array1::from_shape_fn(freedoms.len(), |other| f64::from(other == k));
-            let covariance = Inversion.solve(curvature.view(), unit.view()).unwrap_or_else(|_| unit * 0.0);
-            (freedom.change, covariance.dot(&gradient) * freedom.prior.1, covariance[k].abs().sqrt() * freedom.prior.1)
+        let expected: Array1<f64> = freedoms.iter().map(|freedom| freedom.prior.0 / freedom.prior.1).collect();
+        let residual = &((&view.image - &base) * &whiten).flatten() - &expected.dot(&slopes);
+        let Some(fit) = LinearFit::with_priors(slopes, freedoms.iter().map(|_| 1.0)) else { return Self(Vec::new()) };
+        let scores = expected + fit.coefficients(residual.view());
+        let solved = |(k, Freedom { change, prior, .. }): (usize, &Freedom)| {
+            (*change, scores[k] * prior.1, fit.variance(k).sqrt() * prior.1)
         };
-        Self(freedoms.iter().enumerate().map(solve).collect())
+        Self(freedoms.iter().enumerate().map(solved).collect())
     }
 
     fn get(&self, wanted: Change) -> (f64, f64) {

@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, array};
 use ravedisk_fit::{Band, Estimate};
 use ravedisk_inference::statistics::Sorted;
 use ravedisk_model::derived::estimate;
-use ravedisk_solvers::{Inversion, LinearSolver};
+use ravedisk_solvers::LinearFit;
 
 /// The median and the 16–84% range of the values that are not NaN.
 pub(super) fn spread<'a>(values: impl IntoIterator<Item = &'a f64>) -> Estimate {
@@ -82,9 +82,8 @@ fn parabola_weights(before: usize, after: usize) -> Option<Array1<f64>> {
     if before + after < 3 {
         return None;
     }
-    let powers = Array2::from_shape_fn((before + after + 1, 3), |(k, n)| (k as f64 - before as f64).powi(n as i32));
-    let coefficients = Inversion.solve(powers.t().dot(&powers).view(), array![1.0, 0.0, 0.0].view()).ok()?;
-    Some(powers.dot(&coefficients))
+    let powers = Array2::from_shape_fn((3, before + after + 1), |(n, k)| (k as f64 - before as f64).powi(n as i32));
+    Some(LinearFit::new(powers)?.weights(0))
 }
 
 #[cfg(test)]
