@@ -9,6 +9,7 @@ use crate::settings::Plan;
 use crate::tasks::run_tasks;
 use crate::{DiskModel, Error, Registry, Settings};
 use noise::NoiseSource;
+use ravedisk_data::image::PreparedImage;
 use ravedisk_io::Table;
 use ravedisk_methods::{FitResult, Observer};
 use ravedisk_scattering::PhaseFunction;
@@ -53,8 +54,9 @@ pub fn inject(
     let residual = &observation.image() - &settings.on_threads(|| plan.fit(observation, observer))??.model;
     let noise = NoiseSource::new(observation, residual.view())?;
     let mut planted = model.render(observation.grid(), observation.psf()) / observation.unit().flux_per_pixel;
-    if let Some(response) = noise.uncorrected_primary_beam() {
-        planted *= &response;
+    if observation.primary_beam().is_some() {
+        // The disk is dimmed exactly when a fit would take the image to be.
+        planted = PreparedImage::new(observation, plan.options())?.as_observed(planted, observation);
     }
     let outcomes = run_tasks("trials", (0..trials as u64).collect(), settings, observer, |trial, observer| {
         let image = noise.draw(plan.options().seed, trial) + &planted;

@@ -1,22 +1,21 @@
 //! New draws of an image's noise, made from its residuals and not from a model of it.
 
 use crate::Error;
-use ndarray::{Array1, Array2, ArrayView2, Zip};
+use ndarray::{Array2, ArrayView2, Zip};
 use ravedisk_geometry::{Arcsec, Beam, ColoredNoise, Degrees, Fft2, Observation, Psf, WhiteNoise, random_stream};
 
 /// The noise level is averaged over this many beams, which measures it to under 10% and still follows a primary beam.
 const LEVEL_SCALE_BEAMS: f64 = 8.0;
 
 /// Noise with the power spectrum of a residual image, and its change in level across the field.
-pub(super) struct NoiseSource<'a> {
-    observation: &'a Observation,
+pub(super) struct NoiseSource {
     /// The noise before it is scaled to its `level`.
     stationary: ColoredNoise,
     level: Array2<f64>,
 }
 
-impl<'a> NoiseSource<'a> {
-    pub(super) fn new(observation: &'a Observation, residual: ArrayView2<f64>) -> Result<Self, Error> {
+impl NoiseSource {
+    pub(super) fn new(observation: &Observation, residual: ArrayView2<f64>) -> Result<Self, Error> {
         let grid = observation.grid();
         let (rows, columns) = grid.shape();
         let field = grid.pixel_size().0 * rows.max(columns) as f64;
@@ -34,17 +33,7 @@ impl<'a> NoiseSource<'a> {
         // Masked pixels add no power, so only the others are counted.
         let unmasked = valid.sum();
         let power = Fft2::new(grid.shape()).forward(even.view()).mapv(|mode| mode.norm_sqr() / unmasked);
-        Ok(Self { observation, stationary: ColoredNoise::new(grid.shape(), &power, WhiteNoise::Phases), level })
-    }
-
-    /// The primary beam, if it still dims the sky. In an image that is corrected for it, the noise rises instead.
-    pub(super) fn uncorrected_primary_beam(&self) -> Option<ArrayView2<'a, f64>> {
-        let response = self.observation.primary_beam()?;
-        let unevenness = |level: Array2<f64>| {
-            let valid = level.iter().zip(self.observation.image()).filter(|(_, pixel)| pixel.is_finite());
-            Array1::from_iter(valid.map(|(level, _)| level.ln()).filter(|log| log.is_finite())).var(0.0)
-        };
-        (unevenness(self.level.clone()) < unevenness(&self.level * &response)).then_some(response)
+        Ok(Self { stationary: ColoredNoise::new(grid.shape(), &power, WhiteNoise::Phases), level })
     }
 
     /// The same amplitudes as the residual has, with new phases.
@@ -58,20 +47,6 @@ mod tests {
     use super::*;
     use ndarray::s;
     use ravedisk_geometry::{FluxUnit, Grid, Noise};
-
-    #[test]
-    fn even_noise_shows_that_the_primary_beam_is_not_corrected() {
-        let grid = Grid::north_up((100, 100), Arcsec(0.1)).unwrap();
-        let psf = Psf::gaussian(Beam::new(Arcsec(0.2), Arcsec(0.2), Degrees(0.0)).unwrap());
-        let even = Noise::white(1.0).draw(&grid, &psf, &mut random_stream(1, "test", 0));
-        let response = Array2::from_shape_fn(grid.shape(), |(row, _)| 1.0 - 0.005 * row as f64);
-        let observation = Observation::new(even.clone(), grid, psf, FluxUnit::jy_per_pixel()).unwrap();
-        let observation = observation.with_primary_beam(response.clone()).unwrap();
-        let is_dimmed = |noise: Array2<f64>| {
-            NoiseSource::new(&observation, noise.view()).unwrap().uncorrected_primary_beam().is_some()
-        };
-        assert!(!is_dimmed(&even / &response) && is_dimmed(even));
-    }
 
     #[test]
     fn a_draw_has_the_level_and_the_correlation_of_the_residuals_but_not_their_values() {
