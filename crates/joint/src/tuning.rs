@@ -216,8 +216,6 @@ pub(crate) struct Reporting {
     pub(crate) converged: Mixed,
     /// A surrogate whose error in ln L scatters by more than this distorts the intervals.
     pub(crate) surrogate_error: f64,
-    /// The two sides differ from this significance, which a symmetric disk reaches once in 4,000 times.
-    pub(crate) asymmetry_sigma: f64,
     /// A quantity is consistent with zero if its 2.5th percentile is below this share of its median. For a Gaussian
     /// error on its square, that is a detection of under 2.3σ.
     pub(crate) unresolved_share: f64,
@@ -239,7 +237,6 @@ impl Default for Reporting {
         Self {
             converged: Mixed { r_hat: 1.1, effective_draws: 40.0 },
             surrogate_error: 3.0,
-            asymmetry_sigma: 3.5,
             unresolved_share: 0.4,
             bright_share: 0.05,
             faint_sigma: 3.0,

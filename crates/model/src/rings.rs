@@ -90,7 +90,12 @@ impl ThinRings {
         self.radius(self.flux.iter().position(reaches).unwrap_or(self.count().saturating_sub(1)))
     }
 
-    /// The index of the ring at that radius.
+    /// The radii within which a third and two thirds of the flux lie.
+    pub fn thirds(&self) -> [f64; 2] {
+        [1.0 / 3.0, 2.0 / 3.0].map(|share| self.radius_enclosing(share))
+    }
+
+    /// The index of the ring within which `share` of the flux lies.
     pub fn ring_enclosing(&self, share: f64) -> usize {
         (self.radius_enclosing(share) / self.spacing) as usize
     }

@@ -40,7 +40,7 @@ pub struct ImageData {
     pub(super) modes: FourierGrid,
     pub(super) whitener: Whitener,
     pub(super) footprint: Footprint,
-    grid: Grid,
+    pub(super) grid: Grid,
     values: Array1<f64>,
     /// Where in the periodic patch each cell lies, in reading order.
     places: Vec<u32>,
@@ -84,21 +84,9 @@ impl ImageData {
         })
     }
 
-    /// The same cells under another model error.
-    pub fn reweighted(&self, image: &PreparedImage, model_error: &ModelError) -> Self {
-        let mut used = Array2::from_elem(image.values.dim(), false);
-        self.whitener.cells.iter().for_each(|&cell| used[cell] = true);
-        Self { whitener: Whitener::new(&image.noise, &self.grid, &used, &model_error.inflation), ..self.clone() }
-    }
-
     /// The patch of sky that its cells cover.
     pub fn footprint(&self) -> Footprint {
         self.footprint
-    }
-
-    /// The place of each of the values.
-    pub fn offsets(&self) -> impl Iterator<Item = SkyOffset> {
-        self.whitener.cells.iter().map(|&cell| self.grid.offset(cell))
     }
 
     /// The share of the flux of a model with these `modes` that falls off `image` or under its mask.
@@ -169,7 +157,12 @@ impl Dataset for ImageData {
     }
 
     fn inner_working_angle(&self, center: SkyOffset) -> Arcsec {
-        let nearest = self.offsets().map(|place| place.distance(center).0).fold(f64::INFINITY, f64::min);
+        let nearest = self
+            .whitener
+            .cells
+            .iter()
+            .map(|&cell| self.grid.offset(cell).distance(center).0)
+            .fold(f64::INFINITY, f64::min);
         // The beam carries light out from under a smaller mask.
         Arcsec(if nearest > self.resolution.0 { nearest } else { 0.0 })
     }

@@ -4,6 +4,8 @@
 //! [`ImageData`] is the part of it within a [`Footprint`], as a [`Dataset`](crate::Dataset). A fit's [`Residuals`] give a
 //! better measure of the noise, and with it a new image and a new dataset.
 
+mod asymmetry;
+mod cell_map;
 mod data;
 mod field;
 mod footprint;
@@ -18,6 +20,8 @@ mod residuals;
 mod signal_map;
 mod validate;
 
+pub use asymmetry::Asymmetry;
+pub use cell_map::CellMap;
 pub use data::{ImageData, Wrapping};
 pub use footprint::Footprint;
 pub use model_error::ModelError;

@@ -6,12 +6,12 @@
 //! reduced χ² = ⟨r² / (1 + ε² m²)⟩,      ln L(ε) = −½ Σ [r² / (1 + ε² m²) + ln(1 + ε² m²)]
 //! ```
 
-use super::data::ImageData;
+use super::cell_map::CellMap;
 use super::model_error::ModelError;
 use super::prepared::PreparedImage;
 use crate::misfit::Misfit;
 use crate::noise::NoiseModel;
-use ndarray::{Array2, ArrayView1, Zip};
+use ndarray::{Array2, Zip};
 use ravedisk_inference::statistics::arg_max;
 
 /// A cell is on the disk if the model there is above this many times the noise, or one part in so many of its peak.
@@ -39,10 +39,8 @@ pub struct Residuals {
 }
 
 impl Residuals {
-    /// Those of a `prediction` for the values of `data`, which includes a constant `background`.
-    pub fn new(image: &PreparedImage, data: &ImageData, prediction: ArrayView1<f64>, background: f64) -> Self {
-        let mut light = Array2::zeros(image.values.dim());
-        data.whitener.cells.iter().zip(prediction).for_each(|(&cell, value)| light[cell] = value - background);
+    /// Those of a model that is `light` plus a constant `background`.
+    pub fn new(image: &PreparedImage, CellMap(light): CellMap, background: f64) -> Self {
         let significance = image.noise.significance(&light);
         let least = (significance.fold(0.0_f64, |peak, &value| peak.max(value)) / BRIGHT_PARTS).min(BRIGHT_SIGMA);
         Self { values: &image.values - &light - background, light, on_disk: significance.mapv(|value| value > least) }

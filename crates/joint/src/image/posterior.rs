@@ -5,7 +5,7 @@ use crate::exact::ExactPosterior;
 use crate::least_squares::LeastSquares;
 use crate::likelihood::Likelihood;
 use crate::space::{Scales, Star};
-use ravedisk_data::image::{Footprint, ImageData, ModelError, PreparedImage, Residuals, Wrapping};
+use ravedisk_data::image::{CellMap, Footprint, ImageData, ModelError, PreparedImage, Residuals, Wrapping};
 use ravedisk_fit::{Constraint, FitError};
 use ravedisk_geometry::{Arcsec, Orientation, SkyOffset};
 use ravedisk_model::{Emission, Parameters, SkyModel};
@@ -109,12 +109,9 @@ impl ImagePosterior {
     pub(super) fn residuals(&self, parameters: &Parameters) -> Result<Residuals, FitError> {
         let least_squares = &self.exact.least_squares;
         let prediction = least_squares.prediction(parameters, &least_squares.of_disk(&parameters.sky)?)?;
-        Ok(Residuals::new(
-            &self.assumptions.image,
-            &self.data,
-            prediction.view(),
-            background(parameters).unwrap_or(0.0),
-        ))
+        let background = background(parameters).unwrap_or(0.0);
+        let light = CellMap::from_values(&self.data, (prediction - background).view());
+        Ok(Residuals::new(&self.assumptions.image, light, background))
     }
 }
 

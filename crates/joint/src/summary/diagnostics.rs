@@ -5,6 +5,7 @@ use crate::search::Mode;
 use crate::space::Star;
 use ndarray::aview1;
 use ravedisk_data::Misfit;
+use ravedisk_data::image::Asymmetry;
 use ravedisk_fit::warnings::{still_bright, unseen_flux};
 use ravedisk_fit::{FitResult, Geometry};
 use ravedisk_inference::statistics::arg_max;
@@ -17,8 +18,7 @@ const LARGE_SCALE_RADIUS: f64 = 0.1;
 /// What only the kind of data can say of a fit. Whatever it cannot is `None`.
 pub(crate) struct DataChecks {
     pub(crate) misfit: Misfit,
-    /// The significance of a difference between the disk's sides.
-    pub(crate) asymmetry_sigma: Option<f64>,
+    pub(crate) asymmetry: Option<Asymmetry>,
     /// The share of the disk's flux that no datum sees.
     pub(crate) unseen_share: Option<f64>,
     /// The frequency below which nothing was observed.
@@ -27,7 +27,7 @@ pub(crate) struct DataChecks {
 
 impl DataChecks {
     pub(crate) fn new(misfit: Misfit) -> Self {
-        Self { misfit, asymmetry_sigma: None, unseen_share: None, missing_below: None }
+        Self { misfit, asymmetry: None, unseen_share: None, missing_below: None }
     }
 }
 
@@ -36,8 +36,8 @@ pub(super) fn diagnose(result: &mut FitResult, samples: &Samples, checks: DataCh
     let (reporting, convergence) = (&samples.source.config.tuning.reporting, samples.convergence);
     let diagnostics = &mut result.diagnostics;
     diagnostics.reduced_chi_squared = Some(checks.misfit.reduced_chi_squared);
-    diagnostics.asymmetry_sigma = checks.asymmetry_sigma;
-    diagnostics.sides_agree = checks.asymmetry_sigma.map(|sigma| sigma < reporting.asymmetry_sigma);
+    diagnostics.asymmetry_sigma = checks.asymmetry.map(|asymmetry| asymmetry.sigma);
+    diagnostics.sides_agree = checks.asymmetry.map(|asymmetry| !asymmetry.is_significant);
     (diagnostics.r_hat, diagnostics.effective_draws) = (Some(convergence.r_hat), Some(convergence.effective_draws));
     diagnostics.converged = Some(reporting.converged.is_met_by(convergence));
     result.derived.radial_resolution_arcsec = radial_resolution(&samples.modes.best);
@@ -75,8 +75,8 @@ fn about_model(samples: &Samples, checks: &DataChecks) -> [Option<String>; 5] {
                 if posterior.has_model_error { widened } else { "" }
             )
         }),
-        (checks.asymmetry_sigma.filter(|sigma| *sigma >= reporting.asymmetry_sigma))
-            .map(|sigma| format!("The disk's two sides differ by {sigma:.1}σ; the profiles are their average.")),
+        (checks.asymmetry.filter(|asymmetry| asymmetry.is_significant))
+            .map(|Asymmetry { sigma, .. }| format!("The disk's two sides differ by {sigma:.1}σ; the profiles are their average.")),
         is_barely_resolved.then(|| "The disk is barely resolved: half of its flux lies within one beam of the centre. Trust its total flux with the star's, but not its shape.".to_owned()),
         checks.unseen_share.and_then(unseen_flux),
         (edge > rings.r_max() - beam).then(|| still_bright(rings.r_max(), config.options.r_max.is_none())),

@@ -1,8 +1,8 @@
 //! The geometry's errors, and its last correction, from the residual image.
 
 use super::analysis::{Analysis, Pose};
-use super::checks::reduced_chi_squared;
 use super::job::Job;
+use super::residuals::ModelImage;
 use super::scan::{flatness, inclination};
 use ndarray::{Array1, Array2};
 use ravedisk_fit::{Constraint, Estimate};
@@ -42,7 +42,8 @@ impl Alignment {
             return Self(Vec::new());
         }
         // What the model misses counts as noise.
-        let whiten = (&view.weight / (view.variance * reduced_chi_squared(analysis).max(1.0))).sqrt();
+        let misfit = ModelImage::new(job, analysis, job.input.observation()).misfit();
+        let whiten = (&view.weight / (view.variance * misfit.reduced_chi_squared.max(1.0))).sqrt();
         // Each change is counted in units of its prior, which keeps the equations well scaled.
         let base = changed(job, analysis, Change::Size, 0.0);
         let mut slopes = Array2::zeros((freedoms.len(), base.len()));

@@ -1,28 +1,24 @@
 //! How well the model matches the image, and the reasons to doubt it.
 
-use super::Outline;
 use super::analysis::Analysis;
 use super::binning::Binning;
-use super::bins::{bin_sigmas, bin_sums, even_bins};
 use super::job::{EDGE_ON, Job, LEAST_FOR_HEIGHT};
-use super::radial::binning;
-use ndarray::{Array1, Array2, Axis, Zip, s};
+use super::residuals::ModelImage;
+use ndarray::{Array1, Array2, Axis, s};
 use ravedisk_fit::warnings::{still_bright, unseen_flux};
 use ravedisk_fit::{Diagnostics, FitResult, StripFluxes};
-use ravedisk_geometry::Arcsec;
-use ravedisk_inference::statistics::excess_sigma;
 
-/// A difference of so many standard deviations is reported.
-const SIGNIFICANT: f64 = 3.0;
+/// A smoothed profile of a few annuli never fits to the noise, so only a reduced χ² above this is warned of.
+const MOST_MISFIT: f64 = 2.0;
 
-pub(super) fn diagnostics(job: &Job, analysis: &Analysis) -> Diagnostics {
-    let asymmetry = asymmetry(job, analysis);
+pub(super) fn diagnostics(job: &Job, analysis: &Analysis, model: &ModelImage) -> Diagnostics {
+    let asymmetry = model.asymmetry(analysis);
     let mut diagnostics = Diagnostics::default();
     diagnostics.snr_per_beam = Some(snr_per_beam(job, analysis));
     diagnostics.detection_sigma = Some(job.input.detection_sigma);
-    diagnostics.reduced_chi_squared = Some(reduced_chi_squared(analysis));
-    diagnostics.asymmetry_sigma = asymmetry;
-    diagnostics.sides_agree = asymmetry.map(|sigma| sigma < SIGNIFICANT);
+    diagnostics.reduced_chi_squared = Some(model.misfit().reduced_chi_squared);
+    diagnostics.asymmetry_sigma = Some(asymmetry.sigma);
+    diagnostics.sides_agree = Some(!asymmetry.is_significant);
     diagnostics.annuli = Some(analysis.profile.annuli);
     diagnostics.height_annuli = analysis.vertical.fitted().map(|heights| heights.annuli);
     diagnostics
@@ -37,44 +33,6 @@ fn snr_per_beam(job: &Job, analysis: &Analysis) -> f64 {
     // Only the white part of the noise averages down within a beam.
     let variance = noise.correlated_share + (1.0 - noise.correlated_share) * (pixel_area / beam_area).min(1.0);
     brightness * pixel_area / (observation.unit().flux_per_pixel * noise.rms * variance.sqrt())
-}
-
-/// The power of the residuals over that of noise alone, in squares as wide as the beam.
-pub(super) fn reduced_chi_squared(analysis: &Analysis) -> f64 {
-    let view = &analysis.view;
-    let (rows, columns) = view.grid.shape();
-    let (side, whiten) = (view.beam_cells().ceil() as usize, view.weight.sqrt());
-    let power = |image: Array2<f64>| {
-        let whitened = image * &whiten;
-        let squares = whitened.exact_chunks((side.min(rows), side.min(columns)));
-        squares.into_iter().map(|square| square.sum().powi(2)).sum::<f64>()
-    };
-    let noises = view.noises.axis_iter(Axis(2)).step_by(12);
-    let expected = noises.clone().map(|noise| power(noise.mapv(f64::from))).sum::<f64>() / noises.len() as f64;
-    power(&view.image - &analysis.model) / expected
-}
-
-/// The significance of the difference between the two sides' residuals, unless one side is masked.
-fn asymmetry(job: &Job, analysis: &Analysis) -> Option<f64> {
-    // Interpolation alone can make the sides of a perfect image differ by this share of the peak.
-    const PRECISION: f64 = 0.005;
-    let view = &analysis.view;
-    let bins = even_bins(view.cells, analysis.profile.annuli.min(view.beam_bins().len()));
-    let outline = Outline { inclination: analysis.pose.orientation.inclination, y_max: Arcsec(analysis.y_max) };
-    let sides = [1.0, -1.0].map(|side| binning(job, view, outline, side));
-    let weights = sides.each_ref().map(Binning::weights);
-    // Where the sides are masked differently, each is scaled to the weight of the lesser.
-    let shares =
-        [0, 1].map(|k| Zip::from(&weights[k]).and(&weights[1 - k]).map_collect(|own, other| (other / own).min(1.0)));
-    let residual = &view.image - &analysis.model;
-    let difference = sides[0].reduce(&residual) * &shares[0] - sides[1].reduce(&residual) * &shares[1];
-    let noises = sides[0].reduce_noises(view) * &shares[0] - sides[1].reduce_noises(view) * &shares[1];
-    let peak = bin_sums(sides[0].reduce(&analysis.model).view(), &bins).fold(0.0, |peak, &flux| flux.max(peak));
-    let terms: Vec<f64> = (bin_sums(difference.view(), &bins).iter().zip(bin_sigmas(&noises, &bins)))
-        .filter(|(_, sigma)| *sigma > 0.0)
-        .map(|(difference, sigma)| (difference / sigma.hypot(PRECISION * peak)).powi(2))
-        .collect();
-    (!terms.is_empty()).then(|| excess_sigma(terms.iter().sum(), terms.len() as f64).max(0.0))
 }
 
 /// The full and midplane fluxes of the image and the model, over the pixels that are not masked.
@@ -145,11 +103,11 @@ pub(super) fn warnings(job: &Job, analysis: &Analysis, result: &FitResult) -> Ve
             still_bright(job.input.r_max.0, job.input.runs_off),
         ),
         (
-            asymmetry >= SIGNIFICANT,
+            diagnostics.sides_agree == Some(false),
             format!("The two sides differ by {asymmetry:.1}σ, and the method averages them; --sides fits each."),
         ),
         (
-            misfit > 2.0,
+            misfit > MOST_MISFIT,
             format!("The residuals have {misfit:.1} times the power of the noise: the model misses some of the image."),
         ),
         (

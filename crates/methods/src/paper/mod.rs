@@ -16,6 +16,7 @@ mod rapid;
 mod reduction;
 mod report;
 mod resample;
+mod residuals;
 mod scan;
 mod settings;
 mod strips;

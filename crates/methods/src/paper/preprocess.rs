@@ -67,16 +67,17 @@ impl Preprocessed {
 
     /// The working image without its compact sources and its background.
     pub(super) fn without_sources(&self) -> Array2<f64> {
-        &self.observation().image() - &self.extras(self.observation())
+        &self.observation().image() - self.sources_on(self.observation()) - self.background.unwrap_or(0.0)
     }
 
-    /// The model of the `whole` original image, from that of the disk and the star on its grid and in its unit.
-    pub(super) fn complete_model(&self, whole: &Observation, model: Array2<f64>) -> Array2<f64> {
-        self.image.as_observed(model + self.extras(whole), whole)
+    /// The model of the `whole` original image, from the sky's `light` on its grid and in its unit.
+    pub(super) fn as_observed(&self, whole: &Observation, light: Array2<f64>) -> Array2<f64> {
+        self.image.as_observed(light + self.background.unwrap_or(0.0), whole)
     }
 
-    fn extras(&self, observation: &Observation) -> Array2<f64> {
-        let mut image = Array2::from_elem(observation.grid().shape(), self.background.unwrap_or(0.0));
+    /// The compact sources on the pixels of `observation`.
+    pub(super) fn sources_on(&self, observation: &Observation) -> Array2<f64> {
+        let mut image = Array2::zeros(observation.grid().shape());
         for source in &self.sources {
             let place = SkyOffset::new(source.east_arcsec.value, source.north_arcsec.value);
             let scale = source.flux.value / observation.unit().flux_per_pixel;

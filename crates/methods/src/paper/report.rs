@@ -6,6 +6,7 @@ use super::checks;
 use super::curves::{about, floored, floored_band, spread};
 use super::height::Heights;
 use super::job::Job;
+use super::residuals::ModelImage;
 use ndarray::{Array1, Array2, ArrayView1, Axis, s};
 use ravedisk_fit::{
     Constraint, Derived, Estimate, Fit, FitResult, HeightAtInclination, HeightProfile, PhaseResult, RadialProfile,
@@ -18,7 +19,7 @@ use ravedisk_scattering::observed_phase;
 use std::collections::BTreeMap;
 
 pub(super) fn without_disk(job: &Job, observation: &Observation) -> Fit {
-    let model = job.input.complete_model(observation, Array2::zeros(observation.grid().shape()));
+    let model = job.input.as_observed(observation, job.input.sources_on(observation));
     Fit::new(begin(job, observation), model)
 }
 
@@ -40,11 +41,12 @@ pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysi
     derive(&mut result, job, analysis);
     result.phase = phase(job, analysis);
     result.strips = Some(checks::strip_fluxes(job, analysis));
-    result.diagnostics = checks::diagnostics(job, analysis);
+    let model = ModelImage::new(job, analysis, observation);
+    result.diagnostics = checks::diagnostics(job, analysis, &model);
     let warnings = checks::warnings(job, analysis, &result);
     result.warnings.extend(warnings);
     result.warnings.extend(ravedisk_fit::warnings::about(&result, job.options, observation.origin_is_known()));
-    Fit::new(result, model(job, observation, analysis))
+    Fit::new(result, model.into_observed())
 }
 
 /// What preprocessing alone can say.
@@ -203,14 +205,4 @@ fn height_at(analysis: &Analysis, heights: &Heights, chi_squared: f64) -> Height
     height.mean_arcsec = best.is_finite().then_some(Estimate { lo: floored(range.lo), ..range });
     height.chi_squared = Some(chi_squared);
     height
-}
-
-/// The model on the original's grid, in its unit.
-fn model(job: &Job, observation: &Observation, analysis: &Analysis) -> Array2<f64> {
-    let (grid, psf) = (observation.grid(), observation.psf());
-    let mut model = job.options.renderer.render(&analysis.disk(job), grid, psf, job.options.seed);
-    if job.input.has_star {
-        model.scaled_add(analysis.profile.star, &psf.point_source(grid, analysis.pose.orientation.center));
-    }
-    job.input.complete_model(observation, model / observation.unit().flux_per_pixel)
 }

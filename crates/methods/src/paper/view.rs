@@ -41,24 +41,24 @@ pub(super) struct View {
 impl View {
     /// A view of `cells` cells that reaches `half_height` arcsec to each side of the major axis.
     pub(super) fn new(
-        look: &Preprocessed,
+        input: &Preprocessed,
         orientation: Orientation,
         cells: usize,
         half_height: f64,
         seed: u64,
     ) -> Result<Self, FitError> {
-        let (source, psf) = (look.observation().grid(), look.observation().psf());
-        let pixel = look.r_max.0 / cells as f64;
+        let (source, psf) = (input.observation().grid(), input.observation().psf());
+        let pixel = input.r_max.0 / cells as f64;
         let margin = (psf.fwhm().0 / pixel).ceil().min(cells as f64) as usize;
         let half_shape = (((half_height / pixel).ceil() as usize).clamp(2, 2 * cells), cells + margin);
         let grid = turned_grid(orientation, pixel, half_shape)?;
         let area_ratio = grid.pixel_area() / source.pixel_area();
-        let to_flux = look.observation().unit().flux_per_pixel * area_ratio;
+        let to_flux = input.observation().unit().flux_per_pixel * area_ratio;
 
-        let mut image = resample(look.without_sources().view(), source, &grid) * to_flux;
+        let mut image = resample(input.without_sources().view(), source, &grid) * to_flux;
         let mut weight = Array2::from_shape_fn(grid.shape(), |index| {
             let Pixel { row, column } = source.to_pixel(grid.offset(index));
-            look.noise_scale.get((row.round() as usize, column.round() as usize)).map_or(0.0, |scale| scale.powi(-2))
+            input.noise_scale.get((row.round() as usize, column.round() as usize)).map_or(0.0, |scale| scale.powi(-2))
         });
         Zip::from(&mut image).and(&mut weight).for_each(|value, weight| {
             if !(*value + *weight).is_finite() {
@@ -66,7 +66,7 @@ impl View {
             }
         });
 
-        let noise = NoiseMaker::new(rebinned(look.noise, area_ratio, to_flux), &grid, psf, margin);
+        let noise = NoiseMaker::new(rebinned(input.noise, area_ratio, to_flux), &grid, psf, margin);
         let scale = weight.mapv(|weight| if weight > 0.0 { weight.sqrt().recip() } else { 0.0 });
         let noises = noise.draw_all(scale.view(), seed);
         let (star, variance) = (psf.point_source(&grid, orientation.center), noise.variance);
