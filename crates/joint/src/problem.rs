@@ -8,7 +8,7 @@ use crate::posterior::Posterior;
 use crate::samples::Samples;
 use crate::sampling::Sampler;
 use crate::search::near_side::resolve_near_side;
-use crate::search::{Mode, Modes, NullFit, promising};
+use crate::search::{Mode, Modes, NullFit, degeneracy, promising};
 use crate::settings::Joint;
 use crate::space::{Scales, Star};
 use crate::summary::{self, DataChecks};
@@ -60,7 +60,8 @@ impl Problem {
         let mut rough = modes.best.parameters.clone();
         resolve_near_side(exact.emission(), &mut rough.sky)?;
         modes.best = Mode::find(&exact, &rough, exact.full_effort())?;
-        modes.try_valley(&exact)?;
+        let starts = degeneracy::starts(&exact, &modes.best.parameters)?;
+        let (modes, _) = modes.explore(&exact, starts, exact.config.tuning.search.quick)?;
         let (null, log_evidence) = (NullFit::new(&exact, &modes.best)?, modes.best.log_evidence());
         Ok(Self { exact: Arc::new(exact), modes: Arc::new(modes), null, log_evidence })
     }
@@ -98,7 +99,7 @@ impl Problem {
             return Ok(None);
         }
         let best = Mode::find(&self.exact, &mean, self.exact.full_effort())?;
-        Ok(Some(Modes { best, other_tilt: self.modes.other_tilt.clone(), along_valley: None }))
+        Ok(Some(Modes { best, secondary: self.modes.secondary.clone() }))
     }
 
     /// The result, with fluxes in `flux_unit`, and the draws behind it if there is a disk.

@@ -22,18 +22,15 @@ pub(crate) struct Sampler<'a> {
     posterior: &'a Arc<ExactPosterior>,
     modes: &'a Arc<Modes>,
     tuning: &'a Sampling,
-    /// The points that starts take turns to lie near, in the best mode's coordinates.
+    /// Each mode, in the best one's coordinates. The chains take turns to start at them.
     centers: Vec<Vec<f64>>,
 }
 
 impl<'a> Sampler<'a> {
     pub(crate) fn new(posterior: &'a Arc<ExactPosterior>, modes: &'a Arc<Modes>) -> Self {
         let (prior, best) = (&modes.best.surrogate.prior, &modes.best.laplace.mode);
-        let tilted =
-            modes.other_tilt.as_ref().map(|other| prior.unconstrain(&modes.tilted_as(&other.sky), APPROXIMATE));
-        let along = modes.along_valley.as_ref().map(|other| prior.unconstrain(other, APPROXIMATE));
-        let centers = [None, tilted.clone(), along.clone(), tilted.or(along)];
-        let centers = centers.map(|center| center.unwrap_or_else(|| best.clone())).to_vec();
+        let others = modes.others_in_present_model().into_iter().map(|other| prior.unconstrain(&other, APPROXIMATE));
+        let centers = [best.clone()].into_iter().chain(others).collect();
         Self { posterior, modes, tuning: &posterior.config.tuning.sampling, centers }
     }
 
@@ -78,7 +75,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn schedule(&self) -> &Schedule {
-        let mut modes = self.modes.along_valley.iter().chain([&self.modes.best.parameters]);
+        let mut modes = self.modes.secondary.iter().chain([&self.modes.best.parameters]);
         if modes.any(|mode| degeneracy::stretches(&mode.sky)) { &self.tuning.along_valley } else { &self.tuning.usual }
     }
 

@@ -3,7 +3,7 @@
 #[path = "../tests/joint/disks.rs"]
 mod disks;
 
-use crate::search::{Mode, Modes, scale_to_data};
+use crate::search::{Mode, Modes, degeneracy, scale_to_data};
 use crate::surrogate::{SurrogateDomain, SurrogateLikelihood, SurrogatePosterior};
 use crate::{ImageProblem, Joint, Problem};
 use disks::{RADIUS, belt, fitting, observe, scattering};
@@ -36,9 +36,10 @@ fn a_thick_edge_on_ring_is_found_from_the_filled_and_tilted_disk_that_it_resembl
         sky.geometry.orientation().inclination.0 > 86.0 && (sky.phase[0] - 0.6).abs() < 0.1
     };
     assert!(!is_true(&best.parameters));
-    let mut modes = Modes { best, other_tilt: None, along_valley: None };
-    modes.try_valley(exact).unwrap();
-    assert!(modes.along_valley.iter().chain([&modes.best.parameters]).any(is_true));
+    let starts = degeneracy::starts(exact, &best.parameters).unwrap();
+    let (modes, _) =
+        Modes { best, secondary: Vec::new() }.explore(exact, starts, exact.config.tuning.search.quick).unwrap();
+    assert!(modes.secondary.iter().chain([&modes.best.parameters]).any(is_true));
 }
 
 #[test]

@@ -93,12 +93,12 @@ pub(crate) struct Search {
     pub(crate) hopeless_restart_share: f64,
     /// A rough fit within this window of the best is tried again, since its evidence is rough too.
     pub(crate) rough_window: f64,
-    /// A mode of another tilt within this window, or odds of 1 in 20, is sampled too.
-    pub(crate) tilt_window: f64,
-    /// The same along the degeneracy with the phase function, where Laplace's approximation is poorer.
-    pub(crate) valley_window: f64,
+    /// A finished fit within this window, or odds of 1 in 20, is sampled too.
+    pub(crate) window: f64,
     /// Two tilts differ if they move the belt's minor axis by this many beams.
     pub(crate) distinct_tilt_beams: f64,
+    /// Two modes are distinct if their tilts differ, or the logarithms of their fluxes by this much.
+    pub(crate) distinct_flux: f64,
 }
 
 impl Default for Search {
@@ -114,9 +114,9 @@ impl Default for Search {
             hopeless_share: 0.1,
             hopeless_restart_share: 0.2,
             rough_window: 25.0,
-            tilt_window: 3.0,
-            valley_window: 5.0,
+            window: 3.0,
             distinct_tilt_beams: 0.3,
+            distinct_flux: 0.1,
         }
     }
 }

@@ -12,7 +12,7 @@ use super::sources::{SourceRevision, as_point, make_star, plain_sources};
 use super::starts::starts;
 use crate::config::{Config, starting_values};
 use crate::search::near_side::resolve_near_side;
-use crate::search::{Mode, Modes, promising};
+use crate::search::{Mode, Modes, degeneracy, promising};
 use crate::space::Star;
 use ravedisk_data::image::{ModelError, PreparedImage, Wrapping};
 use ravedisk_fit::{CompactSource, FitError, Observer};
@@ -54,8 +54,10 @@ impl MapSearch {
             let mut has_changed;
             (search, has_changed) = search.revise(if revision < most { Scope::NoiseAndModel } else { Scope::Noise })?;
             if !has_tried_others && (!has_changed || revision + REVISIONS_FOR_ANOTHER_MODE == most) {
-                has_changed |= search.modes.try_other_tilt(&search.posterior.exact)?;
-                has_tried_others = true;
+                let has_new_best;
+                let exact = &search.posterior.exact;
+                (search.modes, has_new_best) = search.modes.explore(exact, Vec::new(), exact.full_effort())?;
+                (has_changed, has_tried_others) = (has_changed || has_new_best, true);
             }
             if !has_changed {
                 break;
@@ -154,7 +156,10 @@ impl MapSearch {
             self = self.with_other_vertical(&config)?;
         }
         let before = self.modes.best.sum_of_squares;
-        self.modes.try_valley(&self.posterior.exact)?;
+        let starts = degeneracy::starts(&self.posterior.exact, &self.modes.best.parameters)?;
+        if !starts.is_empty() {
+            self.modes = self.modes.explore(&self.posterior.exact, starts, config.tuning.search.quick)?.0;
+        }
         let fits_closer = self.modes.best.sum_of_squares < before - config.tuning.search.closer_chi_squared;
         let log_evidence = self.modes.best.log_evidence();
         Ok((if fits_closer || !is_gaussian { self.revise(Scope::Noise)?.0 } else { self }, log_evidence))
@@ -172,9 +177,9 @@ impl MapSearch {
             start.sky.vertical = starting_values(vertical.free_parameters());
             start
         };
-        modes.other_tilt = modes.other_tilt.map(converted);
+        modes.secondary = modes.secondary.into_iter().map(converted).collect();
         modes.best = Mode::find(&posterior.exact, &converted(modes.best.parameters), posterior.exact.full_effort())?;
-        modes.try_other_tilt(&posterior.exact)?;
+        let (modes, _) = modes.explore(&posterior.exact, Vec::new(), posterior.exact.full_effort())?;
         Ok(Self { posterior, modes, field_sources })
     }
 }

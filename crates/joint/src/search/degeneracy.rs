@@ -28,7 +28,7 @@ pub(crate) fn stretches(sky: &SkyModel) -> bool {
 
 /// Starts on either side of `own` along the valley, if it may have one: with more dust near the star and a flatter
 /// phase function, and then hollowed out by steps.
-pub(super) fn starts(posterior: &ExactPosterior, own: &Parameters) -> Result<Vec<Parameters>, FitError> {
+pub(crate) fn starts(posterior: &ExactPosterior, own: &Parameters) -> Result<Vec<Parameters>, FitError> {
     let (rings, own_cos) = (&own.sky.rings, own.sky.geometry.cos_inclination);
     if !(own.sky.fits_phase() && own_cos < POSSIBLE_BELOW) {
         return Ok(Vec::new());

@@ -1,9 +1,13 @@
-//! The best mode, and the secondary ones that are nearly as probable.
+//! One list of the posterior's modes, fed by lists of starts.
+//!
+//! Two things give a disk more than one mode near edge-on. A thin tilted disk looks like a thick edge-on one, and in
+//! scattered light dust near the star looks like a forward peak. Each only supplies starts. All modes are then ranked by
+//! their evidence, and those that are close behind the best and distinct from each other are kept.
 
-use super::degeneracy;
 use super::mode::Mode;
 use super::starts::{hopeless_above, scale_to_data};
 use crate::exact::ExactPosterior;
+use crate::tuning::Effort;
 use ravedisk_fit::FitError;
 use ravedisk_model::{Parameters, SkyModel};
 use rayon::prelude::*;
@@ -13,77 +17,86 @@ const BELT_SHARE: f64 = 0.7;
 
 pub(crate) struct Modes {
     pub(crate) best: Mode,
-    /// One of another inclination and thickness.
-    pub(crate) other_tilt: Option<Parameters>,
-    /// One elsewhere along the degeneracy between the profile and the phase function.
-    pub(crate) along_valley: Option<Parameters>,
+    /// The others, the most probable first. They may date from before a revision of the model.
+    pub(crate) secondary: Vec<Parameters>,
 }
 
 impl Modes {
-    /// The best of rough fits from each of the `starts`, of which there is at least one.
+    /// From a rough fit from each of the `starts`, of which there is at least one.
     pub(crate) fn from_starts(posterior: &ExactPosterior, starts: Vec<Parameters>) -> Result<Self, FitError> {
         let search = &posterior.config.tuning.search;
         let found = starts.into_par_iter().map(|start| Mode::find(posterior, &start, search.rough));
-        let mut found = found.collect::<Result<Vec<_>, _>>()?;
-        found.sort_by(|a, b| a.log_evidence().total_cmp(&b.log_evidence()));
-        let best = found.pop().expect("the best start is kept");
-        let second = found.pop().filter(|second| second.log_evidence() > best.log_evidence() - search.rough_window);
-        Ok(Self { best, other_tilt: second.map(|mode| mode.parameters), along_valley: None })
+        Ok(Self::ranked(posterior, found.collect::<Result<_, _>>()?, search.rough_window))
     }
 
-    /// The best mode's parameters, with the inclination and the heights of `other`.
-    pub(crate) fn tilted_as(&self, other: &SkyModel) -> Parameters {
-        let mut tilted = self.best.parameters.clone();
-        let rings = &mut tilted.sky.rings;
-        rings.height = other.rings.resampled(rings.r_max(), rings.count()).height;
-        tilted.sky.geometry.cos_inclination = other.geometry.cos_inclination;
-        tilted
-    }
-
-    /// Refit from the other tilt. Keep the better mode, and the other if it is distinct and close behind.
-    /// Returns whether the best mode changed.
-    pub(crate) fn try_other_tilt(&mut self, posterior: &ExactPosterior) -> Result<bool, FitError> {
+    /// The list after a fit from each secondary mode and from `more_starts`, and whether another mode is now the best.
+    pub(crate) fn explore(
+        self,
+        posterior: &ExactPosterior,
+        more_starts: Vec<Parameters>,
+        effort: Effort,
+    ) -> Result<(Self, bool), FitError> {
         let search = &posterior.config.tuning.search;
-        let differs = |a: &Parameters, b: &Parameters| {
-            let change = (a.sky.geometry.cos_inclination - b.sky.geometry.cos_inclination).abs();
-            change * a.sky.rings.radius_enclosing(BELT_SHARE) > search.distinct_tilt_beams * posterior.resolution()
-        };
-        let Some(start) = self.other_tilt.take().filter(|other| differs(other, &self.best.parameters)) else {
-            return Ok(false);
-        };
-        let mut other = Mode::find(posterior, &self.tilted_as(&start.sky), posterior.full_effort())?;
-        let wins = other.log_evidence() > self.best.log_evidence();
-        if wins {
-            std::mem::swap(&mut other, &mut self.best);
-        }
-        let is_close = other.log_evidence() > self.best.log_evidence() - search.tilt_window;
-        self.other_tilt = (is_close && differs(&other.parameters, &self.best.parameters)).then_some(other.parameters);
-        Ok(wins)
-    }
-
-    /// Refit from either side along the valley, if there is one. Keep the best mode, and of those close behind it the
-    /// least like it.
-    pub(crate) fn try_valley(&mut self, posterior: &ExactPosterior) -> Result<(), FitError> {
-        let search = &posterior.config.tuning.search;
+        let mut starts = self.others_in_present_model();
+        starts.retain(|start| are_distinct(posterior, &start.sky, &self.best.parameters.sky));
+        starts.extend(more_starts);
         let limit = hopeless_above(posterior, self.best.sum_of_squares, search.hopeless_restart_share);
         let descend = |start: Parameters| {
             let start = scale_to_data(posterior, start)?;
-            (posterior.least_squares.sum(&start)? < limit)
-                .then(|| Mode::find(posterior, &start, search.quick))
-                .transpose()
+            (posterior.least_squares.sum(&start)? < limit).then(|| Mode::find(posterior, &start, effort)).transpose()
         };
-        let starts = degeneracy::starts(posterior, &self.best.parameters)?.into_par_iter().with_max_len(1);
-        let mut others = starts.map(descend).filter_map(Result::transpose).collect::<Result<Vec<_>, FitError>>()?;
-        for other in &mut others {
-            if other.log_evidence() > self.best.log_evidence() {
-                std::mem::swap(other, &mut self.best);
+        let found = starts.into_par_iter().with_max_len(1).map(descend).filter_map(Result::transpose);
+        let mut found = found.collect::<Result<Vec<_>, FitError>>()?;
+        let has_new_best = found.iter().any(|mode| mode.log_evidence() > self.best.log_evidence());
+        found.push(self.best);
+        Ok((Self::ranked(posterior, found, search.window), has_new_best))
+    }
+
+    /// The best of the modes that were `found`, and the distinct ones whose log evidence is within `window` of it.
+    fn ranked(posterior: &ExactPosterior, mut found: Vec<Mode>, window: f64) -> Self {
+        let rank = |mode: &Mode| Some(mode.log_evidence()).filter(|value| !value.is_nan()).unwrap_or(f64::NEG_INFINITY);
+        found.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+        let best = found.pop().expect("there is at least one mode");
+        let mut secondary: Vec<Parameters> = Vec::new();
+        for mode in found.into_iter().rev().filter(|mode| mode.log_evidence() > best.log_evidence() - window) {
+            let is_distinct = |kept: &Parameters| are_distinct(posterior, &mode.parameters.sky, &kept.sky);
+            if is_distinct(&best.parameters) && secondary.iter().all(is_distinct) {
+                secondary.push(mode.parameters);
             }
         }
-        let flux = self.best.parameters.sky.rings.total_flux();
-        let distance = |other: &Parameters| (other.sky.rings.total_flux() / flux).ln().abs();
-        let close =
-            others.into_iter().filter(|other| other.log_evidence() > self.best.log_evidence() - search.valley_window);
-        self.along_valley = close.map(|other| other.parameters).max_by(|a, b| distance(a).total_cmp(&distance(b)));
-        Ok(())
+        Self { best, secondary }
     }
+
+    /// The disk of each secondary mode, on the best mode's rings and among its star, sources and nuisance parameters.
+    pub(crate) fn others_in_present_model(&self) -> Vec<Parameters> {
+        let in_present_model = |other: &Parameters| {
+            let mut own = Parameters::clone(&self.best.parameters);
+            let (sky, its) = (&mut own.sky, &other.sky);
+            sky.rings = its.rings.resampled(sky.rings.r_max(), sky.rings.count());
+            sky.geometry.cos_inclination = its.geometry.cos_inclination;
+            // The best mode may have been turned by 180° since.
+            if (its.geometry.pa - sky.geometry.pa).cos() > 0.0 {
+                sky.phase.clone_from(&its.phase);
+            }
+            // A star holds the centre. Without one, the centre moves with the tilt.
+            if sky.star.flux == 0.0 {
+                sky.geometry.center = its.geometry.center;
+            }
+            own.hyperparameters.clone_from(&other.hyperparameters);
+            own
+        };
+        self.secondary.iter().map(in_present_model).collect()
+    }
+}
+
+/// Whether two disks differ in inclination by enough to be seen.
+pub(crate) fn tilts_differ(posterior: &ExactPosterior, a: &SkyModel, b: &SkyModel) -> bool {
+    let shift = (a.geometry.cos_inclination - b.geometry.cos_inclination).abs() * a.rings.radius_enclosing(BELT_SHARE);
+    shift > posterior.config.tuning.search.distinct_tilt_beams * posterior.resolution()
+}
+
+/// Along the degeneracy with the phase function, it is the flux that changes most.
+fn are_distinct(posterior: &ExactPosterior, a: &SkyModel, b: &SkyModel) -> bool {
+    let flux_change = (a.rings.total_flux() / b.rings.total_flux()).ln().abs();
+    tilts_differ(posterior, a, b) || flux_change > posterior.config.tuning.search.distinct_flux
 }

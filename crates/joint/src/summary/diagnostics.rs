@@ -1,7 +1,7 @@
 //! How well the fit went, and the reasons to doubt it.
 
 use crate::samples::Samples;
-use crate::search::Mode;
+use crate::search::{Mode, tilts_differ};
 use crate::space::Star;
 use ndarray::aview1;
 use ravedisk_data::Misfit;
@@ -89,7 +89,7 @@ fn about_geometry(samples: &Samples, geometry: &Geometry) -> [Option<String>; 4]
     let may_be_steep = geometry.inclination_deg.is_some_and(|inclination| inclination.hi > steep);
     let may_be_edge_on = geometry.inclination_lower_bound_deg.is_some();
     [
-        samples.modes.other_tilt.as_ref().map(|other| {
+        samples.modes.secondary.iter().find(|other| tilts_differ(posterior, &other.sky, best)).map(|other| {
             format!(
                 "Disks of different thickness at {:.1}° and {:.1}° fit about equally well; give --inc if it is known.",
                 best.geometry.orientation().inclination.0,
