@@ -83,7 +83,7 @@ impl MapSearch {
         let (sources, in_field) = plain_sources(config, &assumptions.image, &data);
         let field_sources;
         (assumptions.image, field_sources) = assumptions.image.without_sources(&data, &in_field);
-        if !field_sources.is_empty() {
+        if !in_field.is_empty() {
             data = assumptions.data_around(&widest)?;
         }
         let star = (assumptions.star != Star::Absent).then(|| assumptions.image.bright_star(&data)).flatten();
