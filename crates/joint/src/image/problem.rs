@@ -82,6 +82,7 @@ impl<'a> ImageProblem<'a> {
             result.warnings.push(warning.to_owned());
         }
         result.warnings.extend(warnings::about(&result, options, self.whole.origin_is_known()));
+        result.warnings.extend(render::unused_renderer(options));
         result.sources.extend_from_slice(&self.field_sources);
 
         let sources = best.sky.compact_sources().chain(self.field_sources.iter().map(as_point));

@@ -5,6 +5,7 @@ use ravedisk_annuli::{Annulus, Disk};
 use ravedisk_fit::{FitError, FitOptions};
 use ravedisk_geometry::{Arcsec, Observation};
 use ravedisk_model::{GaussianSource, SkyModel};
+use ravedisk_plugin::name_of;
 
 /// Rings further apart than this many beams would show as such, as in an image that was blurred for the fit.
 const LARGEST_SPACING_BEAMS: f64 = 0.55;
@@ -12,6 +13,16 @@ const LARGEST_SPACING_BEAMS: f64 = 0.55;
 const LEAST_FLUX_SHARE: f64 = 1e-6;
 /// A source is drawn out to a beam plus this many of its own standard deviations.
 const SOURCE_SIGMAS: f64 = 4.0;
+
+/// What to tell a user who has chosen a renderer, since the fit has a forward model of its own.
+pub(super) fn unused_renderer(options: &FitOptions) -> Option<String> {
+    let name = name_of(&*options.renderer);
+    (name != name_of(&*FitOptions::default().renderer)).then(|| {
+        format!(
+            "--renderer {name} drew only the saved model image, because the method joint has its own forward model; it applies to the fit with --method annuli."
+        )
+    })
+}
 
 /// The disk of `sky`, in flux per pixel.
 pub(super) fn disk(sky: &SkyModel, observation: &Observation, options: &FitOptions) -> Result<Array2<f64>, FitError> {

@@ -1,12 +1,14 @@
 //! The parts that a researcher can swap.
 
-use crate::assert_holds;
 use crate::disks::{belt, observe};
+use crate::{assert_holds, fit};
+use ravedisk_annuli::MonteCarlo;
 use ravedisk_fit::{Estimate, FitOptions, Method, Quiet};
 use ravedisk_geometry::random_stream;
 use ravedisk_inference::{Hmc, LogDensity, Metric};
 use ravedisk_joint::Joint;
 use ravedisk_model::prior::{LogNormal, Priors};
+use std::sync::Arc;
 
 #[test]
 fn the_steps_taken_one_by_one_give_the_whole_fit() {
@@ -52,4 +54,14 @@ fn another_sampler_gives_a_fit_and_is_held_to_the_same_checks() {
     chains[1][5].pop();
     assert!(posterior.samples(&chains).err().unwrap().to_string().contains("finite coordinates"));
     assert!(posterior.samples(&[]).err().unwrap().to_string().contains("too short"));
+}
+
+#[test]
+fn a_renderer_that_does_not_reach_the_fit_is_warned_of() {
+    let (observation, mut options) = (observe(&belt(30.0, 60.0, 0.04), &[], 20.0), FitOptions::default());
+    let usual = fit(&observation, &options);
+    options.renderer = Arc::new(MonteCarlo::default());
+    let mut other = fit(&observation, &options);
+    assert!(other.warnings.pop().unwrap().starts_with("--renderer monte-carlo drew only the saved model image"));
+    assert_eq!(other, usual);
 }
