@@ -5,11 +5,11 @@ use crate::{assert_holds, fit, warns};
 use ndarray::Array2;
 use ravedisk_annuli::Disk;
 use ravedisk_fit::{Constraint, Estimate, FitOptions, Method, Quiet, compare_verticals};
-use ravedisk_geometry::{Arcsec, Degrees, SkyOffset};
+use ravedisk_geometry::{Arcsec, Degrees, Observation, SkyOffset};
 use ravedisk_joint::Joint;
 use ravedisk_model::prior::HeightModel;
 use ravedisk_plugin::Choice;
-use ravedisk_vertical::{Gaussian, Lorentzian, VerticalDistribution};
+use ravedisk_vertical::{Gaussian, GeneralisedExponential, Lorentzian, VerticalDistribution};
 use std::sync::Arc;
 
 #[test]
@@ -73,17 +73,73 @@ fn a_star_thousands_of_times_the_noise_is_measured_and_leaves_its_disk_alone() {
 }
 
 #[test]
-fn a_lone_star_is_no_disk_and_a_lopsided_disk_is_said_to_be() {
+fn a_lone_star_is_no_disk() {
     let star = fit(&observe(&belt(0.0, 60.0, 0.03), &[(SkyOffset::default(), 3e5)], 1e-3), &FitOptions::default());
     assert!(!star.detected && star.radial.is_none() && warns(&star, "only an unresolved source"));
     assert_holds(star.star_flux, 3e5, 3e3);
+}
 
+/// A steep ring whose brightness rises eastwards by `slope` per arcsec.
+fn lopsided(slope: f64) -> Observation {
     let even = observe(&belt(90.0, 80.0, 0.03), &[], 30.0);
-    let [slightly, plainly] = [0.05, 0.1].map(|slope| {
-        let gain = Array2::from_shape_fn(even.grid().shape(), |index| 1.0 + slope * even.grid().offset(index).east);
-        fit(&even.with_image(gain * even.image()).unwrap(), &FitOptions::default())
-    });
-    assert!(warns(&slightly, "two sides differ") && plainly.diagnostics.sides_agree == Some(false));
+    let gain = Array2::from_shape_fn(even.grid().shape(), |index| 1.0 + slope * even.grid().offset(index).east);
+    even.with_image(gain * even.image()).unwrap()
+}
+
+#[test]
+fn the_sides_are_said_to_differ_if_and_only_if_they_do() {
+    let mut without_sources = Joint::default();
+    without_sources.sources = false;
+    for (slope, method) in [(0.0, Joint::default()), (0.05, without_sources), (0.1, Joint::default())] {
+        let result = method.fit(&lopsided(slope), &FitOptions::default(), &Quiet).unwrap().result;
+        assert_eq!(result.diagnostics.sides_agree, Some(slope == 0.0), "{slope}");
+        assert_eq!(warns(&result, "The disk's two sides differ by"), slope > 0.0, "{slope}");
+    }
+}
+
+#[test]
+fn a_brighter_end_that_is_taken_for_a_source_is_warned_of() {
+    let result = fit(&lopsided(0.05), &FitOptions::default());
+    assert!(matches!(&result.sources[..], [source] if (source.east_arcsec.value - RADIUS).abs() < 0.5));
+    assert!(warns(&result, "A compact source lies on the disk"));
+}
+
+#[test]
+fn the_exponent_of_a_vertical_distribution_is_recovered() {
+    let mut options = FitOptions::default();
+    options.vertical = Choice::fitted(Arc::new(GeneralisedExponential::default()));
+    for exponent in [1.0, 2.0] {
+        let mut disk = belt(70.0, 88.0, 0.12);
+        disk.vertical = Arc::new(GeneralisedExponential::new(exponent));
+        let result = fit(&observe(&disk, &[], 100.0), &options);
+        assert_holds(result.derived.aspect_ratio, 0.12, 0.005);
+        assert_holds(Some(result.height.unwrap().parameters["exponent"]), exponent, 0.1);
+    }
+}
+
+#[test]
+fn the_index_of_a_power_law_height_is_recovered() {
+    let mut method = Joint::default();
+    method.height = HeightModel::PowerLaw;
+    for index in [0.0, 1.6] {
+        let (brightness, height) =
+            (|r: Arcsec| (-(r.0 - RADIUS).powi(2)).exp(), |r: f64| 0.25 * (r / RADIUS).powf(index));
+        let disk = Disk::from_functions(
+            Arcsec(5.0),
+            100,
+            brightness,
+            |r| Arcsec(height(r.0)),
+            belt(70.0, 85.0, 0.0).orientation,
+        );
+        let result = method.fit(&observe(&disk, &[], 100.0), &FitOptions::default(), &Quiet).unwrap().result;
+        assert_holds(result.derived.flaring, index, 0.1);
+        let profile = result.height.unwrap();
+        for radius in [2.0, 3.2] {
+            let at = profile.r_arcsec.partition_point(|r| *r < radius);
+            let [value, lo, hi] = [&profile.value, &profile.lo, &profile.hi].map(|curve| curve[at].unwrap());
+            assert_holds(Some(Estimate { value, lo, hi }), height(profile.r_arcsec[at]), 0.01);
+        }
+    }
 }
 
 #[test]
