@@ -30,4 +30,4 @@ mod misfit;
 mod noise;
 
 pub use dataset::{Dataset, Nuisance};
-pub use misfit::Misfit;
+pub use misfit::{Asymmetry, Misfit};

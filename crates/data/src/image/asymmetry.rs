@@ -1,4 +1,4 @@
-//! Whether a disk's two sides differ, by a score test on the residuals of a symmetric model m.
+//! Whether a disk's two sides differ, by a linear fit to the residuals of a symmetric model m.
 //!
 //! ```text
 //! residual ≈ Σₖ aₖ m(x) wₖ(r) cos φ + b m(x) sin φ
@@ -8,57 +8,55 @@
 //! if a phase function can make one side the brighter. The χ² that these terms explain gives the significance.
 
 use super::cell_map::CellMap;
-use super::footprint::Footprint;
 use super::model_error::ModelError;
 use super::prepared::PreparedImage;
 use super::residuals::Residuals;
+use crate::misfit::Asymmetry;
 use crate::noise::Whitener;
 use ndarray::{Array2, s};
 use ravedisk_geometry::{Orientation, SkyOffset};
-use ravedisk_inference::statistics::excess_sigma;
 use ravedisk_solvers::LinearFit;
 
-/// The sides differ from this significance, which a symmetric disk reaches once in 4,000 times.
-const LEAST_SIGMA: f64 = 3.5;
+/// The test takes the cells where the disk is above this share of its peak.
+const LEAST_BRIGHTNESS: f64 = 3e-3;
+/// Sides cannot be compared if the data see one with less than this share of the other's weight.
+const LEAST_SIDE: f64 = 0.05;
+/// The middle third is at least this many beams wide, even in a ring that is narrower.
+const LEAST_WIDTH_BEAMS: f64 = 0.5;
 /// The disk's thirds are cut on ellipses no flatter than this.
 const LEAST_FLATTENING: f64 = 0.3;
 const THIRDS: usize = 3;
 
-/// How much a disk's two sides differ.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Asymmetry {
-    /// The significance of the difference, in standard deviations.
-    pub sigma: f64,
-    /// Whether noise cannot explain that.
-    pub is_significant: bool,
-}
-
 impl Residuals {
-    /// The asymmetry that is left within `footprint` by a model whose `disk` has this `orientation`, and encloses a third
-    /// and two thirds of its flux within the radii `thirds`.
+    /// The asymmetry that is left by a model whose `disk` has this `orientation`, and encloses a third and two thirds of
+    /// its flux within the radii `thirds`. It is `None` if one side is hidden.
     pub fn asymmetry(
         &self,
         image: &PreparedImage,
-        footprint: Footprint,
-        disk: &CellMap,
+        CellMap(disk): &CellMap,
         orientation: Orientation,
         thirds: [f64; 2],
-    ) -> Asymmetry {
+    ) -> Option<Asymmetry> {
+        let faintest = LEAST_BRIGHTNESS * disk.fold(0.0_f64, |peak, &value| peak.max(value));
+        let used = Array2::from_shape_fn(disk.dim(), |cell| disk[cell] > faintest && image.is_valid(cell));
         // Noise that was raised to cover a lopsided disk would hide that it is lopsided.
         let (least, grid) = (self.model_error(image, ModelError::LEAST), &image.cells.grid);
-        let whitener = Whitener::new(&image.noise, grid, &image.valid_within(footprint), &least.inflation);
+        let whitener = Whitener::new(&image.noise, grid, &used, &least.inflation);
         let count = if image.has_near_side { THIRDS } else { THIRDS + 1 };
-        let mut rows = Array2::zeros((count + 1, whitener.cells.len()));
+        let (mut rows, mut sides) = (Array2::zeros((count + 1, whitener.cells.len())), [0.0_f64; 2]);
         for (&cell, mut column) in whitener.cells.iter().zip(rows.columns_mut()) {
-            let patterns = patterns(orientation, thirds, image.resolution(), grid.offset(cell));
-            (0..count).for_each(|which| column[which] = disk.0[cell] * patterns[which]);
+            let place = grid.offset(cell);
+            let patterns = patterns(orientation, thirds, image.resolution(), place);
+            (0..count).for_each(|which| column[which] = disk[cell] * patterns[which]);
             column[count] = self.values[cell];
+            sides[usize::from(orientation.to_disk(place).0 > 0.0)] += (disk[cell] / image.noise.scale[cell]).powi(2);
+        }
+        if sides[0].min(sides[1]) <= LEAST_SIDE * sides[0].max(sides[1]) {
+            return None;
         }
         whitener.apply(rows.view_mut());
-        let fit = LinearFit::new(rows.slice(s![..count, ..]).to_owned());
-        let sigma = excess_sigma(fit.map_or(0.0, |fit| fit.explained(rows.row(count))), count as f64).max(0.0);
-        Asymmetry { sigma, is_significant: sigma >= LEAST_SIGMA }
+        let fit = LinearFit::new(rows.slice(s![..count, ..]).to_owned())?;
+        Some(Asymmetry::new(fit.explained(rows.row(count)), count))
     }
 }
 
@@ -68,6 +66,7 @@ fn patterns(orientation: Orientation, thirds: [f64; 2], beam: f64, place: SkyOff
     let flattening = orientation.inclination.radians().cos().max(LEAST_FLATTENING);
     let radius = along.hypot(across / flattening).max(beam);
     // Soft edges, since whitening would give a sharp one all the weight.
-    let [inner, middle] = thirds.map(|edge| 0.5 + 0.5 * ((edge - radius) / beam).tanh());
+    let edges = [thirds[0], thirds[1].max(thirds[0] + LEAST_WIDTH_BEAMS * beam)];
+    let [inner, middle] = edges.map(|edge| 0.5 + 0.5 * ((edge - radius) / beam).tanh());
     [along * inner, along * (middle - inner), along * (1.0 - middle), across].map(|pattern| pattern / radius)
 }

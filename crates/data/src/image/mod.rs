@@ -20,7 +20,6 @@ mod residuals;
 mod signal_map;
 mod validate;
 
-pub use asymmetry::Asymmetry;
 pub use cell_map::CellMap;
 pub use data::{ImageData, Wrapping};
 pub use footprint::Footprint;

@@ -227,7 +227,7 @@ impl PreparedImage {
         Array2::from_shape_fn(self.values.dim(), |cell| self.is_valid(cell) && is_within(self.cells.grid.offset(cell)))
     }
 
-    fn is_valid(&self, cell: (usize, usize)) -> bool {
+    pub(super) fn is_valid(&self, cell: (usize, usize)) -> bool {
         (self.values[cell] / self.noise.scale[cell]).is_finite()
     }
 

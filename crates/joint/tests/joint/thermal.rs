@@ -3,7 +3,7 @@
 use crate::disks::{RADIUS, belt, observe};
 use crate::{assert_holds, fit, warns};
 use ndarray::Array2;
-use ravedisk_annuli::Disk;
+use ravedisk_annuli::{Annulus, Disk};
 use ravedisk_fit::{Constraint, Estimate, FitOptions, Method, Quiet, compare_verticals};
 use ravedisk_geometry::{Arcsec, Degrees, Observation, SkyOffset};
 use ravedisk_joint::Joint;
@@ -95,6 +95,20 @@ fn the_sides_are_said_to_differ_if_and_only_if_they_do() {
         assert_eq!(result.diagnostics.sides_agree, Some(slope == 0.0), "{slope}");
         assert_eq!(warns(&result, "The disk's two sides differ by"), slope > 0.0, "{slope}");
     }
+}
+
+#[test]
+fn the_sides_of_a_ring_narrower_than_the_beam_are_compared_unless_one_is_hidden() {
+    let ring = Annulus { inner: Arcsec(RADIUS), outer: Arcsec(RADIUS), flux: 1.0, height: Arcsec(0.05) };
+    let even = observe(&Disk::new(vec![ring], belt(90.0, 40.0, 0.0).orientation), &[], 100.0);
+    let east = Array2::from_shape_fn(even.grid().shape(), |index| even.grid().offset(index).east);
+    let uneven = even.with_image((1.0 + 0.05 * &east) * even.image()).unwrap();
+    assert_eq!(fit(&uneven, &FitOptions::default()).diagnostics.sides_agree, Some(false));
+
+    let mut options = FitOptions::default();
+    (options.pa, options.offset) = (Constraint::Fixed(Degrees(90.0)), Constraint::Fixed(SkyOffset::new(0.11, -0.07)));
+    let half = fit(&uneven.with_mask(east.mapv(|east| east < 0.2).view()).unwrap(), &options);
+    assert!(half.detected && half.diagnostics.sides_agree.is_none());
 }
 
 #[test]

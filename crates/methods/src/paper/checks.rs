@@ -17,8 +17,8 @@ pub(super) fn diagnostics(job: &Job, analysis: &Analysis, model: &ModelImage) ->
     diagnostics.snr_per_beam = Some(snr_per_beam(job, analysis));
     diagnostics.detection_sigma = Some(job.input.detection_sigma);
     diagnostics.reduced_chi_squared = Some(model.misfit().reduced_chi_squared);
-    diagnostics.asymmetry_sigma = Some(asymmetry.sigma);
-    diagnostics.sides_agree = Some(!asymmetry.is_significant);
+    diagnostics.asymmetry_sigma = asymmetry.map(|asymmetry| asymmetry.sigma);
+    diagnostics.sides_agree = asymmetry.map(|asymmetry| !asymmetry.is_significant);
     diagnostics.annuli = Some(analysis.profile.annuli);
     diagnostics.height_annuli = analysis.vertical.fitted().map(|heights| heights.annuli);
     diagnostics

@@ -3,8 +3,8 @@
 use super::analysis::Analysis;
 use super::job::Job;
 use ndarray::Array2;
-use ravedisk_data::Misfit;
-use ravedisk_data::image::{Asymmetry, CellMap, Residuals};
+use ravedisk_data::image::{CellMap, Residuals};
+use ravedisk_data::{Asymmetry, Misfit};
 use ravedisk_geometry::{Arcsec, Observation};
 use ravedisk_model::ThinRings;
 
@@ -38,12 +38,11 @@ impl<'a> ModelImage<'a> {
         self.residuals().misfit(&self.job.input.image)
     }
 
-    pub(super) fn asymmetry(&self, Analysis { view, profile, pose, .. }: &Analysis) -> Asymmetry {
+    pub(super) fn asymmetry(&self, Analysis { view, profile, pose, .. }: &Analysis) -> Option<Asymmetry> {
         let input = self.job.input;
         let brightness = |r: Arcsec| profile.brightness[(r.0 / view.pixel) as usize];
         let thirds = ThinRings::from_functions(input.r_max, view.cells, brightness, |_| Arcsec(0.0)).thirds();
-        let footprint = input.image.footprint(pose.orientation, input.r_max.0, 0.0);
-        self.residuals().asymmetry(&input.image, footprint, &self.on_cells(&self.disk), pose.orientation, thirds)
+        self.residuals().asymmetry(&input.image, &self.on_cells(&self.disk), pose.orientation, thirds)
     }
 
     fn residuals(&self) -> Residuals {
