@@ -11,7 +11,7 @@ use ndarray::{Array2, aview1};
 use ravedisk_fit::{FitOptions, Quiet};
 use ravedisk_geometry::{Observation, random_stream};
 use ravedisk_inference::LogDensity;
-use ravedisk_model::Parameters;
+use ravedisk_model::{Parameters, Quantity};
 use ravedisk_scattering::{HenyeyGreenstein, Spline};
 
 fn prepare<'a>(observation: &'a Observation, options: &FitOptions) -> ImageProblem<'a> {
@@ -40,6 +40,24 @@ fn a_thick_edge_on_ring_is_found_from_the_filled_and_tilted_disk_that_it_resembl
     let (modes, _) =
         Modes { best, secondary: Vec::new() }.explore(exact, starts, exact.config.tuning.search.quick).unwrap();
     assert!(modes.secondary.iter().chain([&modes.best.parameters]).any(is_true));
+}
+
+#[test]
+fn starts_that_reach_one_mode_leave_one_and_a_stale_mode_lends_only_its_tilt() {
+    let observation = observe(&belt(30.0, 60.0, 0.04), &[], 30.0);
+    let prepared = prepare(&observation, &FitOptions::default());
+    let (exact, best) = (&prepared.problem().exact, prepared.problem().best());
+    let starts = [0.47, 0.5, 0.53].map(|cos| best.with(Quantity::CosInclination, cos));
+    let mut modes = Modes::from_starts(exact, starts.to_vec()).unwrap();
+    assert!(modes.secondary.is_empty() && (modes.best.parameters.sky.geometry.cos_inclination - 0.5).abs() < 0.01);
+
+    let current = best.with(Quantity::CosInclination, 0.2).with(Quantity::East, 0.3);
+    modes.secondary = vec![current.clone(), current.with(Quantity::Pa, best[Quantity::Pa] + std::f64::consts::PI)];
+    let [kept, stale] = modes.others_in_present_model().try_into().unwrap();
+    assert_eq!(kept, current);
+    assert_eq!(stale.sky.geometry, modes.best.parameters.with(Quantity::CosInclination, 0.2).sky.geometry);
+    let (modes, _) = modes.explore(exact, Vec::new(), exact.full_effort()).unwrap();
+    assert!(modes.secondary.is_empty());
 }
 
 #[test]

@@ -64,29 +64,33 @@ impl Modes {
                 secondary.push(mode.parameters);
             }
         }
+        // Each needs a chain of its own.
+        secondary.truncate(posterior.config.tuning.sampling.chains - 1);
         Self { best, secondary }
     }
 
-    /// The disk of each secondary mode, on the best mode's rings and among its star, sources and nuisance parameters.
+    /// Each secondary mode as it is, or if the model has changed since, the best mode with its inclination and heights.
     pub(crate) fn others_in_present_model(&self) -> Vec<Parameters> {
+        let best = &self.best.parameters;
         let in_present_model = |other: &Parameters| {
-            let mut own = Parameters::clone(&self.best.parameters);
-            let (sky, its) = (&mut own.sky, &other.sky);
-            sky.rings = its.rings.resampled(sky.rings.r_max(), sky.rings.count());
-            sky.geometry.cos_inclination = its.geometry.cos_inclination;
-            // The best mode may have been turned by 180° since.
-            if (its.geometry.pa - sky.geometry.pa).cos() > 0.0 {
-                sky.phase.clone_from(&its.phase);
+            if share_a_model(&other.sky, &best.sky) {
+                return other.clone();
             }
-            // A star holds the centre. Without one, the centre moves with the tilt.
-            if sky.star.flux == 0.0 {
-                sky.geometry.center = its.geometry.center;
-            }
-            own.hyperparameters.clone_from(&other.hyperparameters);
-            own
+            let (mut tilted, rings) = (best.clone(), &best.sky.rings);
+            tilted.sky.rings.height = other.sky.rings.resampled(rings.r_max(), rings.count()).height;
+            tilted.sky.geometry.cos_inclination = other.sky.geometry.cos_inclination;
+            tilted
         };
         self.secondary.iter().map(in_present_model).collect()
     }
+}
+
+/// Whether two skies have the same rings and sources, tie their stars alike, and have the same side near.
+fn share_a_model(a: &SkyModel, b: &SkyModel) -> bool {
+    let model = |sky: &SkyModel| {
+        (sky.rings.spacing, sky.rings.count(), sky.sources.len(), sky.star.place == Default::default())
+    };
+    model(a) == model(b) && (a.geometry.pa - b.geometry.pa).cos() > 0.0
 }
 
 /// Whether two disks differ in inclination by enough to be seen.

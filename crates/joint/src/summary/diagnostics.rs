@@ -1,6 +1,7 @@
 //! How well the fit went, and the reasons to doubt it.
 
 use crate::samples::Samples;
+use crate::search::near_side::resolve_near_side;
 use crate::search::{Mode, tilts_differ};
 use crate::space::Star;
 use ndarray::aview1;
@@ -43,7 +44,7 @@ pub(super) fn diagnose(result: &mut FitResult, samples: &Samples, checks: DataCh
 
     let of_sampler = about_sampler(samples).into_iter();
     let warnings = of_sampler.chain(about_model(samples, &checks)).chain(about_geometry(samples, &result.geometry));
-    result.warnings.extend(warnings.chain([missing_scales(samples, &checks)]).flatten());
+    result.warnings.extend(warnings.chain([backward_scattering(samples), missing_scales(samples, &checks)]).flatten());
 }
 
 fn about_sampler(samples: &Samples) -> [Option<String>; 2] {
@@ -104,6 +105,15 @@ fn about_geometry(samples: &Samples, geometry: &Geometry) -> [Option<String>; 4]
         (best.fits_phase() && may_be_steep).then(|| "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned()),
         (posterior.emission().has_near_side() && may_be_edge_on).then(|| "The disk may be exactly edge-on, so its near side is not known, and the position angle may be off by 180°.".to_owned()),
     ]
+}
+
+/// Rave's sampler turns such a disk round and samples it again, but another sampler cannot.
+fn backward_scattering(samples: &Samples) -> Option<String> {
+    let mut mean = samples.modes.best.mean_of(&samples.draws);
+    resolve_near_side(samples.source.emission(), &mut mean.sky).is_ok_and(|turns| turns).then(|| {
+        "The fitted phase function scatters backwards, so the near side is more likely the other one, at PA − 90°."
+            .to_owned()
+    })
 }
 
 fn missing_scales(samples: &Samples, checks: &DataChecks) -> Option<String> {
