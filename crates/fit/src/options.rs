@@ -1,3 +1,4 @@
+use crate::error::FitError;
 use ravedisk_annuli::{Exact, Renderer};
 use ravedisk_geometry::{Arcsec, Degrees, SkyOffset};
 use ravedisk_plugin::Choice;
@@ -105,6 +106,19 @@ impl Default for FitOptions {
 }
 
 impl FitOptions {
+    /// Refuse an inclination or a position angle that is none.
+    #[doc(hidden)]
+    pub fn check_angles(&self) -> Result<(), FitError> {
+        let refuse = |flag, value: f64, remedy| Err(FitError::Setting { flag, value: value.to_string(), remedy });
+        if let Some(angle) = self.inclination.value().filter(|angle| !(0.0..=90.0).contains(&angle.0)) {
+            return refuse("--inc", angle.0, "give an inclination from 0 to 90°".to_owned());
+        }
+        if let Some(angle) = self.pa.value().filter(|angle| !angle.0.is_finite()) {
+            return refuse("--pa", angle.0, "give a position angle in degrees".to_owned());
+        }
+        Ok(())
+    }
+
     /// Whether the image can change when the disk is turned by 180°.
     pub fn has_near_side(&self) -> bool {
         !self.phase.plugin().is_isotropic()

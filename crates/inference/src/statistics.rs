@@ -38,7 +38,7 @@ pub fn interpolate(values: &[f64], position: f64) -> f64 {
 pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
     let Some(last) = values.len().checked_sub(1) else { return f64::NAN };
-    *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
+    *values.select_nth_unstable_by((share.clamp(0.0, 1.0) * last as f64).round() as usize, f64::total_cmp).1
 }
 
 /// The standard deviation about zero of Gaussian numbers among outliers.

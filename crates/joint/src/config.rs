@@ -15,9 +15,11 @@ pub(crate) struct Config {
 }
 
 impl Config {
-    /// Fails if the method or a plug-in refuses its settings.
+    /// Fails if a setting, a prior or an angle is not valid.
     pub(crate) fn new(settings: &Joint, options: &FitOptions, priors: Priors) -> Result<Arc<Self>, FitError> {
         settings.check()?;
+        priors.check()?;
+        options.check_angles()?;
         options.vertical.plugin().check()?;
         options.phase.plugin().check()?;
         Ok(Arc::new(Self { settings: settings.clone(), options: options.clone(), priors, tuning: Tuning::default() }))

@@ -23,8 +23,8 @@ pub struct Likelihood {
 
 impl Likelihood {
     /// That of `data`, for disks with this `emission` that end within `r_max`.
-    pub fn new(data: Arc<dyn Dataset>, emission: Emission, r_max: Arcsec) -> Self {
-        Self { transform: RingTransform::new(data.frequencies(), r_max.0, emission), data }
+    pub fn new(data: Arc<dyn Dataset>, emission: Emission, r_max: Arcsec) -> Result<Self, FitError> {
+        Ok(Self { transform: RingTransform::new(data.frequencies(), r_max.0, emission)?, data })
     }
 
     /// The data.
@@ -106,7 +106,10 @@ impl Likelihood {
         ];
         match remedies.into_iter().find(|(holds, _)| !holds) {
             Some((_, remedy)) => Err(FitError::Unfit(format!("the model is not a disk; give {remedy}"))),
-            None => Ok(()),
+            None => {
+                emission.vertical.with_free_values(&sky.vertical)?.check()?;
+                Ok(emission.phase.with_free_values(&sky.phase)?.check()?)
+            }
         }
     }
 }

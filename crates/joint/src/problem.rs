@@ -34,7 +34,9 @@ impl Problem {
     /// Find the MAP of any `data`, whose noise is taken as it is. An image goes to [`Joint::prepare`] instead.
     ///
     /// `start` gives the rings, any compact sources, and a guess at the geometry and the heights. Its fluxes are
-    /// positive, in any unit. Whatever the `options` give replaces its values.
+    /// positive, in any unit. Whatever the `options` give replaces its values. It is the only start, so near edge-on
+    /// try a thin tilted disk and a thick one in turn. The options' `rms`, and the settings `background` and `sources`,
+    /// apply to images alone: here the dataset has the noise and any background.
     pub fn new(
         data: Arc<dyn Dataset>,
         start: SkyModel,
@@ -44,13 +46,16 @@ impl Problem {
     ) -> Result<Self, FitError> {
         let config = Config::new(settings, options, priors)?;
         let star = if options.star == Some(false) { Star::Absent } else { Star::Central };
-        let start = Parameters::new(with_given_values(start, options, star), data.nuisances().len());
-        let rings = &start.sky.rings;
-        if rings.count() < FEWEST_RINGS || !rings.flux.iter().chain(&rings.height).all(|value| *value > 0.0) {
+        let rings = &start.rings;
+        if rings.count() < FEWEST_RINGS
+            || rings.height.len() != rings.count()
+            || !rings.flux.iter().chain(&rings.height).all(|value| *value > 0.0)
+        {
             let remedy = format!("give at least {FEWEST_RINGS} rings, with positive fluxes and heights");
             return Err(FitError::Unfit(format!("a fit cannot start from this disk; {remedy}")));
         }
-        let likelihood = Likelihood::new(data, options.into(), Arcsec(rings.r_max()));
+        let start = Parameters::new(with_given_values(start, options, star), data.nuisances().len());
+        let likelihood = Likelihood::new(data, options.into(), Arcsec(start.sky.rings.r_max()))?;
         likelihood.check(&start)?;
         let least_squares = LeastSquares::new(likelihood, SkyOffset::default());
         let scales = matched_filter_scales(&config, &least_squares, &start.sky)?;
@@ -141,6 +146,9 @@ impl Problem {
 
 /// `sky` with the values that the `options` give, and with starting values for the plug-ins unless it has some.
 fn with_given_values(mut sky: SkyModel, options: &FitOptions, star: Star) -> SkyModel {
+    if let Some(r_max) = options.r_max {
+        sky.rings = sky.rings.resampled(r_max.0, sky.rings.count());
+    }
     let own = sky.geometry;
     sky.geometry = Orientation {
         pa: options.pa.value().unwrap_or(Degrees::from_radians(own.pa)),

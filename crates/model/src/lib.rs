@@ -14,10 +14,10 @@
 //! let sky = SkyModel::new(rings, Orientation::default());
 //!
 //! let frequencies = [0.0, 2.405 / (std::f64::consts::TAU * 1.25)].map(|east| Frequency { east, north: 0.0 });
-//! let transform = RingTransform::new(&frequencies, sky.rings.r_max(), Emission::default());
+//! let transform = RingTransform::new(&frequencies, sky.rings.r_max(), Emission::default())?;
 //! let visibilities = transform.of_disk(&sky)?.modes();
 //! assert!((visibilities[0].re - 1.0).abs() < 1e-3 && visibilities[1].norm() < 1e-3);
-//! # Ok::<(), ravedisk_plugin::PluginError>(())
+//! # Ok::<(), ravedisk_fit::FitError>(())
 //! ```
 
 pub mod derived;

@@ -35,12 +35,7 @@ pub(super) fn check(observation: &Observation, options: &FitOptions) -> Result<(
     if let Some(rms) = options.rms.filter(|rms| !(rms.is_normal() && *rms > 0.0)) {
         return refuse("--rms", rms, "give a positive noise level, in the image's unit".to_owned());
     }
-    if let Some(angle) = options.inclination.value().filter(|angle| !(0.0..=90.0).contains(&angle.0)) {
-        return refuse("--inc", angle.0, "give an inclination from 0 to 90°".to_owned());
-    }
-    if let Some(angle) = options.pa.value().filter(|angle| !angle.0.is_finite()) {
-        return refuse("--pa", angle.0, "give a position angle in degrees".to_owned());
-    }
+    options.check_angles()?;
     let is_inside = |place: &SkyOffset| {
         let pixel = grid.to_pixel(*place);
         (-1.0..=rows).contains(&pixel.row) && (-1.0..=columns).contains(&pixel.column)

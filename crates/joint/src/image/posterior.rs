@@ -55,9 +55,14 @@ impl Assumptions {
     }
 
     /// The posterior of `data`, for disks that end at `r_max`.
-    pub(super) fn posterior(self, config: &Arc<Config>, data: ImageData, r_max: f64) -> ImagePosterior {
+    pub(super) fn posterior(
+        self,
+        config: &Arc<Config>,
+        data: ImageData,
+        r_max: f64,
+    ) -> Result<ImagePosterior, FitError> {
         let (center_slope, data) = (self.center_slope(config, data.footprint().frame()), Arc::new(data));
-        let likelihood = Likelihood::new(data.clone(), self.emission.clone(), Arcsec(r_max));
+        let likelihood = Likelihood::new(data.clone(), self.emission.clone(), Arcsec(r_max))?;
         let exact = ExactPosterior {
             config: config.clone(),
             least_squares: LeastSquares::new(likelihood, center_slope),
@@ -65,7 +70,7 @@ impl Assumptions {
             scales: self.scales(config),
             has_model_error: self.model_error.is_raised(),
         };
-        ImagePosterior { assumptions: self, data, exact: Arc::new(exact) }
+        Ok(ImagePosterior { assumptions: self, data, exact: Arc::new(exact) })
     }
 
     /// Whether the disk is expected about the origin. One bright arc cannot place its own centre, but behind a

@@ -49,7 +49,7 @@ impl<'a> ImageProblem<'a> {
     pub fn likelihood(&self) -> Result<Likelihood, FitError> {
         let (assumptions, r_max) = (&self.posterior.assumptions, self.problem.best().sky.rings.r_max());
         let data = assumptions.data(self.posterior.data.footprint(), r_max, Wrapping::Circle)?;
-        Ok(Likelihood::new(Arc::new(data), assumptions.emission.clone(), Arcsec(r_max)))
+        Likelihood::new(Arc::new(data), assumptions.emission.clone(), Arcsec(r_max))
     }
 
     /// Sample with Rave's sampler if there is a disk, and summarise.

@@ -96,7 +96,7 @@ impl MapSearch {
             star.iter().for_each(|star| make_star(config, &mut start.sky, as_point(star)));
         }
 
-        let posterior = assumptions.posterior(config, data, widest.rings.r_max());
+        let posterior = assumptions.posterior(config, data, widest.rings.r_max())?;
         let starts = groups.into_par_iter().map(|group| promising(&posterior.exact, group));
         let modes = Modes::from_starts(&posterior.exact, starts.collect::<Result<Vec<_>, _>>()?.concat())?;
         Ok(Self { posterior, modes, field_sources })
@@ -137,7 +137,7 @@ impl MapSearch {
         }
 
         let data = new.data_around(&start.sky)?;
-        let posterior = new.posterior(&config, data, start.sky.rings.r_max());
+        let posterior = new.posterior(&config, data, start.sky.rings.r_max())?;
         modes.best = Mode::find(&posterior.exact, &start, posterior.exact.full_effort())?;
         if misfits && !has_changed {
             let left = posterior.residuals(&modes.best.parameters)?.likeliest_fraction(&posterior.assumptions.image);
@@ -170,7 +170,7 @@ impl MapSearch {
         let Self { posterior: old, mut modes, field_sources } = self;
         let (vertical, r_max) = (&config.options.vertical, modes.best.parameters.sky.rings.r_max());
         let data = old.assumptions.data(old.data.footprint(), r_max, Wrapping::Circle)?;
-        let posterior = old.assumptions.posterior(config, data, r_max);
+        let posterior = old.assumptions.posterior(config, data, r_max)?;
         let factor = HEAVY_TAIL_WIDTH * Gaussian.hwhm() / vertical.plugin().hwhm();
         let converted = |mut start: Parameters| {
             start.sky.rings.height.iter_mut().for_each(|height| *height *= factor);

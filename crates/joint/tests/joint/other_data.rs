@@ -1,15 +1,17 @@
 //! A kind of data that the fit has never heard of: visibilities, from a direct sum over points of the disk.
 
 use crate::assert_holds;
-use crate::disks::RADIUS;
+use crate::disks::{RADIUS, fitting};
 use ndarray::{Array1, ArrayView1, ArrayViewMut2};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use ravedisk_data::Dataset;
-use ravedisk_fit::{FitOptions, Quiet};
+use ravedisk_fit::{Constraint, FitOptions, Quiet};
 use ravedisk_geometry::{Arcsec, Complex64, Degrees, Frequency, Orientation, SkyOffset, random_stream};
 use ravedisk_joint::{Joint, Likelihood, Problem};
+use ravedisk_model::prior::Priors;
 use ravedisk_model::{Parameters, SkyModel, ThinRings};
+use ravedisk_scattering::HenyeyGreenstein;
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -86,7 +88,7 @@ fn guess() -> SkyModel {
 fn the_likelihood_of_the_truth_is_that_of_the_noise() {
     let (data, chi_squared) = observe();
     let rings = ThinRings::from_functions(Arcsec(4.5), 45, brightness, |r| Arcsec(ASPECT * r.0));
-    let likelihood = Likelihood::new(data, Default::default(), Arcsec(4.5));
+    let likelihood = Likelihood::new(data, Default::default(), Arcsec(4.5)).unwrap();
     let found = likelihood.log_likelihood(&Parameters::new(SkyModel::new(rings, TRUTH), 0)).unwrap();
     let expected = -chi_squared / 2.0 - 2000.0 * (SIGMA * TAU.sqrt()).ln();
     assert!((found - expected).abs() < 0.1, "{found} for {expected}");
@@ -117,6 +119,25 @@ fn a_start_that_is_no_disk_and_data_that_are_no_numbers_are_refused() {
     flat.rings.height.fill(0.0);
     assert!(refusal(data.clone(), flat).contains("positive fluxes and heights"));
     assert!(refusal(data.clone(), SkyModel::default()).contains("at least 4 rings"));
+    let in_wavelengths = data.frequencies.iter().map(|own| Frequency { east: 2e5 * own.east, ..*own }).collect();
+    let misread = Visibilities { frequencies: in_wavelengths, values: data.values.clone() };
+    assert!(refusal(Arc::new(misread), guess()).contains("cycles per arcsec"));
+    assert!(Likelihood::new(data.clone(), Default::default(), Arcsec(f64::NAN)).is_err());
     let spoilt = Visibilities { frequencies: data.frequencies.clone(), values: &data.values * f64::NAN };
     assert!(refusal(Arc::new(spoilt), guess()).contains("give finite values"));
+}
+
+#[test]
+fn a_bad_angle_a_bad_prior_and_a_value_outside_a_plug_ins_range_are_refused() {
+    let (data, mut options, mut priors) = (observe().0, FitOptions::default(), Priors::default());
+    let refusal = |start: SkyModel, options: &FitOptions, priors: &Priors| {
+        Problem::new(data.clone(), start, &Joint::default(), options, priors.clone()).err().unwrap().to_string()
+    };
+    let mut beyond = guess();
+    beyond.phase = vec![1.5];
+    assert!(refusal(beyond, &fitting(HenyeyGreenstein::default()), &priors).contains("g = 1.5 is out of range"));
+    options.inclination = Constraint::Fixed(Degrees(-30.0));
+    assert!(refusal(guess(), &options, &priors).contains("from 0 to 90°"));
+    priors.height.aspect_ratio.width = f64::NAN;
+    assert!(refusal(guess(), &FitOptions::default(), &priors).contains("the prior on the height"));
 }

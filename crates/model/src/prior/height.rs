@@ -19,7 +19,8 @@ use std::f64::consts::PI;
 /// A free profile has one basis function for each beam of radius, within these limits.
 const FEWEST_FUNCTIONS: usize = 4;
 const MOST_FUNCTIONS: usize = 16;
-/// The Matérn spectrum for ν = 2 falls as (1 + x² / 2ν) to this power, and has this constant.
+/// The Matérn spectrum for ν = 2 falls as (1 + x² / 2ν) to this power. With this constant, the process has a standard
+/// deviation of about its amplitude.
 const SPECTRUM_POWER: f64 = -1.25;
 const TWICE_SMOOTHNESS: f64 = 4.0;
 const SPECTRUM_NORM: f64 = 4.6;

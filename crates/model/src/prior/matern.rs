@@ -10,10 +10,11 @@
 
 use super::process::GaussianProcess;
 use super::profile::{ProfileCoordinates, ProfilePrior};
-use super::scalar::LogNormal;
+use super::scalar::{LogNormal, check_positive};
 use super::softplus::softplus;
 use crate::rings::ThinRings;
 use ndarray::{Array1, Array2};
+use ravedisk_fit::FitError;
 use ravedisk_geometry::Arcsec;
 use std::f64::consts::PI;
 
@@ -22,7 +23,7 @@ pub(super) const DOMAIN: f64 = 1.4;
 /// A small disk still needs this many cosines for a sharp edge, and more than the most would slow the sampler.
 const FEWEST_COSINES: usize = 12;
 const MOST_COSINES: usize = 160;
-/// The Matérn spectrum's constant near ν = 2, with which g has a standard deviation of about A.
+/// With this constant, g has a standard deviation of about A at any ν. The exact one rises from 4 to 5 with ν.
 const SPECTRUM_NORM: f64 = 4.8;
 /// When a profile is put into coordinates, its error in g may grow e-fold for each unit that g lies below this…
 const DARK_BELOW: f64 = -4.0;
@@ -67,6 +68,12 @@ impl MaternProfile {
 }
 
 impl ProfilePrior for MaternProfile {
+    fn check(&self) -> Result<(), FitError> {
+        let hyperpriors = [self.amplitude, self.length, self.excess_smoothness];
+        let scales = hyperpriors.into_iter().flat_map(|prior| [prior.median, prior.width]);
+        check_positive("the radial profile", scales.chain([self.finest_frequency, self.mean.exp()]))
+    }
+
     fn coordinates(&self, rings: &ThinRings, resolution: Arcsec) -> Box<dyn ProfileCoordinates> {
         let (domain, unit) = (DOMAIN * rings.r_max(), rings.typical_brightness());
         let count =

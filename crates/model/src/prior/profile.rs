@@ -2,6 +2,7 @@
 
 use crate::rings::ThinRings;
 use dyn_clone::DynClone;
+use ravedisk_fit::FitError;
 use ravedisk_geometry::Arcsec;
 use std::fmt::Debug;
 
@@ -11,6 +12,11 @@ pub trait ProfilePrior: Debug + Send + Sync {
     ///
     /// The rings hold the best fit so far. Take their radii, and a unit such as [`ThinRings::typical_brightness`].
     fn coordinates(&self, rings: &ThinRings, resolution: Arcsec) -> Box<dyn ProfileCoordinates>;
+
+    /// Refuse settings that make no sense.
+    fn check(&self) -> Result<(), FitError> {
+        Ok(())
+    }
 }
 
 /// A map from unbounded coordinates to the rings' fluxes, with the prior's density in those coordinates.

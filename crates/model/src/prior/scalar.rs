@@ -2,6 +2,7 @@
 
 use super::softplus::softplus;
 use crate::parameters::Quantity;
+use ravedisk_fit::FitError;
 use std::f64::consts::TAU;
 
 /// A value on the edge of a uniform prior gets this logit, which is 0.03% of the range inside it.
@@ -122,5 +123,15 @@ impl LogNormal {
     /// The standard score of the value that has this logarithm.
     pub(super) fn score_of_log(self, log: f64) -> f64 {
         (log - self.median.ln()) / self.width
+    }
+}
+
+/// Refuse the `prior` unless each of its `scales` is finite and above zero.
+pub(super) fn check_positive(prior: &str, scales: impl IntoIterator<Item = f64>) -> Result<(), FitError> {
+    match scales.into_iter().find(|scale| !(scale.is_finite() && *scale > 0.0)) {
+        Some(scale) => {
+            Err(FitError::Unfit(format!("the prior on {prior} has a scale of {scale}; give a positive one")))
+        }
+        None => Ok(()),
     }
 }

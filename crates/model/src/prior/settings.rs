@@ -3,6 +3,8 @@
 use super::height::HeightPrior;
 use super::matern::MaternProfile;
 use super::profile::ProfilePrior;
+use super::scalar::check_positive;
+use ravedisk_fit::FitError;
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
@@ -10,7 +12,7 @@ use std::sync::Arc;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Priors {
-    /// On the radial profile.
+    /// On the radial profile, unless a phase function is fitted. [`Self::with_radial`] sets both.
     pub radial: Arc<dyn ProfilePrior>,
     /// On the radial profile, when the phase function has free parameters. See [`MaternProfile::structured`].
     pub radial_with_fitted_phase: Arc<dyn ProfilePrior>,
@@ -32,6 +34,23 @@ impl Default for Priors {
 }
 
 impl Priors {
+    /// Refuse a median or a width that is not a positive number.
+    pub fn check(&self) -> Result<(), FitError> {
+        self.radial.check()?;
+        self.radial_with_fitted_phase.check()?;
+        let (height, own) = (&self.height, &self.scalars);
+        let scales =
+            [height.aspect_ratio, height.departure_amplitude].into_iter().flat_map(|own| [own.median, own.width]);
+        check_positive(
+            "the height",
+            scales.chain([height.free_flaring, height.power_law_flaring, height.departure_length]),
+        )?;
+        let of_places = [own.center, own.eccentricity, own.hidden_star_place, own.hidden_star_across, own.star_place];
+        let of_others =
+            [own.position_angle, own.point_flux, own.negative_star_flux, own.source_place, own.source_variance];
+        check_positive("the geometry or the sources", of_places.into_iter().chain(of_others))
+    }
+
     /// These priors with `radial` on the radial profile, whether or not a phase function is fitted.
     pub fn with_radial(self, radial: impl ProfilePrior + 'static) -> Self {
         let radial: Arc<dyn ProfilePrior> = Arc::new(radial);
@@ -43,7 +62,7 @@ impl Priors {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct ScalarPriors {
-    /// The position angle about its start, in radians. It is nearly flat over the half turn in which a disk repeats.
+    /// The position angle about its start, in radians. It stands in for a flat prior on the circle.
     pub position_angle: f64,
     /// The centre about its start, as a share of the disk's radius. One beam is added.
     pub center: f64,

@@ -6,10 +6,13 @@ use super::tables::{Bessel, Characteristic};
 use crate::emission::Emission;
 use crate::geometry::DiskGeometry;
 use crate::sky::SkyModel;
+use ravedisk_fit::FitError;
 use ravedisk_geometry::{Complex64, Frequency};
-use ravedisk_plugin::PluginError;
 use ravedisk_scattering::observed_phase;
 use std::f64::consts::TAU;
+
+/// No telescope puts this many cycles across a disk's radius, and the tables for more would fill the memory.
+const MOST_CYCLES: f64 = 1e4;
 
 /// Transforms disks at one list of frequencies.
 #[derive(Debug, Clone)]
@@ -29,11 +32,19 @@ pub struct DiskTransform {
 }
 
 impl RingTransform {
-    /// For disks with this `emission` that end within `r_max` arcsec.
-    pub fn new(frequencies: &[Frequency], r_max: f64, emission: Emission) -> Self {
-        let highest = frequencies.iter().map(|frequency| frequency.east.hypot(frequency.north)).fold(0.0, f64::max);
-        let bessel = Bessel::new(TAU * highest * r_max, emission.is_directional());
-        Self { frequencies: frequencies.to_vec(), r_max, bessel, emission }
+    /// For disks with this `emission` that end within `r_max` arcsec. The frequencies are in cycles per arcsec.
+    pub fn new(frequencies: &[Frequency], r_max: f64, emission: Emission) -> Result<Self, FitError> {
+        if !(r_max.is_finite() && r_max > 0.0) {
+            return Err(FitError::Unfit(format!("an outer radius of {r_max}″ holds no disk; give a positive one")));
+        }
+        let sizes = frequencies.iter().map(|frequency| frequency.east.hypot(frequency.north));
+        if let Some(size) = sizes.clone().find(|size| size.is_nan() || size * r_max > MOST_CYCLES) {
+            return Err(FitError::Unfit(format!(
+                "a frequency of {size:.3e} is too high for a disk of {r_max:.3}″; give frequencies in cycles per arcsec"
+            )));
+        }
+        let bessel = Bessel::new(TAU * sizes.fold(0.0, f64::max) * r_max, emission.is_directional());
+        Ok(Self { frequencies: frequencies.to_vec(), r_max, bessel, emission })
     }
 
     /// The functional forms of its disks.
@@ -41,11 +52,14 @@ impl RingTransform {
         &self.emission
     }
 
-    /// The transform of the disk of `sky`. Fails if it is too large, or if a plug-in refuses its values.
-    pub fn of_disk(&self, sky: &SkyModel) -> Result<DiskTransform, PluginError> {
+    /// The transform of the disk of `sky`. Fails if it is too large, or lacks a height for each ring.
+    pub fn of_disk(&self, sky: &SkyModel) -> Result<DiskTransform, FitError> {
+        if sky.rings.height.len() != sky.rings.count() {
+            return Err(FitError::Unfit("the disk's profiles differ in length; give a height for each ring".into()));
+        }
         let outermost = sky.rings.radius(sky.rings.count().saturating_sub(1));
         if outermost > self.r_max {
-            return Err(PluginError::Invalid(format!(
+            return Err(FitError::Unfit(format!(
                 "the disk has a ring at {outermost:.3}″, beyond r_max = {:.3}″; end it sooner, or raise r_max",
                 self.r_max
             )));
@@ -64,7 +78,7 @@ impl RingTransform {
     }
 
     /// The harmonics of the phase function of `sky`, at its inclination.
-    pub fn harmonics(&self, sky: &SkyModel) -> Result<Harmonics, PluginError> {
+    pub fn harmonics(&self, sky: &SkyModel) -> Result<Harmonics, FitError> {
         if !self.emission.is_directional() {
             return Ok(Harmonics::default());
         }
