@@ -30,4 +30,5 @@ mod misfit;
 mod noise;
 
 pub use dataset::{Dataset, Nuisance};
+#[doc(hidden)]
 pub use misfit::{Asymmetry, Misfit};

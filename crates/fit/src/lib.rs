@@ -1,6 +1,6 @@
 //! The contract between a method of fitting and its users: what a [`Method`] is told, and what it returns.
 //!
-//! Code that only reads, writes or draws results needs this crate and none of the numerical ones.
+//! Code that only reads, writes or draws results needs this crate and none of those that do the fitting.
 //!
 //! ```
 //! use ravedisk_fit::FitResult;
@@ -12,6 +12,7 @@
 //! # Ok::<(), serde_json::Error>(())
 //! ```
 
+#[doc(hidden)]
 pub mod warnings;
 
 mod compare;

@@ -42,4 +42,6 @@ pub use density::{Evaluator, LogDensity};
 pub use hmc::{Hmc, HmcSettings};
 pub use laplace::Laplace;
 pub use metric::Metric;
-pub use optimize::{LevenbergMarquardt, Maximum, Termination, TrustRegion, golden_section};
+#[doc(hidden)]
+pub use optimize::golden_section;
+pub use optimize::{LevenbergMarquardt, Maximum, Termination, TrustRegion};

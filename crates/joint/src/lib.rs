@@ -51,7 +51,9 @@ mod surrogate;
 mod tests;
 mod tuning;
 
-pub use image::{GeometryFit, ImageProblem, fit_geometry};
+pub use image::ImageProblem;
+#[doc(hidden)]
+pub use image::{GeometryFit, fit_geometry};
 pub use likelihood::Likelihood;
 pub use posterior::Posterior;
 pub use problem::Problem;

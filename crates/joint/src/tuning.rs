@@ -1,6 +1,6 @@
 //! The thresholds of the fit's decisions, and the tuning of its algorithms. The priors are in `ravedisk_model`.
 //!
-//! Constants that matter to one algorithm alone stand at the top of its file.
+//! Constants that matter to one algorithm alone stand at the top of its file, as do those of `ravedisk_data`.
 
 use ravedisk_inference::HmcSettings;
 
@@ -81,13 +81,14 @@ pub(crate) struct Search {
     pub(crate) full: Effort,
     /// The most times that the noise and the model are revised. Nearly all fits settle in three.
     pub(crate) most_revisions: usize,
-    /// The noise is measured again if the fractional model error falls below this share of what was allowed for…
+    /// The noise is measured again if the fractional model error falls below this share of what was allowed for,
+    /// since the intervals would otherwise be too wide…
     pub(crate) closer_fraction: f64,
-    /// …or if a restart lowers χ² by this much.
+    /// …or if a restart lowers χ² by this much, which is more than a better descent to the same mode gives.
     pub(crate) closer_chi_squared: f64,
-    /// A start is hopeless if its χ² is above the best one's by this much…
+    /// A start is hopeless if its χ² is above the best one's by more than noise could do…
     pub(crate) hopeless_chi_squared: f64,
-    /// …plus this share of the χ² that the best one explains.
+    /// …plus this share of the χ² that the best one explains, which a descent can still win back.
     pub(crate) hopeless_share: f64,
     /// The same share for a restart, which is held against a finished fit.
     pub(crate) hopeless_restart_share: f64,
@@ -95,9 +96,10 @@ pub(crate) struct Search {
     pub(crate) rough_window: f64,
     /// A finished fit within this window, or odds of 1 in 20, is sampled too.
     pub(crate) window: f64,
-    /// Two tilts differ if they move the belt's minor axis by this many beams.
+    /// Two tilts differ if they move the belt's minor axis by this many beams, which is one ring's spacing.
     pub(crate) distinct_tilt_beams: f64,
-    /// Two modes are distinct if their tilts differ, or the logarithms of their fluxes by this much.
+    /// Two modes are distinct if their tilts differ, or the logarithms of their fluxes by this much, which is more
+    /// than two descents to one mode leave between them.
     pub(crate) distinct_flux: f64,
 }
 

@@ -20,7 +20,9 @@
 //! # Ok::<(), ravedisk_fit::FitError>(())
 //! ```
 
+#[doc(hidden)]
 pub mod derived;
+#[doc(hidden)]
 pub mod phase;
 pub mod prior;
 pub mod transform;
@@ -33,6 +35,8 @@ mod sky;
 
 pub use emission::Emission;
 pub use geometry::DiskGeometry;
-pub use parameters::{Gradient, Hyperparameters, Parameters, Quantity, SourcePart};
+#[doc(hidden)]
+pub use parameters::Gradient;
+pub use parameters::{Hyperparameters, Parameters, Quantity, SourcePart};
 pub use rings::ThinRings;
 pub use sky::{GaussianSource, SkyModel};

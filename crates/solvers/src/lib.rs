@@ -13,8 +13,10 @@
 //! # Ok::<(), ravedisk_solvers::SolverError>(())
 //! ```
 
+#[doc(hidden)]
 pub mod chebyshev;
 pub mod dense;
+#[doc(hidden)]
 pub mod packed;
 
 mod backend;

@@ -22,6 +22,7 @@ struct Light {
     weight: f64,
 }
 
+#[doc(hidden)]
 impl PreparedImage {
     /// The spread of the light across the major axis over that along it, without the beam's. It is cos i for a thin
     /// disk and √2 h/r for an edge-on one, whereas the outline follows the faintest light.

@@ -35,6 +35,7 @@ pub struct Peak {
     pub flux: f64,
 }
 
+#[doc(hidden)]
 impl PreparedImage {
     /// The sources that are plain before any fit, and would spoil it. The brightest is first.
     pub fn plain_sources(&self) -> Vec<Peak> {

@@ -27,6 +27,7 @@ const MASK_BEAMS: f64 = 2.2;
 const SHIFT_BEAMS: f64 = 0.01;
 const ITERATIONS: usize = 5;
 
+#[doc(hidden)]
 impl PreparedImage {
     /// A star so bright that a fit must start on it. From a tenth of a beam away, what it leaves would pass for noise.
     ///

@@ -122,11 +122,13 @@ impl PreparedImage {
     }
 
     /// The same image, whose datasets have a constant background even if the sky looks empty.
+    #[doc(hidden)]
     pub fn with_background(self) -> Self {
         Self { fits_background: true, ..self }
     }
 
     /// The disk's surroundings, corrected for the primary beam. Offsets count from the original's origin.
+    #[doc(hidden)]
     pub fn observation(&self) -> &Observation {
         &self.observation
     }
@@ -147,21 +149,25 @@ impl PreparedImage {
     }
 
     /// The noise of each pixel of [`Self::observation`], over that on the disk.
+    #[doc(hidden)]
     pub fn noise_scale(&self) -> Array2<f64> {
         self.noise.pixel_scale(&self.observation)
     }
 
     /// The standard deviation of a cell on the disk.
+    #[doc(hidden)]
     pub fn cell_noise(&self) -> f64 {
         self.noise.covariance.variance().sqrt()
     }
 
     /// The largest magnitude of any cell.
+    #[doc(hidden)]
     pub fn peak(&self) -> f64 {
         self.values.fold(0.0_f64, |peak, value| peak.max(value.abs()))
     }
 
     /// The flux of a point source whose peak is 1 on the cells.
+    #[doc(hidden)]
     pub fn flux_per_peak(&self) -> f64 {
         let area = PI / (4.0 * LN_2) * self.cells.resolution.powi(2);
         area / self.observation.grid().pixel_area() * self.observation.unit().flux_per_pixel
@@ -173,21 +179,25 @@ impl PreparedImage {
     }
 
     /// Whether its datasets have a constant background.
+    #[doc(hidden)]
     pub fn fits_background(&self) -> bool {
         self.fits_background
     }
 
     /// The frequency, in cycles per arcsec, below which the image was not observed, if there is one.
+    #[doc(hidden)]
     pub fn missing_below(&self) -> Option<f64> {
         if let LargeScale::Missing { below } = self.noise.large_scale { Some(below) } else { None }
     }
 
     /// Whether a fit has a star: as the `options` say, or else unless it is masked.
+    #[doc(hidden)]
     pub fn has_star(&self, options: &FitOptions) -> bool {
         options.star.unwrap_or(!self.center_is_masked || options.star_flux.value().is_some())
     }
 
     /// Whether the origin lies near the disk's centre and that is masked, as where a coronagraph hides the star.
+    #[doc(hidden)]
     pub fn origin_is_hidden_star(&self) -> bool {
         self.origin_is_known && self.center_is_masked && is_central(&self.outline, SkyOffset::default())
     }
@@ -198,11 +208,13 @@ impl PreparedImage {
     }
 
     /// What the user should know of its noise.
+    #[doc(hidden)]
     pub fn noise_warning(&self) -> Option<String> {
         self.noise.warning()
     }
 
     /// A `model` of the sky on the pixels of the `whole` original, with the primary beam put back if that has it.
+    #[doc(hidden)]
     pub fn as_observed(&self, model: Array2<f64>, whole: &Observation) -> Array2<f64> {
         match whole.primary_beam() {
             Some(response) if self.is_attenuated => model * response,
@@ -211,6 +223,7 @@ impl PreparedImage {
     }
 
     /// The cells that a disk can light up, if it ends at `r_max` and reaches `semi_minor` from its major axis.
+    #[doc(hidden)]
     pub fn footprint(&self, frame: Orientation, r_max: f64, semi_minor: f64) -> Footprint {
         /// Whatever varies more slowly than the disk is told from it by a rim of sky, of this share of its radius.
         const SKY_RIM: f64 = 0.3;
@@ -251,6 +264,7 @@ impl PreparedImage {
     ///
     /// That is how far it has data along the major axis, on its longer side. A ring that is well open is seen about
     /// its minor axis even when its ends are off the image.
+    #[doc(hidden)]
     pub fn reach(&self) -> f64 {
         let valid = self.values.indexed_iter().filter(|(_, value)| !value.is_nan());
         let places = valid.map(|(index, _)| self.outline.frame().to_disk(self.cells.grid.offset(index)));

@@ -6,6 +6,12 @@ use ndarray::Array2;
 use ravedisk_geometry::{Fft2, Noise, Psf, fast_length};
 use ravedisk_inference::statistics::excess_sigma;
 
+/// Only frequencies below this are judged. Above it, the fitted spectrum follows the noise.
+const LOWEST_CYCLES_PER_BEAM: f64 = 0.15;
+/// They depart from the spectrum if their power is off by this factor, and with this significance.
+const LEAST_RATIO: f64 = 2.0;
+const LEAST_SIGMA: f64 = 4.0;
+
 /// How the lowest frequencies depart from the noise's spectrum. Frequencies are in cycles per arcsec.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum LargeScale {
@@ -31,7 +37,7 @@ impl LargeScale {
         for (index, value) in spectrum.indexed_iter().skip(1) {
             let frequency = grid.frequency(index);
             let radius = frequency.east.hypot(frequency.north);
-            if radius * cells.resolution < 0.15 {
+            if radius * cells.resolution < LOWEST_CYCLES_PER_BEAM {
                 let correlated = psf.transfer(frequency).norm().powf(noise.beam_power);
                 let expected = count * covariance.total * correlated;
                 modes.push((radius, value.norm_sqr() / expected));
@@ -40,14 +46,14 @@ impl LargeScale {
         modes.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Each mode is two numbers, and masks make neighbouring modes alike.
         let degrees_each = 2.0 * count / (grid.shape().0 * grid.shape().1) as f64;
-        let (mut found, mut strongest, mut sum) = (Self::None, 4.0, 0.0);
+        let (mut found, mut strongest, mut sum) = (Self::None, LEAST_SIGMA, 0.0);
         for (number, &(below, power)) in (1..).zip(&modes) {
             sum += power;
             let (ratio, degrees) = (sum / f64::from(number), degrees_each * f64::from(number));
             let sigma = excess_sigma(ratio * degrees, degrees).abs();
-            if sigma > strongest && ratio < 0.5 && noise.is_correlated() {
+            if sigma > strongest && ratio < LEAST_RATIO.recip() && noise.is_correlated() {
                 (found, strongest) = (Self::Missing { below }, sigma);
-            } else if sigma > strongest && ratio > 2.0 {
+            } else if sigma > strongest && ratio > LEAST_RATIO {
                 (found, strongest) = (Self::Excess { below, ratio }, sigma);
             }
         }

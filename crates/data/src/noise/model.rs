@@ -13,6 +13,12 @@ use ravedisk_inference::statistics::{quantile, robust_rms};
 /// An image whose noise is below this share of its peak is a model, and is given the second share as its noise.
 const NOISE_FREE: f64 = 2e-6;
 const NOMINAL_NOISE: f64 = 2e-4;
+/// Residuals under this share of a given noise level are not that noise.
+const LEAST_OF_GIVEN: f64 = 0.2;
+/// A sky's level counts from this significance, since a faint halo also raises it.
+const BACKGROUND_SIGMA: f64 = 5.0;
+/// Noise never reaches this significance in one image, so anything that does is left out of its measure.
+const OUTLIER_SIGMA: f64 = 5.0;
 
 /// Noise that is stationary once divided by a scale that changes across the field.
 #[derive(Debug, Clone)]
@@ -67,7 +73,7 @@ impl NoiseModel {
         let peak = observation.image().fold(0.0_f64, |peak, value| peak.max(value.abs()));
         let floor = NOMINAL_NOISE * peak;
         // What is left of an image with no noise says nothing of the spectrum that its noise would have.
-        let is_measured = sky_rms > NOISE_FREE * peak && noise.rms > rms.map_or(0.0, |rms| 0.2 * rms);
+        let is_measured = sky_rms > NOISE_FREE * peak && noise.rms > rms.map_or(0.0, |rms| LEAST_OF_GIVEN * rms);
         if !is_measured {
             noise = if observation.unit().image.contains("beam") { Noise::natural(floor) } else { Noise::white(floor) };
         }
@@ -80,7 +86,7 @@ impl NoiseModel {
         if is_measured {
             let even = without_outliers((&sky - level) / &model.scale);
             model.large_scale = LargeScale::measure(&even, cells, model.noise, &model.covariance, observation.psf());
-            model.background = Some(level).filter(|level| level.abs() > 5.0 * model.error_of_mean(&even));
+            model.background = Some(level).filter(|level| level.abs() > BACKGROUND_SIGMA * model.error_of_mean(&even));
         } else {
             (model.pattern, model.error_unit, model.scale) = (RadialPattern::default(), error_unit / typical, errors);
         }
@@ -129,7 +135,7 @@ fn blank_sky(residual: &Array2<f64>, disk: &Array2<bool>, patch: f64) -> Array2<
 /// `noise` with NaN at and around sources and stray values.
 fn without_outliers(mut noise: Array2<f64>) -> Array2<f64> {
     let smoothed = smooth(&noise, 1);
-    let limits = [&noise, &smoothed].map(|map| 5.0 * robust_rms(map.iter().copied()));
+    let limits = [&noise, &smoothed].map(|map| OUTLIER_SIGMA * robust_rms(map.iter().copied()));
     let is_outlier = |value: &f64, mean: &f64| f64::from(value.abs() > limits[0] || mean.abs() > limits[1]);
     let near = smooth(&Zip::from(&noise).and(&smoothed).map_collect(is_outlier), 2);
     noise.zip_mut_with(&near, |value, &near| *value = if near > 0.0 { f64::NAN } else { *value });

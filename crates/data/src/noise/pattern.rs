@@ -4,6 +4,9 @@ use ndarray::Array2;
 use ravedisk_geometry::{Grid, SkyOffset};
 use ravedisk_inference::statistics::{excess_sigma, robust_rms};
 
+/// The noise is taken as even unless its change with radius is this significant.
+const PATTERN_SIGMA: f64 = 4.0;
+
 /// A factor on the noise at each distance from a centre.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct RadialPattern {
@@ -28,7 +31,7 @@ impl RadialPattern {
         let total: f64 = annuli.iter().map(|annulus| annulus.weight).sum();
         let mean = annuli.iter().map(|annulus| annulus.weight * annulus.log_rms).sum::<f64>() / total;
         let misfits = annuli.iter().map(|annulus| annulus.weight * (annulus.log_rms - mean).powi(2));
-        if annuli.len() < 3 || excess_sigma(misfits.sum(), annuli.len() as f64 - 1.0) < 4.0 {
+        if annuli.len() < 3 || excess_sigma(misfits.sum(), annuli.len() as f64 - 1.0) < PATTERN_SIGMA {
             return Self::default();
         }
         // Padding, or the far wings of a model, would otherwise outweigh all the rest.

@@ -24,7 +24,7 @@ enum Change {
 }
 
 /// A change that the fit is free to make.
-struct Freedom {
+struct FreeChange {
     change: Change,
     /// A step over which the image changes linearly.
     step: f64,
@@ -37,8 +37,8 @@ pub(super) struct Alignment(Vec<(Change, f64, f64)>);
 
 impl Alignment {
     pub(super) fn new(job: &Job, analysis: &Analysis) -> Self {
-        let (view, freedoms) = (&analysis.view, freedoms(job, analysis));
-        if freedoms.is_empty() {
+        let (view, free_changes) = (&analysis.view, free_changes(job, analysis));
+        if free_changes.is_empty() {
             return Self(Vec::new());
         }
         // What the model misses counts as noise.
@@ -46,18 +46,20 @@ impl Alignment {
         let whiten = (&view.weight / (view.variance * misfit.reduced_chi_squared.max(1.0))).sqrt();
         // Each change is counted in units of its prior, which keeps the equations well scaled.
         let base = changed(job, analysis, Change::Size, 0.0);
-        let mut slopes = Array2::zeros((freedoms.len(), base.len()));
-        for (mut slope, Freedom { change, step, prior }) in slopes.outer_iter_mut().zip(&freedoms) {
+        let mut slopes = Array2::zeros((free_changes.len(), base.len()));
+        for (mut slope, FreeChange { change, step, prior }) in slopes.outer_iter_mut().zip(&free_changes) {
             slope.assign(&((changed(job, analysis, *change, *step) - &base) * &whiten * (prior.1 / step)).flatten());
         }
-        let expected: Array1<f64> = freedoms.iter().map(|freedom| freedom.prior.0 / freedom.prior.1).collect();
+        let expected: Array1<f64> = free_changes.iter().map(|free| free.prior.0 / free.prior.1).collect();
         let residual = &((&view.image - &base) * &whiten).flatten() - &expected.dot(&slopes);
-        let Some(fit) = LinearFit::with_priors(slopes, freedoms.iter().map(|_| 1.0)) else { return Self(Vec::new()) };
+        let Some(fit) = LinearFit::with_priors(slopes, free_changes.iter().map(|_| 1.0)) else {
+            return Self(Vec::new());
+        };
         let scores = expected + fit.coefficients(residual.view());
-        let solved = |(k, Freedom { change, prior, .. }): (usize, &Freedom)| {
+        let solved = |(k, FreeChange { change, prior, .. }): (usize, &FreeChange)| {
             (*change, scores[k] * prior.1, fit.variance(k).sqrt() * prior.1)
         };
-        Self(freedoms.iter().enumerate().map(solved).collect())
+        Self(free_changes.iter().enumerate().map(solved).collect())
     }
 
     fn get(&self, wanted: Change) -> (f64, f64) {
@@ -75,12 +77,11 @@ impl Alignment {
         if shift(Change::Flatness) != 0.0 {
             orientation.inclination.0 = inclination(flatness(orientation.inclination.0) + shift(Change::Flatness));
         }
-        let matters = |freedom: Freedom| {
-            let (shift, sigma) = self.get(freedom.change);
-            !matches!(freedom.change, Change::Size | Change::Brightness)
-                && shift.abs() > sigma.max(0.3 * freedom.step.abs())
+        let matters = |free: FreeChange| {
+            let (shift, sigma) = self.get(free.change);
+            !matches!(free.change, Change::Size | Change::Brightness) && shift.abs() > sigma.max(0.3 * free.step.abs())
         };
-        freedoms(job, analysis).into_iter().any(matters).then_some(Pose { orientation, aspect_ratio })
+        free_changes(job, analysis).into_iter().any(matters).then_some(Pose { orientation, aspect_ratio })
     }
 
     /// The range of the position angle, and of the centre's offsets east and north, about those of `pose`.
@@ -104,12 +105,12 @@ impl Alignment {
     }
 }
 
-fn freedoms(job: &Job, analysis: &Analysis) -> Vec<Freedom> {
+fn free_changes(job: &Job, analysis: &Analysis) -> Vec<FreeChange> {
     let (beam, r_max, now) = (analysis.view.psf.fwhm().0, job.input.r_max.0, analysis.pose.orientation);
     let (length, angle) = (0.05 * beam, (0.1 * beam / r_max).min(0.02));
-    let mut freedoms = Vec::new();
+    let mut free_changes = Vec::new();
     let mut add = |change, step, prior: Option<(f64, f64)>| {
-        freedoms.extend(prior.map(|(shift, sigma)| Freedom { change, step, prior: (shift, sigma.max(1e-12)) }));
+        free_changes.extend(prior.map(|(shift, sigma)| FreeChange { change, step, prior: (shift, sigma.max(1e-12)) }));
     };
     let turn = |mean: Degrees, sigma: Degrees| ((mean.0 - now.pa.0 + 90.0).rem_euclid(180.0) - 90.0, sigma.0);
     add(Change::Pa, angle.to_degrees(), prior(job.options.pa, 30.0, turn));
@@ -133,14 +134,14 @@ fn freedoms(job: &Job, analysis: &Analysis) -> Vec<Freedom> {
         let expected = Pose::ASPECT_RATIO.powi(2) - analysis.pose.aspect_ratio.powi(2);
         add(Change::Thickness, 10.0 * angle * angle, job.settings.faint_height.is_none().then_some((expected, 0.01)));
     }
-    if !freedoms.is_empty() {
-        freedoms.extend([Change::Size, Change::Brightness].map(|change| Freedom {
+    if !free_changes.is_empty() {
+        free_changes.extend([Change::Size, Change::Brightness].map(|change| FreeChange {
             change,
             step: angle,
             prior: (0.0, 0.1),
         }));
     }
-    freedoms
+    free_changes
 }
 
 /// The expected change and its standard deviation, or `None` for what is fixed. What is free gets a `wide` prior.

@@ -19,9 +19,12 @@ mod settings;
 mod softplus;
 mod tilt;
 
+#[doc(hidden)]
 pub use combined::{Constrained, Layout, ParameterSpace, Prior};
 pub use height::{HeightModel, HeightPrior};
 pub use matern::MaternProfile;
 pub use profile::{ProfileCoordinates, ProfilePrior};
-pub use scalar::{Distribution, FreeParameter, LogNormal};
+pub use scalar::LogNormal;
+#[doc(hidden)]
+pub use scalar::{Distribution, FreeParameter};
 pub use settings::{Priors, ScalarPriors};

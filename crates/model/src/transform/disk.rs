@@ -71,6 +71,7 @@ impl RingTransform {
     }
 
     /// The modes of the same disk under each of several other phase functions.
+    #[doc(hidden)]
     pub fn under_phases(&self, sky: &SkyModel, disk: &DiskTransform, phases: &[Harmonics]) -> Vec<Vec<Complex64>> {
         let longest = phases.iter().max_by_key(|harmonics| harmonics.0.len()).cloned().unwrap_or_default();
         let sums = self.project(sky.geometry, longest).sum(&sky.rings, &disk.characteristic);
@@ -78,6 +79,7 @@ impl RingTransform {
     }
 
     /// The harmonics of the phase function of `sky`, at its inclination.
+    #[doc(hidden)]
     pub fn harmonics(&self, sky: &SkyModel) -> Result<Harmonics, FitError> {
         if !self.emission.is_directional() {
             return Ok(Harmonics::default());
@@ -88,6 +90,7 @@ impl RingTransform {
     }
 
     /// The frequencies as single rings of this geometry meet them.
+    #[doc(hidden)]
     pub fn project(&self, geometry: DiskGeometry, harmonics: Harmonics) -> Projection<'_> {
         Projection::new(&self.frequencies, &self.bessel, geometry, harmonics)
     }
@@ -100,6 +103,7 @@ impl DiskTransform {
     }
 
     /// The characteristic function of the disk's vertical distribution.
+    #[doc(hidden)]
     pub fn characteristic(&self) -> &Characteristic {
         &self.characteristic
     }

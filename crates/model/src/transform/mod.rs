@@ -15,6 +15,9 @@ mod projection;
 mod tables;
 
 pub use disk::{DiskTransform, RingTransform};
+#[doc(hidden)]
 pub use harmonics::Harmonics;
+#[doc(hidden)]
 pub use projection::Projection;
+#[doc(hidden)]
 pub use tables::Characteristic;
