@@ -81,7 +81,7 @@ pub(crate) struct Search {
     pub(crate) full: Effort,
     /// The most times that the noise and the model are revised. Nearly all fits settle in three.
     pub(crate) most_revisions: usize,
-    /// The noise is measured again if the fractional model error falls below this share of what was allowed for,
+    /// The noise is measured again if it or the fractional model error falls below this share of what it was,
     /// since the intervals would otherwise be too wide…
     pub(crate) closer_fraction: f64,
     /// …or if a restart lowers χ² by this much, which is more than a better descent to the same mode gives.

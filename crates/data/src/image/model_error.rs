@@ -3,6 +3,7 @@
 use super::prepared::PreparedImage;
 use crate::cells::smooth;
 use ndarray::Array2;
+use ravedisk_inference::statistics::quantile;
 
 /// The share of the model's brightness that is added to the noise, and what that does to each cell.
 #[derive(Debug, Clone)]
@@ -17,10 +18,26 @@ impl ModelError {
     pub const LEAST: f64 = 1e-3;
     /// Until there is a model, no cell is trusted to better than this share of its own value.
     const BEFORE_FIT: f64 = 0.03;
+    /// The highest floor on the noise is this share of the brightness at that quantile of the disk.
+    const FLOOR_SHARE: f64 = 3e-3;
+    const BRIGHT_QUANTILE: f64 = 0.9;
+    /// A floor is lowered by this factor at a time.
+    const FLOOR_STEP: f64 = 10.0;
 
     /// For a first rough fit, with the image standing in for the model.
     pub fn before_fit(image: &PreparedImage) -> Self {
         Self::new(image, &image.values, Self::BEFORE_FIT)
+    }
+
+    /// Looser errors that lead up to this one, each with a lower floor on the noise. There are none unless the disk's S/N
+    /// is in the hundreds, where a start's faint wings would otherwise decide its flux.
+    pub fn with_floors(&self, image: &PreparedImage) -> Vec<Self> {
+        let (significance, grid) = (image.noise.significance(&image.values), &image.cells.grid);
+        let on_disk = significance.indexed_iter().filter(|(cell, _)| image.outline.holds(grid.offset(*cell)));
+        let highest = Self::FLOOR_SHARE * quantile(on_disk.map(|(_, value)| *value), Self::BRIGHT_QUANTILE);
+        let floors = std::iter::successors(Some(highest), |floor| Some(floor / Self::FLOOR_STEP));
+        let with_floor = |floor: f64| Self { inflation: self.inflation.mapv(|factor| factor.max(floor)), ..*self };
+        floors.take_while(|floor| floor.is_finite() && *floor > 1.0).map(with_floor).collect()
     }
 
     /// `fraction` of the `light` on the image's cells.

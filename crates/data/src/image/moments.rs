@@ -54,7 +54,7 @@ impl PreparedImage {
         let weighted = self.values.indexed_iter().filter_map(|(index, value)| {
             let place = self.cells.grid.offset(index);
             let term = value * frame.to_disk(place).1 / self.noise.scale[index];
-            (self.outline.radius(place) < self.outline.extent && term.is_finite()).then_some(term)
+            (self.outline.holds(place) && term.is_finite()).then_some(term)
         });
         weighted.sum()
     }

@@ -81,6 +81,11 @@ impl DiskOutline {
         Orientation { pa: self.pa, inclination: Degrees::from_radians(self.axis_ratio.acos()), center: self.center }
     }
 
+    /// Whether `place` lies within it.
+    pub(super) fn holds(&self, place: SkyOffset) -> bool {
+        self.radius(place) < self.extent
+    }
+
     /// The semi-major axis of the ellipse through `place`.
     pub(super) fn radius(&self, place: SkyOffset) -> f64 {
         let (along, across) = self.frame().to_disk(place);
@@ -161,16 +166,23 @@ impl<'a> Search<'a> {
     }
 
     fn scored(&self, outline: DiskOutline) -> DiskOutline {
-        let rings = self.ring_sums(&outline, 0.0);
+        // The star's cells are left out, and are the same for every shape. A thin one would otherwise gain the light
+        // that a round one holds in its first ring.
+        let rings = self.ring_sums(&outline, 0.0, self.step as f32);
         let score = |width: usize| -> f64 {
-            let groups = rings[1..].chunks(width).map(|group| self.significance(group).max(0.0));
-            groups.map(|sigma| (sigma * sigma - 2.0).max(0.0)).sum()
+            let explained = |group: &[[f32; 2]]| {
+                let [sum, count] = totals(group);
+                // A sliver counts for its share of a patch. A thin shape could otherwise cut a blob into many.
+                sum.max(0.0).powi(2) / (count * self.map.patch).max(1.0)
+            };
+            rings[1..].chunks(width).map(|group| (explained(group) - 2.0).max(0.0)).sum()
         };
         DiskOutline { score: score(1).max(score(3)), ..outline }
     }
 
-    /// The sum and the number of the values in each ring. Only cells with |across| < |along| / `wedge` count.
-    fn ring_sums(&self, outline: &DiskOutline, wedge: f32) -> Vec<[f32; 2]> {
+    /// The sum and the number of the values in each ring. Only cells with |across| < |along| / `wedge` count,
+    /// and only those beyond the radius `hole`.
+    fn ring_sums(&self, outline: &DiskOutline, wedge: f32, hole: f32) -> Vec<[f32; 2]> {
         let (sin, cos) = (outline.pa.radians().sin() as f32, outline.pa.radians().cos() as f32);
         let (east0, north0) = (outline.center.east as f32, outline.center.north as f32);
         let (per_ring, stretch, last) = (1.0 / self.step as f32, 1.0 / outline.axis_ratio as f32, self.rings as f32);
@@ -178,7 +190,8 @@ impl<'a> Search<'a> {
         let ring_of = |(east, north): (&f32, &f32)| {
             let (east, north) = (east - east0, north - north0);
             let (along, across) = (east * sin + north * cos, (east * cos - north * sin) * stretch);
-            if wedge * across.abs() > along.abs() { last } else { (along * along + across * across).sqrt() * per_ring }
+            let is_left_out = (wedge * across.abs() > along.abs()) | (east * east + north * north < hole * hole);
+            if is_left_out { last } else { (along * along + across * across).sqrt() * per_ring }
         };
         let mut sums = vec![[0.0; 2]; self.rings];
         let radii: Vec<f32> = east.iter().zip(north).map(ring_of).collect();
@@ -190,13 +203,13 @@ impl<'a> Search<'a> {
     }
 
     fn significance(&self, rings: &[[f32; 2]]) -> f64 {
-        let [sum, count] = [0, 1].map(|part| rings.iter().map(|ring| f64::from(ring[part])).sum::<f64>());
+        let [sum, count] = totals(rings);
         sum / (count * self.map.patch.min(count)).sqrt().max(1.0)
     }
 
     fn extent(&self, outline: &DiskOutline) -> f64 {
         // Above a thin outline lies the disk's thickness, not its outer part.
-        let rings = self.ring_sums(outline, if outline.axis_ratio < 0.35 { 1.0 } else { 0.0 });
+        let rings = self.ring_sums(outline, if outline.axis_ratio < 0.35 { 1.0 } else { 0.0 }, 0.0);
         let sigma = |first: usize, width: usize| self.significance(&rings[first..rings.len().min(first + width)]);
         let strongest = (0..rings.len()).map(|ring| sigma(ring, 2)).fold(0.0, f64::max);
         let mut edge = 0;
@@ -209,6 +222,11 @@ impl<'a> Search<'a> {
         }
         edge.max(2) as f64 * self.step
     }
+}
+
+/// The sum and the number of the values in all of these `rings`.
+fn totals(rings: &[[f32; 2]]) -> [f64; 2] {
+    [0, 1].map(|part| rings.iter().map(|ring| f64::from(ring[part])).sum())
 }
 
 fn better(first: DiskOutline, second: DiskOutline) -> DiskOutline {

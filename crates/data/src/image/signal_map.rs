@@ -1,7 +1,7 @@
 //! A map of signal over noise that needs no model of the disk.
 
 use crate::cells::{Cells, mask_spikes, pixels_around, smooth};
-use crate::noise::RadialPattern;
+use crate::noise::{NOISE_FREE, NOMINAL_NOISE, RadialPattern};
 use ndarray::{Array2, Axis, Slice};
 use ravedisk_geometry::{Fft2, GeometryError, Observation, Pixel, SkyOffset, fast_length};
 use ravedisk_inference::statistics::{arg_max, quantile, robust_rms};
@@ -39,10 +39,11 @@ impl SignalMap {
         let mut even = &smoothed / &pattern;
         let (mut level, mut rms) = sky_level(&even);
         // Noise is never this smooth, so the disk fills the map, or there is no noise.
-        if roughness < 1e-5 * peak || rms > 6.0 * robust_rms(rough / pattern) {
+        let is_noise_free = roughness < NOISE_FREE * peak;
+        if is_noise_free || rms > 6.0 * robust_rms(rough / pattern) {
             (level, rms, even) = (quantile(smoothed.iter().copied(), 0.1), 6.0 * roughness, smoothed);
         }
-        let rms = rms.max(2e-4 * peak);
+        let rms = rms.max(peak * if is_noise_free { NOMINAL_NOISE } else { NOISE_FREE });
         let values = even.mapv(|value| 3.0 * ((value - level) / rms / 3.0).asinh());
         Ok(Self { patch: patch_size(&values).max(cells.per_beam().powi(2)), cells, values })
     }

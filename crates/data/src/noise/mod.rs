@@ -9,6 +9,6 @@ mod samples;
 mod whiten;
 
 pub(crate) use large_scale::LargeScale;
-pub(crate) use model::NoiseModel;
+pub(crate) use model::{NOISE_FREE, NOMINAL_NOISE, NoiseModel};
 pub(crate) use pattern::RadialPattern;
 pub(crate) use whiten::Whitener;

@@ -11,8 +11,8 @@ use ravedisk_geometry::{Noise, Observation, SkyOffset};
 use ravedisk_inference::statistics::{quantile, robust_rms};
 
 /// An image whose noise is below this share of its peak is a model, and is given the second share as its noise.
-const NOISE_FREE: f64 = 2e-6;
-const NOMINAL_NOISE: f64 = 2e-4;
+pub(crate) const NOISE_FREE: f64 = 2e-6;
+pub(crate) const NOMINAL_NOISE: f64 = 2e-4;
 /// Residuals under this share of a given noise level are not that noise.
 const LEAST_OF_GIVEN: f64 = 0.2;
 /// A sky's level counts from this significance, since a faint halo also raises it.
@@ -58,10 +58,12 @@ impl NoiseModel {
         let level = quantile(sky.iter().copied(), 0.5);
         // A noise plane shows the noise under the disk too, but not the large scales of this image.
         let plane = observation.noise_plane().map(|plane| cells.average(plane) + residual * 0.0);
-        let sample =
-            plane.filter(|plane| robust_rms(plane.iter().copied()) > 0.0).unwrap_or_else(|| &sky - level) / &errors;
+        let plane = plane.filter(|plane| robust_rms(plane.iter().copied()) > 0.0);
+        // What a model leaves of the disk must not pass for noise that rises towards the star.
+        let for_pattern = plane.clone().unwrap_or_else(|| without_disk(residual, disk) - level) / &errors;
+        let sample = plane.unwrap_or_else(|| &sky - level) / &errors;
         let sky_rms = robust_rms(sample.iter().copied());
-        let pattern = RadialPattern::measure(&sample, &cells.grid, SkyOffset::default(), patch);
+        let pattern = RadialPattern::measure(&for_pattern, &cells.grid, SkyOffset::default(), patch);
         let mut scale = pattern.on(&cells.grid);
         let sample = without_outliers(sample / &scale);
         scale *= &errors;
@@ -127,9 +129,13 @@ impl NoiseModel {
 /// `residual` with NaN on the disk, unless that leaves too little to measure.
 fn blank_sky(residual: &Array2<f64>, disk: &Array2<bool>, patch: f64) -> Array2<f64> {
     const FEWEST_BEAMS: f64 = 150.0;
-    let sky = Zip::from(residual).and(disk).map_collect(|&value, &disk| if disk { f64::NAN } else { value });
+    let sky = without_disk(residual, disk);
     let count = sky.iter().filter(|value| !value.is_nan()).count() as f64;
     if count >= FEWEST_BEAMS * patch { sky } else { residual.clone() }
+}
+
+fn without_disk(residual: &Array2<f64>, disk: &Array2<bool>) -> Array2<f64> {
+    Zip::from(residual).and(disk).map_collect(|&value, &disk| if disk { f64::NAN } else { value })
 }
 
 /// `noise` with NaN at and around sources and stray values.

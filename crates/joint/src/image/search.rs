@@ -96,20 +96,40 @@ impl MapSearch {
             star.iter().for_each(|star| make_star(config, &mut start.sky, as_point(star)));
         }
 
+        // A floor that a bright star sets would drown its disk.
+        let mut model_errors =
+            if star.is_some() { Vec::new() } else { assumptions.model_error.with_floors(&assumptions.image) };
+        if !model_errors.is_empty() {
+            model_errors.push(assumptions.model_error);
+            assumptions.model_error = model_errors.remove(0);
+            data = assumptions.data_around(&widest)?;
+        }
         let posterior = assumptions.posterior(config, data, widest.rings.r_max())?;
         let starts = groups.into_par_iter().map(|group| promising(&posterior.exact, group));
         let modes = Modes::from_starts(&posterior.exact, starts.collect::<Result<Vec<_>, _>>()?.concat())?;
+        model_errors.into_iter().try_fold(Self { posterior, modes, field_sources }, Self::under_model_error)
+    }
+
+    /// The best mode on the same cells, under a tighter model error.
+    fn under_model_error(self, model_error: ModelError) -> Result<Self, FitError> {
+        let Self { posterior: old, mut modes, field_sources } = self;
+        let (config, r_max) = (old.exact.config.clone(), modes.best.parameters.sky.rings.r_max());
+        let assumptions = Assumptions { model_error, ..old.assumptions };
+        let data = assumptions.data(old.data.footprint(), r_max, Wrapping::Strip)?;
+        let posterior = assumptions.posterior(&config, data, r_max)?;
+        modes.best = Mode::find(&posterior.exact, &modes.best.parameters, config.tuning.search.quick)?;
         Ok(Self { posterior, modes, field_sources })
     }
 
     /// The search after one revision, and whether that calls for another: if the model changed, or if it now fits far
-    /// more closely than was allowed for.
+    /// more closely than the noise allowed for.
     fn revise(self, scope: Scope) -> Result<(Self, bool), FitError> {
         let Self { posterior: old, mut modes, field_sources } = self;
         let (config, mut start) = (old.exact.config.clone(), modes.best.parameters.clone());
         let residuals = old.residuals(&start)?;
         let mut new = old.assumptions;
 
+        let old_noise = new.image.cell_noise();
         new.image = residuals.remeasure_noise(new.image, config.options.rms);
         let misfits = residuals.misfit(&new.image).is_significant && config.options.rms.is_none();
         let fraction = if misfits { residuals.likeliest_fraction(&new.image) } else { ModelError::LEAST };
@@ -139,6 +159,8 @@ impl MapSearch {
         let data = new.data_around(&start.sky)?;
         let posterior = new.posterior(&config, data, start.sky.rings.r_max())?;
         modes.best = Mode::find(&posterior.exact, &start, posterior.exact.full_effort())?;
+        // In a small field the residuals on the disk count too, so a better fit gives a lower noise.
+        has_changed |= posterior.assumptions.image.cell_noise() < config.tuning.search.closer_fraction * old_noise;
         if misfits && !has_changed {
             let left = posterior.residuals(&modes.best.parameters)?.likeliest_fraction(&posterior.assumptions.image);
             has_changed = left < config.tuning.search.closer_fraction * fraction;

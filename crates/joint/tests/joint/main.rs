@@ -1,6 +1,7 @@
 //! The joint fit through its public interface, against disks whose truth is known.
 
 mod disks;
+mod finding;
 mod likelihood;
 mod other_data;
 mod parts;
