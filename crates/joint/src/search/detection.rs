@@ -10,6 +10,7 @@ use super::mode::Mode;
 use crate::exact::ExactPosterior;
 use crate::least_squares::squared_length;
 use crate::surrogate::scalar_columns;
+use ravedisk_data::Misfit;
 use ravedisk_fit::FitError;
 use ravedisk_model::{Parameters, Quantity};
 use ravedisk_solvers::LinearFit;
@@ -29,6 +30,8 @@ pub(crate) struct NullFit {
     pub(crate) errors: Vec<(Quantity, f64)>,
     /// The significance of the disk.
     pub(crate) disk_sigma: f64,
+    /// Whether the data hold more than this sky and their noise.
+    pub(crate) misfits: bool,
 }
 
 impl NullFit {
@@ -59,7 +62,10 @@ impl NullFit {
             }
         }
         let disk_sigma = (squared_length(residual.view()) - mode.sum_of_squares).max(0.0).sqrt();
-        Ok(Self { parameters, errors, disk_sigma })
+        let count = residual.len() as f64;
+        let misfits =
+            posterior.has_model_error || Misfit::new(squared_length(residual.view()) / count, count).is_significant;
+        Ok(Self { parameters, errors, disk_sigma, misfits })
     }
 
     /// Whether the disk is significant enough to count.

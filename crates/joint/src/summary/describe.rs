@@ -46,7 +46,11 @@ pub(crate) fn without_disk(result: &mut FitResult, posterior: &ExactPosterior, n
     surroundings::describe(result, posterior, &mut Tally::new(&draws));
     let star_shines =
         result.star_flux.is_some_and(|flux| flux.value > tuning.reporting.lone_star_sigma * (flux.value - flux.lo));
-    let seen = if star_shines { "only an unresolved source is seen" } else { "the image is consistent with noise" };
+    let seen = match (null.misfits, star_shines) {
+        (true, _) => "the image holds more than noise and a point source, but no disk could be fitted to it",
+        (false, true) => "only an unresolved source is seen",
+        (false, false) => "the image is consistent with noise",
+    };
     result.warnings.push(format!(
         "No disk is detected: {seen}. The best disk has {:.1}σ, and {}σ is needed. If it is faint, give its --pa, --inc and --r-max.",
         null.disk_sigma, tuning.selection.detection_sigma

@@ -1,6 +1,6 @@
 //! Disks that are hard to find: in small fields, at a very high S/N, and beside a bright star.
 
-use crate::{assert_holds, fit};
+use crate::{assert_holds, fit, warns};
 use ravedisk_annuli::{Disk, Exact, Renderer};
 use ravedisk_fit::FitOptions;
 use ravedisk_geometry::{Arcsec, Beam, Degrees, FluxUnit, Grid, Noise, Observation, Orientation, Psf, random_stream};
@@ -42,4 +42,17 @@ fn a_ring_is_found_at_a_very_high_signal_to_noise() {
 fn a_ring_is_found_beside_a_star_with_hundreds_of_times_its_flux() {
     assert_found(24, 6.0, 65.0, 25.0, 200.0);
     assert_found(13, 3.0, 50.0, 30.0, 30.0);
+}
+
+#[test]
+fn light_that_is_no_disk_is_not_called_noise() {
+    let grid = Grid::north_up((100, 100), Arcsec(BEAM / 4.0)).unwrap();
+    let psf = Psf::gaussian(Beam::new(Arcsec(BEAM), Arcsec(BEAM), Degrees(0.0)).unwrap());
+    let noise = Noise::white(1.0).draw(&grid, &psf, &mut random_stream(0, "noise", 0));
+    let observation = Observation::new(noise, grid, psf, FluxUnit::jy_per_pixel()).unwrap();
+    let mut options = FitOptions::default();
+    assert!(warns(&fit(&observation, &options), "consistent with noise"));
+    options.rms = Some(0.8);
+    let result = fit(&observation, &options);
+    assert!(!result.detected && warns(&result, "more than noise"), "{:?}", result.warnings);
 }

@@ -20,7 +20,12 @@ use std::collections::BTreeMap;
 
 pub(super) fn without_disk(job: &Job, observation: &Observation) -> Fit {
     let model = job.input.as_observed(observation, job.input.sources_on(observation));
-    Fit::new(begin(job, observation), model)
+    let mut result = begin(job, observation);
+    result.warnings.push(format!(
+        "No disk is detected: the best one has only {:.1}σ. If it is faint, give its --pa, --inc and --r-max.",
+        job.input.detection_sigma
+    ));
+    Fit::new(result, model)
 }
 
 pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysis, alignment: &Alignment) -> Fit {
