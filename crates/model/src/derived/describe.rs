@@ -100,6 +100,14 @@ mod tests {
     }
 
     #[test]
+    fn a_ring_on_a_broad_skirt_has_the_width_of_its_own_curve() {
+        let derived = described(|r| 2.0 * ring(r, 5.0, 0.25) + ring(r, 5.0, 1.5), &FitOptions::default()).derived;
+        let is_above_half = |x: &f64| 2.0 * ring(*x, 0.0, 0.25) + ring(*x, 0.0, 1.5) > 1.5;
+        let half_width = (0..1000).map(|step| 1e-3 * f64::from(step)).take_while(is_above_half).last().unwrap();
+        assert_relative_eq!(derived.fwhm_arcsec.unwrap().value, 2.0 * half_width, max_relative = 0.02);
+    }
+
+    #[test]
     fn an_uncertain_rise_at_either_end_is_not_the_peak_or_the_edge_of_a_ring() {
         let radii: Vec<f64> = (0..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
         let draws = Array2::from_shape_fn((21, 200), |(draw, k)| {

@@ -14,6 +14,9 @@ const LEAST_SIGNIFICANCE: f64 = 3.0;
 const LEAST_DEPTH: f64 = 0.05;
 /// The FWHM of the smoothing under which rings are told apart.
 const SMOOTHING_BEAMS: f64 = 0.8;
+/// A belt is smoothed by one part in so many of its width beyond so many beams.
+const WIDTH_PARTS: f64 = 3.0;
+const UNSMOOTHED_BEAMS: f64 = 2.0;
 
 pub(super) struct Structure {
     pub(super) rings: Vec<Ring>,
@@ -100,11 +103,11 @@ fn ring(profiles: Profiles, span: Range<usize>, core: Range<usize>) -> Ring {
 
 /// The draws without what is far finer than the belt in `span`, so that a ripple is not taken for its peak.
 fn without_ripples(profiles: Profiles, span: Range<usize>) -> Array2<f64> {
-    let mut sums = profiles.brightness.slice(s![.., span]).sum_axis(Axis(0));
-    sums.accumulate_axis_inplace(Axis(0), |before, own| *own += before);
-    let within = |share: f64| sums.iter().filter(|&&sum| sum < share * sums[sums.len() - 1]).count() as f64;
-    // A Gaussian has 76% of its area within its FWHM.
-    let fwhm = ((within(0.88) - within(0.12)) * profiles.step() - 2.0 * profiles.beam) / 3.0;
+    // The belt's width is that of the mean profile at half its peak, which a faint skirt does not change.
+    let sums = profiles.brightness.slice(s![.., span]).sum_axis(Axis(0));
+    let half = sums.fold(0.0_f64, |peak, &sum| peak.max(sum)) / 2.0;
+    let width = sums.iter().filter(|&&sum| sum >= half).count() as f64 * profiles.step();
+    let fwhm = (width - UNSMOOTHED_BEAMS * profiles.beam) / WIDTH_PARTS;
     if fwhm < profiles.step() {
         return profiles.brightness.to_owned();
     }
