@@ -110,9 +110,9 @@ records! {
         pub offset_east_arcsec: Option<Estimate>,
         /// The disk's centre, northwards.
         pub offset_north_arcsec: Option<Estimate>,
-        /// The star, eastwards.
+        /// The star, eastwards, if it is seen.
         pub star_east_arcsec: Option<Estimate>,
-        /// The star, northwards.
+        /// The star, northwards, if it is seen.
         pub star_north_arcsec: Option<Estimate>,
         /// The radius beyond which the model has no disk.
         pub r_max_arcsec: Option<f64>,
@@ -332,6 +332,16 @@ records! {
 }
 
 impl FitResult {
+    /// Leave out the star's place unless its flux is significant or given. A star that is tied to the disk's centre, and
+    /// is not seen there, may lie anywhere.
+    #[doc(hidden)]
+    pub fn forget_place_of_unseen_star(&mut self) {
+        const LEAST_SIGMA: f64 = 3.0;
+        if !self.star_flux.is_some_and(|flux| flux.value > LEAST_SIGMA * (flux.value - flux.lo)) {
+            (self.geometry.star_east_arcsec, self.geometry.star_north_arcsec) = (None, None);
+        }
+    }
+
     /// The result of `method` before anything is detected, with what the observation and the options say.
     pub fn new(method: &str, observation: &Observation, options: &FitOptions) -> Self {
         let origin = observation.grid().origin();

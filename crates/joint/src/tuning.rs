@@ -230,6 +230,10 @@ pub(crate) struct Reporting {
     pub(crate) resolved_beams: f64,
     /// Above this inclination in degrees, the profile and a fitted phase function are correlated enough to warn of.
     pub(crate) steep_deg: f64,
+    /// Below this inclination in degrees, the near side's brightness fixes only the product of g and sin i.
+    pub(crate) face_on_deg: f64,
+    /// An interval that lies this many standard deviations of a prior from its mean contradicts it.
+    pub(crate) prior_sigma: f64,
     /// A star with no disk is said to be seen from this significance.
     pub(crate) lone_star_sigma: f64,
 }
@@ -245,6 +249,8 @@ impl Default for Reporting {
             faint_share: 1e-3,
             resolved_beams: 0.75,
             steep_deg: 80.0,
+            face_on_deg: 15.0,
+            prior_sigma: 3.0,
             lone_star_sigma: 4.0,
         }
     }

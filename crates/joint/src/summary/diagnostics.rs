@@ -7,8 +7,9 @@ use crate::space::Star;
 use ndarray::aview1;
 use ravedisk_data::{Asymmetry, Misfit};
 use ravedisk_fit::warnings::{still_bright, unseen_flux};
-use ravedisk_fit::{FitResult, Geometry};
+use ravedisk_fit::{Estimate, FitResult, Geometry};
 use ravedisk_inference::statistics::arg_max;
+use ravedisk_model::prior::HeightModel;
 
 /// The flux that missing scales put in doubt is that within the radius that encloses this share…
 const LARGE_SCALE_SHARE: f64 = 0.9;
@@ -44,6 +45,7 @@ pub(super) fn diagnose(result: &mut FitResult, samples: &Samples, checks: DataCh
 
     let of_sampler = about_sampler(samples).into_iter();
     let warnings = of_sampler.chain(about_model(samples, &checks)).chain(about_geometry(samples, &result.geometry));
+    let warnings = warnings.chain(about_what_is_unmeasured(samples, result));
     result.warnings.extend(warnings.chain([backward_scattering(samples), missing_scales(samples, &checks)]).flatten());
 }
 
@@ -104,6 +106,29 @@ fn about_geometry(samples: &Samples, geometry: &Geometry) -> [Option<String>; 4]
         }),
         (best.fits_phase() && may_be_steep).then(|| "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned()),
         (posterior.emission().has_near_side() && may_be_edge_on).then(|| "The disk may be exactly edge-on, so its near side is not known, and the position angle may be off by 180°.".to_owned()),
+    ]
+}
+
+fn about_what_is_unmeasured(samples: &Samples, result: &FitResult) -> [Option<String>; 2] {
+    let (config, best) = (&samples.source.config, &samples.modes.best.parameters.sky);
+    let (reporting, prior) = (&config.tuning.reporting, &config.priors.height);
+    let sigma =
+        if config.settings.height == HeightModel::PowerLaw { prior.power_law_flaring } else { prior.free_flaring };
+    let is_far_out = |flaring: &Estimate| (flaring.lo - 1.0).max(1.0 - flaring.hi) > reporting.prior_sigma * sigma;
+    let is_face_on = |inclination: &Estimate| best.fits_phase() && inclination.value < reporting.face_on_deg;
+    [
+        result.geometry.inclination_deg.filter(is_face_on).map(|inclination| {
+            format!(
+                "At {:.0}° the disk shows only scattering angles near 90°, so its phase function is not measured; do not quote its parameters.",
+                inclination.value
+            )
+        }),
+        result.derived.flaring.filter(is_far_out).map(|flaring| {
+            format!(
+                "The flaring index of {:.1} lies far outside its prior of 1 ± {sigma}, so the height is likely making up for something else; do not quote it.",
+                flaring.value
+            )
+        }),
     ]
 }
 

@@ -12,6 +12,9 @@ pub(super) fn describe(result: &mut FitResult, posterior: &ExactPosterior, tally
         result.star_flux = tally.add("star_flux", |draw| draw.sky.star.flux);
         result.geometry.star_east_arcsec = tally.add("star_east_arcsec", |draw| draw.sky.star_on_sky().place.east);
         result.geometry.star_north_arcsec = tally.add("star_north_arcsec", |draw| draw.sky.star_on_sky().place.north);
+        if posterior.star == Star::Central {
+            result.forget_place_of_unseen_star();
+        }
     }
     for (index, nuisance) in posterior.least_squares.likelihood.data.nuisances().iter().enumerate() {
         let estimate = tally.add(&nuisance.name, |draw| draw.nuisances[index]);

@@ -32,5 +32,6 @@ fn a_face_on_disk_leaves_its_phase_function_free() {
     let disk = belt(0.0, 0.0, 0.04);
     let result = fit(&observe(&disk, &[], 30.0), &options);
     assert_holds(result.disk_flux, disk.flux(), 0.02 * disk.flux());
+    assert!(warns(&result, "its phase function is not measured"));
     assert_holds(Some(result.phase.unwrap().parameters["ln_75"]), 0.0, 1.0);
 }

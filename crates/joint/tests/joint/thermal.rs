@@ -157,6 +157,17 @@ fn the_index_of_a_power_law_height_is_recovered() {
 }
 
 #[test]
+fn an_unseen_star_has_no_place_and_a_wild_flaring_is_warned_of() {
+    let (brightness, orientation) =
+        (|r: Arcsec| (-4.0 * (r.0 - RADIUS).powi(2)).exp(), belt(70.0, 80.0, 0.0).orientation);
+    let disk =
+        Disk::from_functions(Arcsec(4.0), 100, brightness, |r| Arcsec(0.2 * (r.0 / RADIUS).powi(4)), orientation);
+    let result = fit(&observe(&disk, &[], 200.0), &FitOptions::default());
+    assert!(result.star_flux.is_some() && result.geometry.star_east_arcsec.is_none());
+    assert!(warns(&result, "far outside its prior"), "{:?}", result.derived.flaring);
+}
+
+#[test]
 fn what_is_fixed_stays_and_a_prior_is_followed() {
     let mut options = FitOptions::default();
     options.pa = Constraint::Fixed(Degrees(-50.0));

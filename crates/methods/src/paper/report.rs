@@ -37,6 +37,7 @@ pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysi
         Constraint::Prior { mean, sigma } => Estimate::with_error(mean, sigma),
         _ => analysis.ranges.star,
     });
+    result.forget_place_of_unseen_star();
     result.height = analysis.vertical.fitted().map(|heights| height(job, analysis, heights));
     if let Vertical::Scanned(scan) = &analysis.vertical {
         let trials = scan.trials.iter();
