@@ -239,3 +239,15 @@ fn a_thin_ring_of_any_radius_keeps_the_flux_on_its_minor_axis() {
         assert!((flux - 2.0).abs() < 1e-4, "{flux} at {radius}″ and {inclination}°");
     }
 }
+
+#[test]
+fn a_flared_disk_keeps_its_flux_close_to_face_on() {
+    let grid = Grid::north_up((60, 60), Arcsec(0.1)).unwrap();
+    let psf = Psf::gaussian(Beam::new(Arcsec(0.4), Arcsec(0.4), Degrees(0.0)).unwrap());
+    for inclination in [0.5, 2.0, 4.0, 9.0, 15.0, 30.0] {
+        let orientation = Orientation { inclination: Degrees(inclination), ..Default::default() };
+        let disk = Disk::from_functions(Arcsec(1.0), 40, |_| 1.0, |r| Arcsec(0.05 * r.0), orientation);
+        let ratio = Exact.render(&disk, &grid, &psf, 0).sum() / disk.flux();
+        assert!((ratio - 1.0).abs() < 1e-4, "{ratio} at {inclination}°");
+    }
+}

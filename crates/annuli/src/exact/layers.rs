@@ -23,9 +23,12 @@ pub(super) fn layers(disk: &Disk, bandwidth: f64) -> Vec<Layer> {
     // Below this thickness the PSF hides most of the change, so the rungs are even rather than logarithmic.
     let unresolved = 1.0 / (PI * bandwidth);
     let thickest = own.last().map_or(0.0, |layer| layer.thickness);
-    let step = log_step(&*disk.vertical, thickest / unresolved);
+    // The ladder ends within a step of the thickest annulus. The view would cut the tails of a much thicker rung.
+    let span = (thickest / unresolved).ln_1p();
+    let step = log_step(&*disk.vertical, thickest / unresolved).min(span / 3.0);
+    let last_first = ((span / step - 1e-9).ceil() as usize).saturating_sub(3);
     let shares = annuli().flat_map(|annulus| {
-        let (first, weights) = cubic_weights((thickness(annulus) / unresolved).ln_1p() / step);
+        let (first, weights) = cubic_weights((thickness(annulus) / unresolved).ln_1p() / step, last_first);
         [0, 1, 2, 3].map(|rung| {
             let share = Annulus { flux: annulus.flux * weights[rung], ..*annulus };
             (unresolved * ((first as f64 + rung as f64) * step).exp_m1(), share)
@@ -55,16 +58,16 @@ fn grouped(mut annuli: Vec<(f64, Annulus)>) -> Vec<Layer> {
     annuli.chunk_by(|a, b| a.0 == b.0).map(layer).collect()
 }
 
-/// The first of four whole numbers from 0 up that lie around `position`, and their Lagrange weights.
-fn cubic_weights(position: f64) -> (usize, [f64; 4]) {
-    let first = (position - 1.0) as usize;
+/// The first of four whole numbers that lie around `position`, from 0 to `last_first`, and their Lagrange weights.
+fn cubic_weights(position: f64, last_first: usize) -> (usize, [f64; 4]) {
+    let first = ((position - 1.0) as usize).min(last_first);
     let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|node| position - first as f64 - node);
     (first, [-b * c * d / 6.0, a * c * d / 2.0, -a * b * d / 2.0, a * b * c / 6.0])
 }
 
 #[inline]
 fn interpolate(table: &[f64], position: f64) -> f64 {
-    let (first, weights) = cubic_weights(position);
+    let (first, weights) = cubic_weights(position, usize::MAX);
     table[first..first + 4].iter().zip(weights).map(|(value, weight)| value * weight).sum()
 }
 
