@@ -11,6 +11,8 @@ pub(crate) struct Limit {
 }
 
 pub(crate) const PIXELS: Limit = Limit { most: 100_000_000, what: "pixels in one plane", remedy: "crop the image" };
+pub(crate) const TILE_PIXELS: Limit =
+    Limit { most: PIXELS.most, what: "pixels in one tile", remedy: "save the image uncompressed" };
 pub(crate) const CARDS: Limit =
     Limit { most: 500_000, what: "header cards", remedy: "save the image alone, without its history" };
 pub(crate) const TABLE_ROWS: Limit = Limit { most: 1_000_000, what: "table rows", remedy: "shorten the table" };
@@ -30,6 +32,15 @@ impl Limit {
         let Self { most: limit, what, remedy } = *self;
         if found <= limit { Ok(()) } else { Err(Cause::TooLarge { what, found, limit, remedy }.into()) }
     }
+}
+
+/// `count` copies of `fill`. A lack of memory is an error here, where `vec!` would abort.
+pub(crate) fn buffer<T: Clone>(count: usize, fill: T) -> Result<Vec<T>> {
+    let mut values = Vec::new();
+    let refusal = |_| Cause::Invalid(format!("there is no memory for {count} pixels; crop the image"));
+    values.try_reserve_exact(count).map_err(refusal)?;
+    values.resize(count, fill);
+    Ok(values)
 }
 
 /// Open a file, and give its length. A pipe or a device is refused, because it might never end.

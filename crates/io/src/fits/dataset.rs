@@ -1,9 +1,11 @@
 use super::cfitsio::Reader;
 use super::layout::{self, Contents, Extension};
-use super::{Header, stream::Stream};
+use super::table::Table;
+use super::{Header, stream::Stream, tiles};
 use crate::error::{IoError, Result};
 use crate::limits;
 use ndarray::{Array2, ArrayD};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tempfile::NamedTempFile;
@@ -70,7 +72,7 @@ impl Dataset {
             Source::Memory { pixels, header } => {
                 let lengths = pixels.shape().iter().rev().copied().collect();
                 let contents = if pixels.is_empty() { Contents::Nothing } else { Contents::Array(lengths) };
-                let extensions = vec![Extension { header: header.clone(), contents }];
+                let extensions = vec![Extension { header: header.clone(), contents, start: 0 }];
                 Ok(Self { extensions, store: Store::Memory(pixels.clone()) })
             }
         }
@@ -82,8 +84,12 @@ impl Dataset {
         limits::PIXELS.check(count as u64)?;
         let first = plane.checked_mul(count).filter(|&first| first < isize::MAX as usize - count);
         let first = first.ok_or_else(|| IoError::invalid("the header claims more planes than a file can hold"))?;
-        let values = match &self.store {
-            Store::Memory(pixels) => pixels.iter().skip(first).take(count).copied().collect(),
+        let extension = &self.extensions[hdu];
+        let values = match (&self.store, &extension.contents) {
+            (Store::Memory(pixels), _) => pixels.iter().skip(first).take(count).copied().collect(),
+            (_, Contents::Array(lengths)) if extension.is_tiled() => {
+                tiles::plane(&self.table(hdu)?, &extension.header, lengths, plane)?
+            }
             _ => self.reader(hdu)?.pixels(first, count)?,
         };
         Array2::from_shape_vec(shape, values).map_err(|_| IoError::invalid("the image lacks that plane"))
@@ -102,10 +108,18 @@ impl Dataset {
         Ok(Some((self.reader(hdu)?.column(column, rows as usize)?, header.name(&format!("TUNIT{column}")))))
     }
 
+    fn table(&self, hdu: usize) -> Result<Table> {
+        Table::new(File::open(self.path()?)?, &self.extensions[hdu].header, self.extensions[hdu].start)
+    }
+
     fn reader(&self, hdu: usize) -> Result<Reader> {
+        Reader::open(self.path()?, hdu)
+    }
+
+    fn path(&self) -> Result<&Path> {
         match &self.store {
-            Store::File(path) => Reader::open(path, hdu),
-            Store::Copy(copy) => Reader::open(copy.path(), hdu),
+            Store::File(path) => Ok(path),
+            Store::Copy(copy) => Ok(copy.path()),
             Store::Memory(_) => Err(IoError::invalid("an array in memory has no tables")),
         }
     }

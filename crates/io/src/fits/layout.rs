@@ -10,6 +10,15 @@ use crate::limits;
 pub(crate) struct Extension {
     pub(crate) header: Header,
     pub(crate) contents: Contents,
+    /// Where its data begin in the file, once that is inflated.
+    pub(super) start: u64,
+}
+
+impl Extension {
+    /// Whether this is a table that holds a compressed image.
+    pub(super) fn is_tiled(&self) -> bool {
+        self.header.is_true("ZIMAGE") && !matches!(self.header.name("XTENSION").as_str(), "" | "IMAGE")
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -24,6 +33,7 @@ pub(crate) enum Contents {
 /// Every HDU, and whether the last one lacks its padding.
 pub(super) fn walk(stream: &mut Stream) -> Result<(Vec<Extension>, bool)> {
     let (mut extensions, mut cards, mut lacks_padding) = (Vec::new(), 0, false);
+    let mut data_bytes = 0;
     let mut block = stream.block()?;
     if !block.starts_with(b"SIMPLE  =") {
         let why = if block.is_empty() { "it is empty" } else { "it does not begin with SIMPLE" };
@@ -41,7 +51,8 @@ pub(super) fn walk(stream: &mut Stream) -> Result<(Vec<Extension>, bool)> {
         }
         let padding = bytes.next_multiple_of(BLOCK as u64) - bytes;
         lacks_padding = stream.skip(padding)? < padding;
-        extensions.push(Extension { header, contents });
+        extensions.push(Extension { header, contents, start: cards * CARD as u64 + data_bytes });
+        data_bytes += bytes + padding;
         block = stream.block()?;
     }
     Ok((extensions, lacks_padding))
@@ -88,7 +99,7 @@ fn axis_lengths(header: &Header, prefix: &str) -> Result<Vec<u64>> {
     keys.map(|key| header.count(&key).ok_or_else(|| damaged(&key))).collect()
 }
 
-/// The lengths of a tile-compressed image. cfitsio divides by several of its keywords, and allocates by others.
+/// The lengths of a tile-compressed image. cfitsio divides by some of its keywords, even on the way to a later HDU.
 fn tiled_lengths(header: &Header) -> Result<Vec<u64>> {
     if let Some(key) = header.conflicts(|key| key.starts_with('Z')).first() {
         return Err(damaged(key));
@@ -97,19 +108,11 @@ fn tiled_lengths(header: &Header) -> Result<Vec<u64>> {
     if lengths.contains(&0) {
         return Err(damaged("ZNAXIS"));
     }
-    let positive = |key: &str, default: u64| match header.keys().any(|present| present == key) {
-        true => header.count(key).filter(|count| (1..1 << 31).contains(count)).ok_or_else(|| damaged(key)),
-        false => Ok(default),
-    };
-    let tile = (1..=lengths.len()).map(|axis| positive(&format!("ZTILE{axis}"), 1)).collect::<Result<Vec<_>>>()?;
-    limits::PIXELS.check(product(tile))?;
-    if header.name("ZCMPTYPE").starts_with("RICE") {
-        positive("ZVAL1", 32)?;
-    }
-    // cfitsio looks for a column of scales, and without one would take the stored integers for floats.
-    let has_scales = (1..10).any(|column| header.name(&format!("TTYPE{column}")) == "ZSCALE");
-    if header.number("ZBITPIX").is_some_and(|bits| bits < 0.0) && header.number("ZSCALE").is_some() && !has_scales {
-        return Err(IoError::invalid("tiles that share one ZSCALE cannot be read; save the image uncompressed"));
+    let block = header.name("ZCMPTYPE").starts_with("RICE").then(|| "ZVAL1".to_owned());
+    for key in (1..=lengths.len()).map(|axis| format!("ZTILE{axis}")).chain(block) {
+        if header.keys().any(|present| present == key) {
+            header.count(&key).filter(|count| (1..1 << 31).contains(count)).ok_or_else(|| damaged(&key))?;
+        }
     }
     Ok(lengths)
 }
@@ -122,6 +125,6 @@ fn cut_short(detail: String) -> IoError {
     IoError::invalid(format!("the file is cut short: {detail}; copy or download it again"))
 }
 
-fn damaged(key: &str) -> IoError {
+pub(super) fn damaged(key: &str) -> IoError {
     IoError::invalid(format!("the header is damaged: {key} is missing or impossible; save the image again"))
 }

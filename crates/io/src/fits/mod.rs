@@ -8,6 +8,8 @@ mod header;
 mod layout;
 pub(crate) mod seal;
 mod stream;
+mod table;
+mod tiles;
 mod write;
 
 pub use dataset::Source;

@@ -172,7 +172,7 @@ fn a_tile_compressed_image_keeps_its_nan() {
     assert_clean(&input);
     assert_eq!(masked(&input), pixels.mapv(f64::is_nan));
     assert_refused(read_with(&file(&header.replace("ZTILE1=24", "ZTILE1=0")), |_| {}), "ZTILE1");
-    assert_refused(read_with(&file(&header.replace("TTYPE2='ZSCALE'", "ZSCALE=1E-7")), |_| {}), "ZSCALE");
+    assert_clean(&read(&file(&header.replace("TTYPE2='ZSCALE'", "ZSCALE=1E-7"))));
 }
 
 #[test]

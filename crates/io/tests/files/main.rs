@@ -9,3 +9,4 @@ mod refusals;
 mod results;
 mod support;
 mod text;
+mod tiles;
