@@ -6,6 +6,7 @@ mod forms;
 mod masks;
 mod psf;
 mod refusals;
+mod regions;
 mod results;
 mod support;
 mod text;

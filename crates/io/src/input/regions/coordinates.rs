@@ -1,3 +1,4 @@
+use super::physical::Physical;
 use crate::error::quoted;
 use crate::fits::Header;
 use crate::sky::{Matrix, Position, Wcs, from_fits, scaled};
@@ -7,25 +8,20 @@ use ravedisk_geometry::Pixel;
 pub(super) struct Coordinates<'a> {
     system: System,
     wcs: Option<&'a Wcs>,
+    /// A faulty LTM matrix is an error only for a region that needs it.
+    physical: Result<Physical, String>,
 }
 
 enum System {
-    /// A pixel's x, y is `scale` times the number, plus `shift`.
-    Pixels {
-        scale: [f64; 2],
-        shift: [f64; 2],
-    },
-    Sky {
-        has_hours: bool,
-    },
+    Image,
+    Physical,
+    Sky { has_hours: bool },
 }
 
 impl<'a> Coordinates<'a> {
-    /// DS9's default: the pixels before any cropping or binning that LTV and LTM record.
+    /// DS9's default.
     pub(super) fn physical(header: &Header, wcs: Option<&'a Wcs>) -> Self {
-        let scale = ["LTM1_1", "LTM2_2"].map(|key| header.number(key).filter(|scale| *scale != 0.0).unwrap_or(1.0));
-        let shift = ["LTV1", "LTV2"].map(|key| header.number(key).unwrap_or(0.0));
-        Self { system: System::Pixels { scale, shift }, wcs }
+        Self { system: System::Physical, wcs, physical: Physical::read(header) }
     }
 
     /// Sky coordinates must be the image's own. FK5 and ICRS, which differ by 0.03″ or less, are taken as one.
@@ -34,7 +30,7 @@ impl<'a> Coordinates<'a> {
         let is_equatorial = wcs.is_some_and(Wcs::is_equatorial);
         let matches = match name {
             "physical" => return Ok(Self::physical(header, wcs)),
-            "image" => return Ok(Self::physical(&Header::default(), wcs)),
+            "image" => return Ok(Self { system: System::Image, ..Self::physical(header, wcs) }),
             "fk5" | "icrs" | "j2000" => is_equatorial && !is_b1950,
             "fk4" | "b1950" => is_equatorial && is_b1950,
             "galactic" => wcs.is_some_and(Wcs::is_galactic),
@@ -44,19 +40,28 @@ impl<'a> Coordinates<'a> {
         if !matches {
             return Err("the image has no WCS in these coordinates; save the regions in image coordinates".into());
         }
-        Ok(Self { system: System::Sky { has_hours: is_equatorial }, wcs })
+        Ok(Self { system: System::Sky { has_hours: is_equatorial }, ..Self::physical(header, wcs) })
     }
 
+    /// A number that ends in `i` or `p` is in image or physical pixels, whatever the system.
     pub(super) fn position(&self, x: &str, y: &str) -> Result<Pixel, String> {
-        match self.system {
-            System::Pixels { .. } if [x, y].iter().any(|word| number(word).is_err() && degrees(word, true).is_ok()) => {
+        let marked = [x, y].map(|word| word.chars().last().filter(|unit| matches!(unit, 'i' | 'p')));
+        let system = match marked {
+            [Some('i'), Some('i')] => &System::Image,
+            [Some('p'), Some('p')] => &System::Physical,
+            [None, None] => &self.system,
+            _ => return Err("x and y are in different units; give both in the same".into()),
+        };
+        let pixels =
+            || Ok::<_, String>([number(x.trim_end_matches(['p', 'i']))?, number(y.trim_end_matches(['p', 'i']))?]);
+        let is_angle = |word: &&str| number(word).is_err() && degrees(word, true).is_ok();
+        match *system {
+            System::Image | System::Physical if [x, y].iter().any(is_angle) => {
                 Err("this place is on the sky, but pixels are expected; put a line that says fk5 or icrs above it"
                     .into())
             }
-            System::Pixels { scale, shift } => {
-                let [x, y] = [x, y].map(|word| number(word.trim_end_matches(['p', 'i'])));
-                Ok(from_fits([x? * scale[0] + shift[0], y? * scale[1] + shift[1]]))
-            }
+            System::Image => Ok(from_fits(pixels()?)),
+            System::Physical => Ok(from_fits(self.physical.clone()?.to_image(pixels()?))),
             System::Sky { has_hours } => {
                 let position = Position { longitude: degrees(x, has_hours)?, latitude: degrees(y, false)? };
                 let pixel = self.wcs.filter(|_| position.latitude.abs() <= 90.0).and_then(|wcs| wcs.pixel(position));
@@ -66,16 +71,24 @@ impl<'a> Coordinates<'a> {
     }
 
     /// From offsets in pixels about `center` to the plane in which sizes and angles are given. On the sky its axes
-    /// point west and north, in arcsec.
-    pub(super) fn plane(&self, center: Pixel) -> Matrix {
-        match (&self.system, self.wcs) {
+    /// point west and north, in arcsec. In physical pixels they are the image's axes, from which DS9 counts angles
+    /// however LTM turns or mirrors it.
+    pub(super) fn plane(&self, center: Pixel) -> Result<Matrix, String> {
+        Ok(match (&self.system, self.wcs) {
             (System::Sky { .. }, Some(wcs)) => {
                 let matrix = wcs.grid_at(center).matrix();
                 [scaled(matrix, -1.0)[0], matrix[1]]
             }
-            (System::Pixels { scale, .. }, _) => [[1.0 / scale[0], 0.0], [0.0, 1.0 / scale[1]]],
-            (System::Sky { .. }, None) => [[1.0, 0.0], [0.0, 1.0]],
-        }
+            _ => {
+                let [x, y] = self.sides()?;
+                [[1.0 / x, 0.0], [0.0, 1.0 / y]]
+            }
+        })
+    }
+
+    /// The sides of this system's pixel, in the image's pixels.
+    fn sides(&self) -> Result<[f64; 2], String> {
+        Ok(if matches!(self.system, System::Physical) { self.physical.clone()?.sides() } else { [1.0; 2] })
     }
 
     /// A size in the unit of [`Self::plane`].
@@ -85,10 +98,14 @@ impl<'a> Coordinates<'a> {
             .filter(|value| *value >= 0.0)
             .ok_or("a size is negative")?;
         let pixel = || self.wcs.map(|wcs| wcs.pixel_size().0).ok_or("an angle needs a pixel scale");
+        let from_pixels = |pixels: f64| match self.system {
+            System::Sky { .. } => Ok(pixels * pixel()?),
+            _ => Ok(pixels / self.sides()?[0]),
+        };
         let arcsec = match (&word[digits.len()..], &self.system) {
-            ("" | "p", System::Pixels { .. }) => return Ok(value),
-            ("i", System::Pixels { scale, .. }) => return Ok(value / scale[0].abs()),
-            ("p" | "i", _) => value * pixel()?,
+            ("", System::Image | System::Physical) => return Ok(value),
+            ("i", _) => return from_pixels(value),
+            ("p", _) => return from_pixels(value * self.physical.clone()?.sides()[0]),
             ("\"" | "''" | "″" | "”", _) => value,
             ("'" | "′" | "’", _) => value * 60.0,
             ("" | "d", _) => value * 3600.0,
@@ -96,8 +113,8 @@ impl<'a> Coordinates<'a> {
             _ => return Err(format!("{word} has no unit that DS9 knows")),
         };
         match self.system {
-            System::Pixels { scale, .. } => Ok(arcsec / pixel()? / scale[0].abs()),
             System::Sky { .. } => Ok(arcsec),
+            _ => from_pixels(arcsec / pixel()?),
         }
     }
 }

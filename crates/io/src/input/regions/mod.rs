@@ -1,7 +1,9 @@
 //! DS9's region files.
 
 mod coordinates;
+mod physical;
 mod shape;
+mod syntax;
 
 use crate::error::{IoError, Result, quoted};
 use crate::fits::{Axes, Header};
@@ -59,25 +61,23 @@ fn parse(text: &str, header: &Header, wcs: Option<&Wcs>) -> Result<Vec<(Shape, b
         return Err(IoError::invalid("these are CASA regions; export them in DS9's format"));
     }
     let mut coordinates = Coordinates::physical(header, wcs);
-    let mut shapes = Vec::new();
+    let (mut shapes, mut includes) = (Vec::new(), true);
     for (number, line) in (1..).zip(text.lines()) {
-        let line = line.to_lowercase().replace('−', "-");
-        let (commands, properties) = line.split_once('#').unwrap_or((&line, ""));
-        for command in commands.split(';') {
-            let at_line = |problem| IoError::invalid(format!("line {number}, {}: {problem}", quoted(command.trim())));
-            let separator = |character: char| character.is_whitespace() || "(),|".contains(character);
-            let words: Vec<_> = command.split(separator).filter(|word| !word.is_empty()).collect();
+        for command in syntax::commands(line) {
+            let at_line = |problem| IoError::invalid(format!("line {number}, {}: {problem}", quoted(&command.text)));
+            let words = command.words();
             let Some((&first, arguments)) = words.split_first() else { continue };
             let name = first.trim_start_matches(['+', '-']);
             if name == "global" {
-                break;
+                includes = command.include().unwrap_or(includes);
             } else if ANNOTATIONS.contains(&name) || arguments.first() == Some(&"point") {
                 continue;
             } else if arguments.is_empty() {
                 coordinates = Coordinates::named(name, header, wcs).map_err(at_line)?;
             } else {
-                let is_excluded = first.starts_with('-') || properties.contains("include=0");
-                shapes.push((Shape::parse(name, arguments, &coordinates).map_err(at_line)?, is_excluded));
+                let is_included = command.include().unwrap_or(includes || first.starts_with('+'));
+                let shape = Shape::parse(name, arguments, &coordinates).map_err(at_line)?;
+                shapes.push((shape, first.starts_with('-') || !is_included));
             }
         }
     }

@@ -22,12 +22,19 @@ pub(super) enum UnitShape {
 
 impl Shape {
     pub(super) fn parse(name: &str, arguments: &[&str], coordinates: &Coordinates) -> Result<Self, String> {
-        let size = |word| coordinates.size(word);
+        let size = |word: &str| coordinates.size(word);
         let angle = |words: &[&str]| words.first().map_or(Ok(0.0), |word| degrees(word, false));
         let (half_sides, angle, unit_shape) = match (name, arguments) {
             ("circle", &[_, _, radius]) => ([size(radius)?; 2], 0.0, UnitShape::Circle(0.0)),
-            ("annulus", &[_, _, inner, .., outer]) => {
-                ([size(outer)?; 2], 0.0, UnitShape::Circle(size(inner)? / size(outer)?))
+            ("annulus", &[_, _, ref radii @ ..]) if radii.len() >= 2 => {
+                // `n=4` only says into how many rings it is divided.
+                let radii = radii.iter().filter(|word| !word.starts_with("n=")).map(|word| size(word));
+                let radii = radii.collect::<Result<Vec<_>, _>>()?;
+                let (inner, outer) = radii.iter().fold((f64::MAX, 0.0_f64), |(l, h), &r| (l.min(r), h.max(r)));
+                if inner >= outer {
+                    return Err("an annulus needs two different radii".into());
+                }
+                ([outer; 2], 0.0, UnitShape::Circle(inner / outer))
             }
             ("ellipse", &[_, _, a, b, ref rest @ ..]) if rest.len() < 2 => {
                 ([size(a)?, size(b)?], angle(rest)?, UnitShape::Circle(0.0))
@@ -45,7 +52,7 @@ impl Shape {
             _ => return Err("a mask is made of DS9's circle, annulus, ellipse, box and polygon".into()),
         };
         let center = coordinates.position(arguments[0], arguments[1])?;
-        let ([x, y], (sin, cos)) = (coordinates.plane(center), angle.to_radians().sin_cos());
+        let ([x, y], (sin, cos)) = (coordinates.plane(center)?, angle.to_radians().sin_cos());
         let to_unit = [
             [0, 1].map(|i| (x[i] * cos + y[i] * sin) / half_sides[0]),
             [0, 1].map(|i| (y[i] * cos - x[i] * sin) / half_sides[1]),
