@@ -1,6 +1,7 @@
 //! One plane of one HDU, and what its header says about it.
 
 mod beam;
+mod quality;
 mod select;
 mod spectral;
 

@@ -44,7 +44,7 @@ const ERRORS: &[(&str, f64)] = &[
 ];
 
 /// The names of other extensions that go with an image, and are not one to fit.
-const AUXILIARY: &str = "DQ MASK FLAG FLAGS QUALITY WHT WEIGHT CON CTX COVERAGE STDEV AREA PSF PB SAMP TIME EXP";
+const AUXILIARY: &str = "DQ MASK BPM FLAG FLAGS QUALITY WHT WEIGHT CON CTX COVERAGE STDEV AREA PSF PB SAMP TIME EXP";
 
 /// The HDU that is `wanted`, or else the best image.
 pub(super) fn image(

@@ -54,6 +54,9 @@ pub fn read_observation(source: impl Into<Source>, options: &InputOptions) -> Re
         if !options.keep_zeros {
             zeros::mask(&mut pixels, &mut remarks);
         }
+        if !options.keep_flagged {
+            frame.image.mask_flagged(&mut pixels, &mut remarks)?;
+        }
         let mut observation = Observation::new(pixels, frame.grid, psf, unit)?;
         if !frame.origin_is_known {
             observation = observation.with_unknown_origin();

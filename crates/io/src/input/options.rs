@@ -31,6 +31,8 @@ pub struct InputOptions {
     pub mask_radius: Option<Arcsec>,
     /// Take regions of exact zeros, or of a fill value such as −999, as data rather than as masked.
     pub keep_zeros: bool,
+    /// Take the pixels that the file's MASK or DQ extension flags as data rather than as masked.
+    pub keep_flagged: bool,
     /// The telescope's response across the field.
     pub primary_beam: Option<Source>,
     /// Each pixel's standard deviation, in place of the file's error extension.

@@ -5,6 +5,7 @@ mod folders;
 mod forms;
 mod masks;
 mod psf;
+mod quality;
 mod refusals;
 mod regions;
 mod results;

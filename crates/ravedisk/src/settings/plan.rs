@@ -84,6 +84,7 @@ impl Settings {
         (options.primary_beam, options.error_map) = (file("primary-beam"), file("error-map"));
         options.noise_plane = self.noise_plane();
         options.keep_zeros = self.keep_zeros().unwrap_or_default();
+        options.keep_flagged = self.keep_flagged().unwrap_or_default();
         options.no_error_map = self.no_error_map().unwrap_or_default();
         options.polarized = self.polarized().unwrap_or_default();
         options

@@ -108,6 +108,8 @@ settings! {
         mask_radius: Number "ARCSEC", absent "none", values::length_or_zero => Arcsec;
         /// Take large regions of 0, or of a fill value, as data
         keep_zeros: Switch "", absent "they are masked", values::switch => bool;
+        /// Take pixels flagged in a MASK or DQ extension as data
+        keep_flagged: Switch "", absent "they are masked", values::switch => bool;
         /// A pixel's noise, in the image's unit
         rms: Number "VALUE", absent "measured", values::positive => f64;
         /// An image of each pixel's standard deviation
