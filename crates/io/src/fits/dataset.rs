@@ -108,6 +108,21 @@ impl Dataset {
         Ok(Some((self.reader(hdu)?.column(column, rows as usize)?, header.name(&format!("TUNIT{column}")))))
     }
 
+    /// The list of numbers in a table of one row, with its unit. An array with several long axes is no list.
+    pub(crate) fn list(&self, hdu: usize, name: &str) -> Result<Option<(Vec<f64>, Option<&str>)>> {
+        let (header, table) = (&self.extensions[hdu].header, self.table(hdu)?);
+        let Some(column) = table.find(name).filter(|_| table.rows == 1) else { return Ok(None) };
+        let key = |stem: &str| format!("{stem}{column}");
+        let lengths = header.name(&key("TDIM"));
+        if lengths.split(['(', ',', ')']).filter(|length| !matches!(length.trim(), "" | "1")).count() > 1 {
+            return Ok(None);
+        }
+        let Some(stored) = table.cell(name, 0)?.and_then(|cell| cell.numbers()) else { return Ok(None) };
+        let (scale, zero) = (header.number(&key("TSCAL")).unwrap_or(1.0), header.number(&key("TZERO")).unwrap_or(0.0));
+        let values = stored.into_reals().into_iter().map(|value| value * scale + zero).collect();
+        Ok(Some((values, header.text(&key("TUNIT")))))
+    }
+
     fn table(&self, hdu: usize) -> Result<Table> {
         Table::new(File::open(self.path()?)?, &self.extensions[hdu].header, self.extensions[hdu].start)
     }

@@ -9,6 +9,7 @@ mod quality;
 mod refusals;
 mod regions;
 mod results;
+mod spectra;
 mod support;
 mod text;
 mod tiles;
