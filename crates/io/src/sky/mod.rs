@@ -2,6 +2,7 @@
 
 mod distortion;
 mod matrix;
+mod parameters;
 mod sphere;
 mod write;
 
@@ -43,6 +44,10 @@ impl Wcs {
     ) -> Result<Option<Self>> {
         let found = distortion::plate_solution(header, axes.shape())
             .or_else(|| Self::standard(header, axes, pixel_scale.is_some(), remarks));
+        if found.as_ref().and_then(|wcs| wcs.sphere.as_ref()).is_some_and(|sphere| sphere.parameters.is_oblique()) {
+            let problem = "LONPOLE or the PV cards make the projection oblique; reproject the image to TAN";
+            return Err(IoError::invalid(problem));
+        }
         let Some(scale) = pixel_scale else {
             return Ok(found.or_else(|| Self::north_up(header, axes, scale_keyword(header)?)));
         };
@@ -87,9 +92,13 @@ impl Wcs {
             remarks
                 .warn(format!("The axes are {}, so position angles count from that north.", sphere.kinds.join(", ")));
         }
-        if !sphere.is_exact() && self.linear.to_sky(origin).distance(SkyOffset::default()).0 > 0.2 * DEGREE {
+        let is_exact = sphere.is_exact() && !sphere.parameters.is_slanted();
+        if !is_exact && self.linear.to_sky(origin).distance(SkyOffset::default()).0 > 0.2 * DEGREE {
             let kind = &sphere.kinds[0];
             remarks.warn(format!("{kind} is taken as flat, far from its reference point. Reproject the image to TAN."));
+        }
+        if sphere.parameters.is_polynomial() {
+            remarks.warn("The distortion in the PV cards is ignored. If it matters at the disk, resample the image.");
         }
         if !self.distortion.is_empty() {
             remarks.note("The WCS has a distortion. Its scale and rotation at the centre serve for the whole image.");
@@ -127,7 +136,7 @@ impl Wcs {
     }
 
     fn local_matrix(&self, at: Pixel) -> Option<Matrix> {
-        self.sphere.as_ref().filter(|sphere| sphere.is_exact())?;
+        self.sphere.as_ref().filter(|sphere| sphere.is_exact() || sphere.turn % 360.0 != 0.0)?;
         let center = self.position(at)?;
         let step = |column: f64, row: f64| {
             Some(center.offset_to(self.position(Pixel { column: at.column + column, row: at.row + row })?))
@@ -198,7 +207,8 @@ pub(crate) fn middle((rows, columns): (usize, usize)) -> Pixel {
 
 pub(crate) fn is_wcs_key(key: &str) -> bool {
     let stem = key.trim_end_matches(|character: char| character.is_ascii_digit() || character == '_');
-    stem != key && ["CTYPE", "CUNIT", "CRPIX", "CRVAL", "CDELT", "CROTA", "CD", "PC", "PV"].contains(&stem)
+    let is_numbered = ["CTYPE", "CUNIT", "CRPIX", "CRVAL", "CDELT", "CROTA", "CD", "PC", "PV"].contains(&stem);
+    stem != key && is_numbered || key == "LONPOLE"
 }
 
 pub(crate) fn scaled(matrix: Matrix, factor: f64) -> Matrix {

@@ -1,4 +1,5 @@
 use super::DEGREE;
+use super::parameters::Parameters;
 use crate::fits::Header;
 use ravedisk_geometry::SkyOffset;
 
@@ -54,8 +55,9 @@ pub(super) struct Sphere {
     /// Whether the latitude is the first axis.
     pub(super) is_swapped: bool,
     pub(super) reference: Position,
-    /// LONPOLE, in degrees.
-    pub(super) pole: f64,
+    pub(super) parameters: Parameters,
+    /// How far the plane's axes are turned from east and north, in degrees.
+    pub(super) turn: f64,
 }
 
 impl Sphere {
@@ -64,13 +66,15 @@ impl Sphere {
         let kinds = world.map(|axis| header.name(&format!("CTYPE{axis}")));
         let value = |index: usize| header.number(&format!("CRVAL{}", world[index])).unwrap_or(0.0) * units[index];
         let reference = Position { longitude: value(0) / DEGREE, latitude: value(1) / DEGREE };
-        let pole = header.number("LONPOLE").unwrap_or(if reference.latitude == 90.0 { 0.0 } else { 180.0 });
+        let parameters = Parameters::read(header, &kinds[0], world);
+        let turn = parameters.turn(reference.latitude);
         let is_celestial = kinds[0].get(4..5) == Some("-") && reference.latitude.abs() <= 90.0;
-        is_celestial.then_some(Self { kinds, is_swapped: world[0] > world[1], reference, pole })
+        is_celestial.then_some(Self { kinds, is_swapped: world[0] > world[1], reference, parameters, turn })
     }
 
     pub(super) fn tangent(reference: Position) -> Self {
-        Self { kinds: ["RA---TAN".into(), "DEC--TAN".into()], is_swapped: false, reference, pole: 180.0 }
+        let kinds = ["RA---TAN".into(), "DEC--TAN".into()];
+        Self { kinds, is_swapped: false, reference, parameters: Parameters::default(), turn: 0.0 }
     }
 
     pub(super) fn is_equatorial(&self) -> bool {
@@ -106,10 +110,9 @@ impl Sphere {
         PROJECTIONS.iter().find(|projection| self.kinds[0].get(5..8) == Some(projection.0))
     }
 
-    /// The plane's axes point east and north only if LONPOLE is 180°. A `sense` of −1 turns back.
+    /// From the plane's axes to east and north. A `sense` of −1 turns back.
     fn turned(&self, offset: SkyOffset, sense: f64) -> SkyOffset {
-        let angle = if self.is_exact() { sense * (self.pole - 180.0) } else { 0.0 };
-        let (sin, cos) = angle.to_radians().sin_cos();
+        let (sin, cos) = (sense * self.turn).to_radians().sin_cos();
         SkyOffset::new(offset.east * cos + offset.north * sin, offset.north * cos - offset.east * sin)
     }
 }

@@ -34,14 +34,14 @@ impl Wcs {
         if let Some(equinox) = original.number("EQUINOX").or(original.number("EPOCH")) {
             header = header.with_number("EQUINOX", equinox, "");
         }
-        let is_parameter = |key: &&str| key.starts_with("PV1_") || key.starts_with("PV2_") || *key == "LATPOLE";
-        for key in original.keys().filter(is_parameter).take(100) {
-            header = header.with_number(key, original.number(key).unwrap_or(f64::NAN), "");
+        let axes = if sphere.is_swapped { [2, 1] } else { [1, 2] };
+        for (axis, cards) in axes.into_iter().zip(&sphere.parameters.cards) {
+            for (m, value) in cards {
+                header = header.with_number(&format!("PV{axis}_{m}"), *value, "");
+            }
         }
-        match original.number("LONPOLE") {
-            Some(pole) => header.with_number("LONPOLE", pole, ""),
-            None => header,
-        }
+        let poles = [("LATPOLE", sphere.parameters.latpole), ("LONPOLE", sphere.parameters.lonpole)];
+        poles.into_iter().fold(header, |header, (key, pole)| header.with_number(key, pole.unwrap_or(f64::NAN), ""))
     }
 }
 

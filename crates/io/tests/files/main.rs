@@ -4,6 +4,7 @@ mod choices;
 mod folders;
 mod forms;
 mod masks;
+mod poles;
 mod psf;
 mod quality;
 mod refusals;
