@@ -18,7 +18,7 @@ _WCS_CARD = re.compile(r"(CTYPE|CUNIT|CRPIX|CRVAL|CDELT|CROTA)\d|(CD|PC|PV|A|B|A
 
 
 def pixels(name: str, image: Any) -> tuple[bytes, tuple[int, ...], str]:
-    """Give an HDU, an NDData or an array as doubles, their shape and a header."""
+    """Give an HDU, an NDData, one of spectral-cube's objects or an array as doubles, their shape and a header."""
     if isinstance(image, fits.HDUList):
         raise SettingError(f"{name} is a whole HDUList; give one HDU, such as hdus[0], or the file's path")
     is_hdu = isinstance(image, fits.PrimaryHDU | fits.ImageHDU | fits.CompImageHDU)
@@ -27,6 +27,8 @@ def pixels(name: str, image: Any) -> tuple[bytes, tuple[int, ...], str]:
         data, header = image.data, image.header
     elif isinstance(image, NDData):
         data, header = image.data, _header(name, image)
+    elif all(hasattr(image, part) for part in ("mask", "unit", "wcs", "header")):
+        data, header = _from_spectral_cube(name, image)
     else:
         data, header = image, fits.Header()
     values = np.asarray(getattr(data, "unmasked", data))
@@ -39,6 +41,8 @@ def pixels(name: str, image: Any) -> tuple[bytes, tuple[int, ...], str]:
         header = fits.Header([*header.cards], copy=True)
         header["BUNIT"] = str(unit).replace(" / ", "/")
     if (mask := getattr(owner, "mask", None)) is not None:
+        if np.asarray(mask).dtype.kind not in "biuf":
+            raise SettingError(f"the mask of {name} is not an array; give the values, with NaN where they are masked")
         # A pixel that is masked in a mask hides too.
         values = np.where(mask, 1.0 if name == "mask" else np.nan, values)
     return values.astype(np.float64, copy=False).tobytes(), values.shape, header.tostring()
@@ -58,6 +62,21 @@ def errors(image: Any) -> NDArray[np.float64] | None:
             "the image's uncertainty gives no standard deviation for each pixel; "
             "make it a StdDevUncertainty, or give no_error_map=True"
         ) from None
+
+
+def _from_spectral_cube(name: str, image: Any) -> tuple[Any, fits.Header]:
+    """Give a Slice, a Projection or a SpectralCube as a quantity with NaN where it is masked, and its header."""
+    if hasattr(type(image), "beams"):
+        raise SettingError(f"{name} has a beam for each channel; give one plane, such as cube[0], or the file's path")
+    values = image.unmasked_data[...].value if hasattr(image, "unmasked_data") else image.value
+    # Its mask is an object that says which pixels to keep.
+    if hasattr(image.mask, "include"):
+        values = np.where(image.mask.include(data=values, wcs=image.wcs), values, np.nan)
+    header = image.header.copy()
+    # A plane's own beam is in `meta`, and the header may still have the cube's.
+    if (beam := getattr(image, "meta", {}).get("beam")) is not None:
+        header.update(beam.to_header_keywords())
+    return values << image.unit, header
 
 
 def _physical(values: NDArray[Any], hdu: Any) -> NDArray[Any]:
