@@ -1,7 +1,7 @@
 use super::BLOCK;
+use super::gzip::{MAGIC, Members};
 use crate::error::{IoError, Result};
 use crate::limits::{Limit, open_regular};
-use flate2::read::MultiGzDecoder;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::path::Path;
@@ -10,7 +10,7 @@ use tempfile::NamedTempFile;
 /// A FITS file's bytes, read once from the start. Gzip is inflated only as far as the headers account for.
 pub(super) enum Stream {
     Plain { file: File, length: u64 },
-    Gzip { decoder: Box<MultiGzDecoder<File>>, copy: NamedTempFile, limit: Limit },
+    Gzip { decoder: Box<Members>, copy: NamedTempFile, limit: Limit },
 }
 
 impl Stream {
@@ -19,10 +19,10 @@ impl Stream {
         let mut magic = Vec::new();
         (&file).take(2).read_to_end(&mut magic)?;
         file.rewind()?;
-        if magic != [0x1f, 0x8b] {
+        if magic != MAGIC {
             return Ok(Self::Plain { file, length });
         }
-        let decoder = Box::new(MultiGzDecoder::new(file));
+        let decoder = Box::new(Members::new(file));
         Ok(Self::Gzip { decoder, copy: NamedTempFile::new()?, limit: Limit::inflated(length) })
     }
 

@@ -3,6 +3,7 @@
 mod choices;
 mod folders;
 mod forms;
+mod gzipped;
 mod masks;
 mod poles;
 mod psf;

@@ -1,0 +1,44 @@
+use flate2::bufread::GzDecoder;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+
+/// The first bytes of a gzip member.
+pub(super) const MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// The contents of a gzip file's members. As in gzip itself, padding or anything else after them is passed over.
+pub(super) struct Members(Option<GzDecoder<BufReader<File>>>);
+
+impl Members {
+    pub(super) fn new(file: File) -> Self {
+        Self(Some(GzDecoder::new(BufReader::new(file))))
+    }
+}
+
+impl Read for Members {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(into)?;
+            if count > 0 || into.is_empty() {
+                return Ok(count);
+            }
+            let has_next = finds_member(member.get_mut())?;
+            self.0 = self.0.take().filter(|_| has_next).map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Pass over zeros, and say whether a member starts there.
+fn finds_member(file: &mut BufReader<File>) -> io::Result<bool> {
+    loop {
+        let zeros = file.fill_buf()?.iter().take_while(|&&byte| byte == 0).count();
+        if zeros == 0 {
+            break;
+        }
+        file.consume(zeros);
+    }
+    let mut start = Vec::new();
+    file.take(MAGIC.len() as u64).read_to_end(&mut start)?;
+    file.seek_relative(-(start.len() as i64))?;
+    Ok(start == MAGIC)
+}
