@@ -11,6 +11,7 @@
 //! ```
 
 mod coloring;
+mod correction;
 mod error;
 mod fft;
 mod frame;
@@ -24,6 +25,8 @@ mod random;
 // Shared with Rave's other crates, and not promised to anyone else.
 #[doc(hidden)]
 pub use coloring::{ColoredNoise, WhiteNoise};
+#[doc(hidden)]
+pub use correction::NoiseVerdict;
 pub use error::GeometryError;
 pub use fft::{Fft2, fast_length};
 pub use frame::Orientation;

@@ -1,4 +1,4 @@
-use crate::{GeometryError, Grid, Psf};
+use crate::{GeometryError, Grid, NoiseVerdict, Psf};
 use ndarray::{Array2, ArrayView2, Zip};
 
 /// How an image's numbers turn into flux.
@@ -35,6 +35,7 @@ pub struct Observation {
     errors: Option<Array2<f64>>,
     noise_plane: Option<Array2<f64>>,
     primary_beam: Option<Array2<f64>>,
+    is_corrected: Option<bool>,
     origin_is_known: bool,
 }
 
@@ -43,8 +44,9 @@ impl Observation {
     pub fn new(mut image: Array2<f64>, grid: Grid, psf: Psf, unit: FluxUnit) -> Result<Self, GeometryError> {
         grid.check_shape("image array", image.dim())?;
         image.mapv_inplace(|value| if value.is_finite() { value } else { f64::NAN });
-        let origin_is_known = true;
-        Self { image, grid, psf, unit, errors: None, noise_plane: None, primary_beam: None, origin_is_known }.checked()
+        let (errors, noise_plane, primary_beam, is_corrected) = (None, None, None, None);
+        Self { image, grid, psf, unit, errors, noise_plane, primary_beam, is_corrected, origin_is_known: true }
+            .checked()
     }
 
     /// Ignore the pixels where `masked` is true.
@@ -71,11 +73,16 @@ impl Observation {
         Ok(Self { noise_plane: Some(plane), ..self })
     }
 
-    /// The telescope's response across the field, 1 at its peak. The image may be corrected for it or not: the fit
-    /// tells which from the noise. Pixels with no positive response are masked.
+    /// The telescope's response across the field, 1 at its peak. The image may be corrected for it or not: unless
+    /// [`Self::with_correction`] says which, the noise tells. Pixels with no positive response are masked.
     pub fn with_primary_beam(self, response: Array2<f64>) -> Result<Self, GeometryError> {
         let checked = self.masked_unless_positive("primary beam", &response)?;
         Ok(Self { primary_beam: Some(response), ..checked })
+    }
+
+    /// Say whether the image has already been divided by its primary beam.
+    pub fn with_correction(self, is_corrected: bool) -> Self {
+        Self { is_corrected: Some(is_corrected), ..self }
     }
 
     /// Say that the grid's origin may be far from the star, so that the disk is sought in the whole image.
@@ -127,6 +134,18 @@ impl Observation {
     /// See [`Self::with_primary_beam`].
     pub fn primary_beam(&self) -> Option<ArrayView2<'_, f64>> {
         self.primary_beam.as_ref().map(|map| map.view())
+    }
+
+    /// Whether the image still has its primary beam in it: as [`Self::with_correction`] said, or else by its noise.
+    pub fn is_attenuated(&self) -> bool {
+        let by_noise = || self.noise_verdict().map(|verdict| verdict.is_corrected);
+        self.primary_beam.is_some() && self.is_corrected.or_else(by_noise) == Some(false)
+    }
+
+    /// What the noise says of the primary beam, if there is one.
+    #[doc(hidden)]
+    pub fn noise_verdict(&self) -> Option<NoiseVerdict> {
+        Some(NoiseVerdict::new(self.image(), self.primary_beam()?, self.psf.fwhm().0 / self.grid.pixel_size().0))
     }
 
     /// Whether the grid's origin is taken to be near the star.

@@ -18,9 +18,8 @@ impl Field {
         let (first, end) = pixel_bounds(whole.grid(), center, radius);
         let crop = |map: ArrayView2<f64>| map.slice(s![first[0]..end[0], first[1]..end[1]]).to_owned();
         let (mut image, mut errors) = (crop(whole.image()), whole.errors().map(crop));
-        let mut is_attenuated = false;
+        let is_attenuated = whole.is_attenuated();
         if let Some(response) = whole.primary_beam().map(crop) {
-            is_attenuated = !is_corrected(&image, &response);
             if is_attenuated {
                 image /= &response;
             }
@@ -41,20 +40,6 @@ impl Field {
         }
         Ok(Self { observation, is_attenuated, stray_pixels })
     }
-}
-
-/// Whether the noise rises as the response falls. Steps between neighbouring pixels measure it under a disk too.
-fn is_corrected(image: &Array2<f64>, response: &Array2<f64>) -> bool {
-    let steps = &image.slice(s![.., 1..]) - &image.slice(s![.., ..-1]);
-    let mut pairs: Vec<(f64, f64)> = response.slice(s![.., 1..]).iter().copied().zip(steps).collect();
-    pairs.retain(|pair| !(pair.0 + pair.1).is_nan());
-    pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let (outer, inner) = pairs.split_at(pairs.len() / 3);
-    let contrast = |power: i32| {
-        let [outer, inner] = [outer, inner].map(|part| robust_rms(part.iter().map(|pair| pair.1 * pair.0.powi(power))));
-        (outer / inner).ln().abs()
-    };
-    contrast(1) < contrast(0)
 }
 
 /// Mask pixels that stand out from their neighbours more sharply than any source seen through the beam could.
