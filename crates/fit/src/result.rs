@@ -95,6 +95,16 @@ records! {
         pub diagnostics: Diagnostics,
         /// Reasons to doubt the result, each a sentence.
         pub warnings: Vec<String>,
+        /// How the files were read, under the name of the setting that overrides each choice.
+        pub guesses: BTreeMap<String, Guess>,
+    }
+
+    /// One choice that was made in reading a file.
+    pub struct Guess {
+        /// The choice, as its setting would take it.
+        pub value: String,
+        /// The keywords, the evidence or the flag that settled it.
+        pub source: String,
     }
 
     /// A disk's place on the sky. Offsets count from the grid's origin.

@@ -35,7 +35,7 @@ mod unit;
 
 pub use error::{Cause, IoError};
 pub use fits::{Header, Source, fits_image};
-pub use image::Hdu;
+pub use image::{ErrorForm, Hdu};
 pub use input::{ImageInfo, Input, InputOptions, inspect, read_image, read_observation, region_mask};
 pub use output::{
     OutputFolder, Table, draws_fits, folder_name, height_table, parse_result, radial_table, read_result, result_json,

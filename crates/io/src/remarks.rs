@@ -1,4 +1,6 @@
 use crate::error::one_line;
+use ravedisk_fit::Guess;
+use std::collections::BTreeMap;
 
 /// What the reader has to tell the user, in sentences.
 #[derive(Debug, Default)]
@@ -7,6 +9,8 @@ pub(crate) struct Remarks {
     pub(crate) notes: Vec<String>,
     /// Choices that may be wrong.
     pub(crate) warnings: Vec<String>,
+    /// The choices to store, by the setting that overrides each.
+    pub(crate) guesses: BTreeMap<String, Guess>,
 }
 
 impl Remarks {
@@ -16,6 +20,12 @@ impl Remarks {
 
     pub(crate) fn warn(&mut self, sentence: impl AsRef<str>) {
         self.warnings.push(one_line(sentence.as_ref()));
+    }
+
+    pub(crate) fn guess(&mut self, setting: &str, value: impl ToString, source: &str) {
+        let mut guess = Guess::default();
+        (guess.value, guess.source) = (value.to_string(), one_line(source));
+        self.guesses.insert(setting.to_owned(), guess);
     }
 }
 

@@ -74,11 +74,11 @@ pub fn fit_and_write(settings: &Settings, registry: &Registry, observer: &dyn Ob
 
 impl Analysis {
     pub(crate) fn new(input: Input, plan: Plan, asked: &Settings, observer: &dyn Observer) -> Result<Self, Error> {
-        let Input { observation, notes, warnings, object, wavelength_um, header, .. } = input;
+        let Input { observation, notes, warnings, guesses, object, wavelength_um, header, .. } = input;
         let plan = plan.with_wavelength(wavelength_um)?;
         observer.step("fitting", 0, 1)?;
         let mut fit = asked.on_threads(|| plan.fit(&observation, observer))??;
-        fit.result.object = object;
+        (fit.result.object, fit.result.guesses) = (object, guesses);
         fit.result.warnings.splice(..0, warnings);
         Ok(Self { fit, observation, settings: plan.record, notes, header, asked: asked.clone() })
     }

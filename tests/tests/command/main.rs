@@ -4,6 +4,7 @@ mod bad_input;
 mod batch;
 mod fit;
 mod formats;
+mod guesses;
 mod inject;
 mod manual;
 mod process;

@@ -2,9 +2,11 @@
 
 mod beam;
 mod quality;
+mod errors;
 mod select;
 mod spectral;
 
+pub use errors::ErrorForm;
 pub use select::Hdu;
 
 use crate::error::{IoError, Result};
@@ -75,14 +77,15 @@ impl Image {
         self.dataset.plane(self.hdu, plane, self.axes.shape())
     }
 
-    /// The standard deviations in this image's error extension, if it has one.
-    pub(crate) fn errors(&self) -> Result<Option<Sourced<Array2<f64>>>> {
+    /// The standard deviations in this image's error extension, if it has one, and the form that it is read in.
+    pub(crate) fn errors(&self, given: Option<ErrorForm>) -> Result<Option<(Sourced<Array2<f64>>, ErrorForm)>> {
         let Some((hdu, power)) = select::errors(&self.dataset.extensions, self.hdu) else { return Ok(None) };
+        let form = given.or(ErrorForm::of_power(power)).unwrap_or(ErrorForm::Sigma);
         let mut errors = self.dataset.plane(hdu, self.plane, self.axes.shape())?;
-        if power != 1.0 {
-            errors.mapv_inplace(|value| value.powf(power));
+        if form != ErrorForm::Sigma {
+            errors.mapv_inplace(|value| value.powf(form.power()));
         }
-        Ok(Some(Sourced::new(errors, select::label(&self.dataset.extensions, hdu))))
+        Ok(Some((Sourced::new(errors, select::label(&self.dataset.extensions, hdu)), form)))
     }
 
     /// Such as `HDU 1 (SCI)`.

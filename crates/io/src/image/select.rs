@@ -31,7 +31,7 @@ impl fmt::Display for Hdu {
 }
 
 /// The names of error extensions, best first, and the power of each that is a standard deviation.
-const ERRORS: &[(&str, f64)] = &[
+pub(super) const ERRORS: &[(&str, f64)] = &[
     ("ERR", 1.0),
     ("ERROR", 1.0),
     ("ERRORS", 1.0),

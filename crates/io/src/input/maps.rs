@@ -1,4 +1,4 @@
-//! The maps that go with an image: masks, errors, a noise plane and a primary beam.
+//! The maps that go with an image: masks, a noise plane and a primary beam.
 
 use super::origin::distance;
 use super::{Frame, InputOptions, regions, zeros};
@@ -6,9 +6,9 @@ use crate::error::{IoError, Result, in_file};
 use crate::fits::Source;
 use crate::image::Image;
 use crate::limits::open_regular;
-use crate::remarks::{Remarks, Sourced};
+use crate::remarks::Remarks;
 use crate::sky::Wcs;
-use ndarray::{Array2, Zip};
+use ndarray::Array2;
 use ravedisk_geometry::{Arcsec, GeometryError, Observation, Pixel, SkyOffset};
 use std::io::Read;
 
@@ -28,12 +28,8 @@ pub(super) fn apply(
     if let Some(source) = &options.primary_beam {
         let response = in_file(source.path(), || primary_beam(source, frame, remarks))?;
         observation = observation.with_primary_beam(response)?;
-    }
-    if let Some(source) = &options.error_map {
-        let errors = in_file(source.path(), || read(source, &["ERR", "ERROR"], "error map", f64::NAN, frame, remarks))?;
-        observation = observation.with_errors(errors)?;
-    } else if !options.no_error_map {
-        observation = with_error_extension(observation, &frame.image, remarks)?;
+    } else if options.pb_corrected == Some(false) {
+        return Err(IoError::needs("--no-pb-corrected needs a primary beam to divide by", "--primary-beam FILE"));
     }
     match noise_plane(&frame.image, options, remarks)? {
         Some(plane) => Ok(observation.with_noise_plane(plane)?),
@@ -89,21 +85,6 @@ fn primary_beam(source: &Source, frame: &Frame, remarks: &mut Remarks) -> Result
     Ok(response)
 }
 
-fn with_error_extension(observation: Observation, image: &Image, remarks: &mut Remarks) -> Result<Observation> {
-    let Some(Sourced { value: errors, source }) = image.errors()? else { return Ok(observation) };
-    let (mut valid, mut covered) = (0_usize, 0_usize);
-    Zip::from(observation.image()).and(&errors).for_each(|value, error| {
-        valid += usize::from(value.is_finite());
-        covered += usize::from(value.is_finite() && error.is_finite() && *error > 0.0);
-    });
-    if 2 * covered < valid {
-        remarks.warn(format!("The errors in {source} are ignored, because most are not positive numbers."));
-        return Ok(observation);
-    }
-    remarks.note(format!("The pattern of the noise comes from {source}. To ignore it, give --no-error-map."));
-    Ok(observation.with_errors(errors)?)
-}
-
 fn noise_plane(image: &Image, options: &InputOptions, remarks: &mut Remarks) -> Result<Option<Array2<f64>>> {
     let plane = match options.noise_plane {
         Some(number) => image.plane_index(number, "--noise-plane within that range")?,
@@ -139,6 +120,10 @@ pub(super) fn companion(source: &Source, names: &[&str], image: &Image, remarks:
         let name = source.path().map_or("the array".into(), |path| path.display().to_string());
         remarks.note(format!("{} of {name} is read.", companion.label()));
     }
+    same_plane(companion, image)
+}
+
+pub(super) fn same_plane(companion: Image, image: &Image) -> Result<Image> {
     match companion.axes.planes() {
         1 => Ok(companion),
         planes if planes == image.axes.planes() => companion.with_plane(Some(image.plane + 1)),
@@ -148,7 +133,6 @@ pub(super) fn companion(source: &Source, names: &[&str], image: &Image, remarks:
     }
 }
 
-/// A map on the image's grid. One with another WCS is regridded, and is `outside` where it does not reach.
 fn read(
     source: &Source,
     names: &[&str],
@@ -157,11 +141,21 @@ fn read(
     frame: &Frame,
     remarks: &mut Remarks,
 ) -> Result<Array2<f64>> {
-    let map = companion(source, names, &frame.image, remarks)?;
+    on_grid(&companion(source, names, &frame.image, remarks)?, what, outside, frame, remarks)
+}
+
+/// A map on the image's grid. One with another WCS is regridded, and is `outside` where it does not reach.
+pub(super) fn on_grid(
+    map: &Image,
+    what: &'static str,
+    outside: f64,
+    frame: &Frame,
+    remarks: &mut Remarks,
+) -> Result<Array2<f64>> {
     let (pixels, shape) = (map.pixels()?, frame.grid.shape());
     // The two headers are compared as they are, whatever --pixel-scale says.
     let wcs = |image: &Image| Wcs::read(&image.header, &image.axes, None, &mut Remarks::default());
-    let both = wcs(&frame.image)?.zip(wcs(&map)?).filter(|(from, to)| from.is_equatorial() && to.is_equatorial());
+    let both = wcs(&frame.image)?.zip(wcs(map)?).filter(|(from, to)| from.is_equatorial() && to.is_equatorial());
     let locate = |(row, column): (usize, usize)| {
         let (from, to) = both.as_ref()?;
         to.pixel(from.position(Pixel { column: column as f64, row: row as f64 })?)

@@ -1,5 +1,7 @@
 //! From a file and the user's options to an observation.
 
+mod correction;
+mod errors;
 mod info;
 mod maps;
 mod options;
@@ -20,7 +22,9 @@ use crate::remarks::{Remarks, Sourced};
 use crate::sky::Wcs;
 use crate::unit::{Sampling, flux_unit, is_per_beam};
 use ndarray::Array2;
+use ravedisk_fit::Guess;
 use ravedisk_geometry::{Beam, FluxUnit, Grid, Observation, Psf};
+use std::collections::BTreeMap;
 
 /// An observation, and what else its file says.
 #[derive(Debug, Clone)]
@@ -32,6 +36,8 @@ pub struct Input {
     pub notes: Vec<String>,
     /// What had to be assumed and may be wrong, in sentences.
     pub warnings: Vec<String>,
+    /// The choices, under the name of the setting that overrides each.
+    pub guesses: BTreeMap<String, Guess>,
     /// The source's name.
     pub object: Option<String>,
     /// The wavelength in µm.
@@ -46,7 +52,10 @@ pub fn read_observation(source: impl Into<Source>, options: &InputOptions) -> Re
     in_file(source.path(), || {
         let mut remarks = Remarks::default();
         let frame = Frame::open(&source, options, &mut remarks)?;
-        let beam = choose_beam(&frame.image, options, &mut remarks)?.map(|beam| beam.value);
+        let beam = choose_beam(&frame.image, options, &mut remarks)?.map(|Sourced { value, source }| {
+            remarks.guess("beam", format!("{:.6},{:.6},{:.3}", value.major.0, value.minor.0, value.pa.0), &source);
+            value
+        });
         let (psf, unit) = response(&frame, beam, options, &mut remarks)?;
         let mut header = frame.wcs.to_header(&frame.image.header).with_unit(&unit.image);
 
@@ -62,6 +71,9 @@ pub fn read_observation(source: impl Into<Source>, options: &InputOptions) -> Re
             observation = observation.with_unknown_origin();
         }
         let observation = maps::apply(observation, &frame, options, &mut remarks)?;
+        let observation = errors::apply(observation, &frame, options, &mut remarks)?;
+        let observation =
+            correction::settle(observation, source.path(), &frame.image.header, options.pb_corrected, &mut remarks);
 
         let object = frame.image.object().map(|object| object.value);
         let wavelength_um = frame.image.wavelength().map(|wavelength| wavelength.value);
@@ -74,7 +86,8 @@ pub fn read_observation(source: impl Into<Source>, options: &InputOptions) -> Re
         if let Some(wavelength) = wavelength_um {
             header = header.with_number("WAVELNTH", wavelength, "[um]");
         }
-        Ok(Input { observation, notes: remarks.notes, warnings: remarks.warnings, object, wavelength_um, header })
+        let Remarks { notes, warnings, guesses } = remarks;
+        Ok(Input { observation, notes, warnings, guesses, object, wavelength_um, header })
     })
 }
 
@@ -103,6 +116,7 @@ impl Frame {
             IoError::needs("the header has no pixel scale on the sky (CDELT, CD or PC)", "--pixel-scale ARCSEC")
         })?;
         let (origin, origin_is_known) = origin::choose(&image, Some(&wcs), options.center, remarks)?;
+        remarks.guess("center", origin::as_setting(origin.value), &origin.source);
         wcs.check(origin.value, remarks);
         let grid = wcs.grid_at(origin.value);
         let [[a, b], [c, d]] = grid.matrix();
@@ -125,6 +139,12 @@ fn choose_beam(image: &Image, options: &InputOptions, remarks: &mut Remarks) -> 
         remarks.warn(format!("--beam replaces the header's {major:.3}″ × {minor:.3}″, also in any unit per beam."));
     }
     Ok(Some(Sourced::new(given, "--beam")))
+}
+
+/// The words of a file's name, in small letters.
+fn name_words(path: &std::path::Path) -> Vec<String> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
 fn choose_unit(image: &Image, options: &InputOptions) -> Option<Sourced<String>> {

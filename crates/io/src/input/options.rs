@@ -1,4 +1,4 @@
-use crate::{Hdu, Source};
+use crate::{ErrorForm, Hdu, Source};
 use ravedisk_geometry::{Arcsec, Beam, Degrees};
 
 /// How to read an image. Each field is a flag of the command. Pixels and planes count from 1.
@@ -21,7 +21,7 @@ pub struct InputOptions {
     pub psf: Option<Source>,
     /// The side of the PSF's pixels.
     pub psf_pixel_scale: Option<Arcsec>,
-    /// Turn the PSF from north through east by this, in place of the difference between the headers' roll angles.
+    /// Turn the PSF from north through east by this, in place of what the headers' roll angles give.
     pub psf_rotation: Option<Degrees>,
     /// The pixel x, y of the PSF's centre.
     pub psf_center: Option<[f64; 2]>,
@@ -35,8 +35,12 @@ pub struct InputOptions {
     pub keep_flagged: bool,
     /// The telescope's response across the field.
     pub primary_beam: Option<Source>,
-    /// Each pixel's standard deviation, in place of the file's error extension.
+    /// Whether the image is already divided by that. By default its name, its noise and its history tell.
+    pub pb_corrected: Option<bool>,
+    /// A file with each pixel's error, in place of the image's error extension.
     pub error_map: Option<Source>,
+    /// What the errors are, in place of what their header or name says.
+    pub error_form: Option<ErrorForm>,
     /// Ignore the file's error extension.
     pub no_error_map: bool,
     /// A plane of the same cube that has the image's noise and no signal.

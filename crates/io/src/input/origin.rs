@@ -74,6 +74,11 @@ pub(super) fn describe(pixel: Pixel) -> String {
     format!("{:.1},{:.1}", pixel.column + 1.0, pixel.row + 1.0)
 }
 
+/// The same, finely enough to be stored.
+pub(super) fn as_setting(pixel: Pixel) -> String {
+    format!("{:.3},{:.3}", pixel.column + 1.0, pixel.row + 1.0)
+}
+
 pub(super) fn distance(one: Pixel, other: Pixel) -> f64 {
     (one.column - other.column).hypot(one.row - other.row)
 }

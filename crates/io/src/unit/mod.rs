@@ -27,6 +27,18 @@ pub(crate) fn hertz_in(unit: &str) -> Option<f64> {
     size_of(unit, FREQUENCY)
 }
 
+/// The power to which `unit` raises the first symbol of `base`, over the power that it has there.
+pub(crate) fn relative_power(unit: &str, base: &str) -> Option<i32> {
+    let (unit, base) = (Unit::parse(unit)?, Unit::parse(base)?);
+    let first = base.factors.first()?;
+    let dimension = |factor: &parse::Factor| factor.symbol.as_ref().map(|symbol| symbol.dimension);
+    let is_same = |factor: &&parse::Factor| match dimension(first) {
+        Some(wanted) => dimension(factor) == Some(wanted),
+        None => factor.word == first.word,
+    };
+    unit.factors.iter().find(is_same)?.power.checked_div(first.power)
+}
+
 /// `unit` as astropy spells it, if all its symbols are known.
 pub(crate) fn standard_spelling(unit: &str) -> Option<String> {
     let unit = Unit::parse(unit)?;

@@ -1,6 +1,8 @@
 //! Files that the tests write themselves, byte by byte, read back against what they were made from.
 
 mod choices;
+mod correction;
+mod error_maps;
 mod folders;
 mod forms;
 mod gzipped;

@@ -45,6 +45,7 @@ class Fit(Record):
     star_flux: Estimate | None
     distance_pc: float | None
     warnings: list[str]
+    guesses: Record
 
     def __init__(self, files: dict[str, bytes], stored: _native.Stored | None = None) -> None:
         super().__init__(json.loads(files["result.json"]))

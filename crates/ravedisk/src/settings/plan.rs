@@ -82,6 +82,7 @@ impl Settings {
         (options.psf_pixel_scale, options.psf_rotation) = (self.psf_pixel_scale(), self.psf_rotation());
         (options.mask, options.mask_radius) = (file("mask"), self.mask_radius().filter(|radius| radius.0 > 0.0));
         (options.primary_beam, options.error_map) = (file("primary-beam"), file("error-map"));
+        (options.pb_corrected, options.error_form) = (self.pb_corrected(), self.error_form());
         options.noise_plane = self.noise_plane();
         options.keep_zeros = self.keep_zeros().unwrap_or_default();
         options.keep_flagged = self.keep_flagged().unwrap_or_default();

@@ -4,7 +4,7 @@ use super::Settings;
 use super::values::{self, Parsed};
 use crate::registry::Spec;
 use ravedisk_geometry::{Arcsec, Beam, Degrees, SkyOffset};
-use ravedisk_io::Hdu;
+use ravedisk_io::{ErrorForm, Hdu};
 use ravedisk_methods::Constraint;
 use std::sync::LazyLock;
 
@@ -85,7 +85,7 @@ settings! {
         /// A pixel's side
         pixel_scale: Number "ARCSEC", absent "the header's WCS", values::length => Arcsec;
         /// The pixel near the star from which offsets count, from 1
-        center: List "X,Y", absent "the reference pixel if plausible, else found", values::pair => [f64; 2];
+        center: List "X,Y", absent "the header's star or reference pixel, else found", values::pair => [f64; 2];
         /// The image is polarised intensity
         polarized: Switch "", absent "total intensity", values::switch => bool;
     }
@@ -95,7 +95,7 @@ settings! {
         /// An image of a point source
         psf: Path "FILE", absent "the beam";
         /// The side of a pixel of the PSF
-        psf_pixel_scale: Number "ARCSEC", absent "its WCS, else the image's", values::length => Arcsec;
+        psf_pixel_scale: Number "ARCSEC", absent "its header, else the image's", values::length => Arcsec;
         /// Turn the PSF by this much, east of north
         psf_rotation: Number "DEG", absent "from the headers", values::angle => Degrees;
         /// The pixel of the PSF's star, from 1
@@ -112,14 +112,18 @@ settings! {
         keep_flagged: Switch "", absent "they are masked", values::switch => bool;
         /// A pixel's noise, in the image's unit
         rms: Number "VALUE", absent "measured", values::positive => f64;
-        /// An image of each pixel's standard deviation
+        /// A file with each pixel's error
         error_map: Path "FILE", absent "the file's error extension";
+        /// What the errors are: sigma, variance or weight
+        error_form: Text "NAME", absent "from their header or name, else sigma", str::parse::<ErrorForm> => ErrorForm;
         /// Ignore the file's error extension
         no_error_map: Switch "", absent "it is used", values::switch => bool;
         /// A plane that holds noise alone, such as Uφ
         noise_plane: Number "N", absent "Uφ, if the cube has it", values::plane => usize;
         /// An image of the primary beam
         primary_beam: Path "FILE", absent "none";
+        /// The image is already divided by the primary beam
+        pb_corrected: Switch "", absent "from its name, noise and history", values::switch => bool;
     }
     "Disk" {
         /// The position angle: a number is held fixed, and 88.5+-0.3 is a prior
