@@ -10,9 +10,19 @@ use ravedisk_geometry::Pixel;
 const STAR_PIXELS: &[(&str, &str, f64)] =
     &[("STAR_X", "STAR_Y", 0.0), ("STARCENX", "STARCENY", 0.0), ("PSFCENTX", "PSFCENTY", 1.0)];
 
-/// Keywords that give the target's position: those of Herschel, JWST, HST and CASA.
-const TARGETS: &[(&str, &str)] =
-    &[("RA_NOM", "DEC_NOM"), ("TARG_RA", "TARG_DEC"), ("RA_TARG", "DEC_TARG"), ("OBSRA", "OBSDEC")];
+/// Keywords that give the target's position: those of Herschel, JWST and HST.
+const TARGETS: &[(&str, &str)] = &[("RA_NOM", "DEC_NOM"), ("TARG_RA", "TARG_DEC"), ("RA_TARG", "DEC_TARG")];
+
+/// CASA's pointing. In a mosaic it is that of one field, and CRPIX is the centre that the observer chose.
+const POINTING: (&str, &str) = ("OBSRA", "OBSDEC");
+
+/// A CRPIX within this share of the image from its middle may be no more than that. A mosaic's is the middle of its
+/// exposures on the sky, which is not quite the middle of its pixels.
+const MIDDLE: f64 = 0.05;
+
+/// In pixels. Two places agree if they are this close, and are the same within the second.
+const AGREEMENT: f64 = 3.0;
+const SAME: f64 = 0.05;
 
 /// A pixel within this share of the image from an edge is not where an observer puts a star.
 const MARGIN: f64 = 0.1;
@@ -32,23 +42,17 @@ pub(super) fn choose(
     let stars = STAR_PIXELS.iter().filter_map(|&(x, y, shift)| {
         Some(Sourced::new(from_fits([header.number(x)? + shift, header.number(y)? + shift]), format!("{x}, {y}")))
     });
-    let targets = TARGETS.iter().filter_map(|&(ra, dec)| {
+    let locate = |&(ra, dec): &(&str, &str)| {
         let position = Position { longitude: header.number(ra)?, latitude: header.number(dec)? };
         Some(Sourced::new(wcs.filter(|wcs| wcs.is_equatorial())?.pixel(position)?, format!("{ra}, {dec}")))
-    });
+    };
     let star = stars.into_iter().find(is_plausible);
+    let target = TARGETS.iter().filter_map(locate).find(|target| is_within(target.value, shape, 0.0));
     let reference = reference_pixel(header, &image.axes).map(|pixel| Sourced::new(pixel, "CRPIX"));
     if let Some(reference) = reference.clone().filter(is_plausible) {
-        let is_apart = |star: &Sourced<Pixel>| distance(star.value, reference.value) > 3.0;
-        if let Some(Sourced { value, source }) = star.filter(is_apart) {
-            let (star, reference) = (describe(value), describe(reference.value));
-            remarks.warn(format!(
-                "{source} put the star at {star}, but CRPIX, {reference}, is used. Choose with --center."
-            ));
-        }
-        return Ok((reference, true));
+        return Ok((against_reference(reference, star, target, shape, remarks), true));
     }
-    if let Some(found) = star.or_else(|| targets.into_iter().find(is_plausible)) {
+    if let Some(found) = star.or(target.filter(is_plausible)).or_else(|| locate(&POINTING).filter(is_plausible)) {
         remarks.note(format!("Offsets count from pixel {}, given by {}.", describe(found.value), found.source));
         return Ok((found, true));
     }
@@ -60,6 +64,38 @@ pub(super) fn choose(
         ));
     }
     Ok((Sourced::new(middle(shape), "the middle of the image"), reference.is_none()))
+}
+
+/// Choose between CRPIX, the `star`'s pixel and the `target`'s position.
+fn against_reference(
+    reference: Sourced<Pixel>,
+    star: Option<Sourced<Pixel>>,
+    target: Option<Sourced<Pixel>>,
+    shape: (usize, usize),
+    remarks: &mut Remarks,
+) -> Sourced<Pixel> {
+    let Some(stated) = star.as_ref().or(target.as_ref()) else { return reference };
+    let is_near = |one: &Sourced<Pixel>, other: &Sourced<Pixel>| distance(one.value, other.value) <= AGREEMENT;
+    let is_middle = distance(reference.value, middle(shape)) <= (MIDDLE * shape.0.max(shape.1) as f64).max(1.0);
+    // Cutting an image out moves CRPIX and keeps the target's position right, but leaves the star's pixel stale.
+    let (wins, is_sure) = match (&star, &target) {
+        _ if distance(stated.value, reference.value) < SAME => return reference,
+        (Some(star), _) if is_near(star, &reference) => (true, true),
+        (Some(star), Some(target)) if is_near(star, target) => (true, true),
+        (Some(_), Some(target)) if is_near(target, &reference) => (false, false),
+        (Some(_), _) => (is_middle, false),
+        // A CRPIX that is off the middle was put there, by a coronagraph's place or by whoever found the star.
+        (None, _) => (is_middle, is_middle || is_near(stated, &reference)),
+    };
+    let (source, place, crpix) = (&stated.source, describe(stated.value), describe(reference.value));
+    let choice = if wins { "which is used, and not CRPIX" } else { "but CRPIX is used" };
+    let sentence = format!("{source} put the star at {place}, {choice}, at {crpix}. Choose with --center.");
+    match is_sure {
+        true if wins => remarks.note(sentence),
+        true => {}
+        false => remarks.warn(sentence),
+    }
+    if wins { stated.clone() } else { reference }
 }
 
 /// The pixel that a user calls x, y, if the image has it.

@@ -62,7 +62,6 @@ fn cards_that_disagree_are_reported() {
         (format!("{SCALE}; PC1_1=1; CROTA2=20"), "CROTA disagree"),
         (format!("{SCALE}; CROTA1=20"), "CROTA1 is ignored"),
         (format!("{SCALE}; CDELT1=0.5"), "CDELT1 is given more than once"),
-        (format!("{SCALE}; STAR_X=18; STAR_Y=11"), "put the star at 18.0,11.0"),
     ];
     for (cards, warning) in cases {
         let input = read(&with_cards(&format!("{center}; {cards}")));

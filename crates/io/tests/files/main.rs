@@ -8,6 +8,7 @@ mod forms;
 mod gzipped;
 mod masks;
 mod poles;
+mod origins;
 mod psf;
 mod quality;
 mod refusals;
