@@ -12,21 +12,38 @@ impl Image {
     /// The restoring beam of this plane. A beam of no width, which some programs write for none, is none.
     pub(crate) fn beam(&self, remarks: &mut Remarks) -> Result<Option<Sourced<Beam>>> {
         let cards = from_cards(&self.header, remarks);
-        let table = if cards.is_none() || self.header.is_true("CASAMBM") { self.beam_in_table()? } else { None };
+        let is_per_plane = self.header.is_true("CASAMBM");
+        let table = self.beam_in_table(cards.is_some() && !is_per_plane)?;
+        match (&table, &cards) {
+            (Some(own), Some(cards)) if own.value != cards.value => remarks.note(format!(
+                "The beam is this plane's own, from {}, and not the header's. Set it with --beam.",
+                own.source
+            )),
+            (None, Some(_)) if self.axes.planes() > 1 && (is_per_plane || self.beam_table().is_some()) => {
+                remarks
+                    .warn("Each plane has a beam, but this one's is missing, so the header's is used. Check --beam.");
+            }
+            _ => {}
+        }
         Ok(table.or(cards).or_else(|| from_history(&self.header)))
     }
 
-    /// CASA's table has a row for each channel and polarisation.
-    fn beam_in_table(&self) -> Result<Option<Sourced<Beam>>> {
+    fn beam_table(&self) -> Option<usize> {
         let mut extensions = self.dataset.extensions.iter();
-        let found = extensions.position(|hdu| hdu.contents == Contents::Table && hdu.header.name("EXTNAME") == "BEAMS");
-        let Some(hdu) = found else { return Ok(None) };
+        extensions.position(|hdu| hdu.contents == Contents::Table && hdu.header.name("EXTNAME") == "BEAMS")
+    }
+
+    /// CASA's table has a row for each channel and polarisation. If it `must_match`, one with another number of rows
+    /// is passed over, as left from the cube that this image was cut out of.
+    fn beam_in_table(&self, must_match: bool) -> Result<Option<Sourced<Beam>>> {
+        let Some(hdu) = self.beam_table() else { return Ok(None) };
         let column = |name| self.dataset.column(hdu, name);
         let (Some(major), Some(minor), Some(pa)) = (column("BMAJ")?, column("BMIN")?, column("BPA")?) else {
             return Ok(None);
         };
         let index = |kinds| self.axes.find(&self.header, kinds).map(|axis| self.axes.index(axis, self.plane) as f64);
         let row = match (column("CHAN")?, column("POL")?, index(SPECTRAL), index(&["STOKES"])) {
+            _ if must_match && major.0.len() != self.axes.planes() => None,
             _ if major.0.len() == 1 => Some(0),
             (Some((channels, _)), Some((polarizations, _)), channel, stokes) if channel.or(stokes).is_some() => {
                 let wanted = (channel.unwrap_or(0.0), stokes.unwrap_or(0.0));

@@ -9,6 +9,7 @@ mod gzipped;
 mod masks;
 mod poles;
 mod origins;
+mod plane_beams;
 mod psf;
 mod quality;
 mod refusals;
