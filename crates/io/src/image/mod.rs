@@ -1,8 +1,8 @@
 //! One plane of one HDU, and what its header says about it.
 
 mod beam;
-mod quality;
 mod errors;
+mod quality;
 mod select;
 mod spectral;
 

@@ -1,4 +1,4 @@
-use super::{InputOptions, choose_beam, choose_unit, origin};
+use super::{InputOptions, choose_beam, choose_unit, origin, read_observation};
 use crate::error::{Result, in_file, one_line};
 use crate::fits::Source;
 use crate::image::{Image, SCIENCE};
@@ -80,6 +80,14 @@ pub fn inspect(source: impl Into<Source>, options: &InputOptions) -> Result<Imag
             (wcs.is_none(), "--pixel-scale"),
             (info.beam.is_none() && options.psf.is_none(), "--beam or --psf"),
         ];
+        let has_files = [&options.psf, &options.primary_beam, &options.error_map].iter().any(|file| file.is_some());
+        if has_files && !lacks.iter().any(|lack| lack.0) {
+            // What is chosen about the other files shows only when they are read as a fit reads them.
+            match read_observation(source.clone(), options) {
+                Ok(input) => (remarks.notes, remarks.warnings) = (input.notes, input.warnings),
+                Err(error) => remarks.warn(format!("A fit would stop: {error}.")),
+            }
+        }
         for (_, flag) in lacks.into_iter().filter(|lack| lack.0) {
             remarks.warn(format!("A fit needs {flag}."));
         }

@@ -8,6 +8,8 @@ mod options;
 mod origin;
 mod psf;
 mod regions;
+mod roll;
+mod saturation;
 mod star;
 mod zeros;
 

@@ -1,19 +1,23 @@
 //! Puts an image of a point source on the sky.
 
+use super::roll::{self, Side};
 use super::star::Star;
 use super::{Frame, InputOptions, maps, origin};
-use crate::error::Result;
+use crate::error::{IoError, Result};
 use crate::fits::{Header, Source};
 use crate::image::Image;
-use crate::remarks::Remarks;
+use crate::remarks::{Remarks, Sourced};
 use crate::sky::{Matrix, Wcs, scaled};
 use ravedisk_geometry::{Grid, Pixel, Psf};
 
 /// The names of a PSF's HDU, best first. The first two are STPSF's, at the detector's sampling.
 const NAMES: &[&str] = &["DET_DIST", "DET_SAMP", "PSF", "SCI", "IMAGE"];
 
-/// Keywords that give a telescope's roll, east of north: Herschel's, then JWST's and HST's.
-const ROLLS: &[&str] = &["POSANGLE", "ROLL_REF", "PA_V3"];
+/// STPSF's HDUs of samples that are finer than the detector's pixels, and are not averaged over them.
+const UNBINNED: &[&str] = &["OVERSAMP", "OVERDIST"];
+
+/// A larger factor is no oversampling.
+const MOST_OVERSAMPLING: f64 = 100.0;
 
 /// The PSF, and its flux over its peak in arcsec².
 pub(super) fn read(
@@ -35,6 +39,19 @@ pub(super) fn read(
     let (place, fwhm, radius) = (origin::describe(star.place), psf.fwhm().0, star.radius * grid.pixel_size().0);
     remarks
         .note(format!("The PSF is at pixel {place}, is {fwhm:.3}″ wide, and is kept out to {radius:.2}″{background}."));
+    let how = if options.psf_center.is_some() { "--psf-center" } else { "the brightest source" };
+    remarks.guess("psf-center", origin::as_setting(star.place), how);
+    if let Some(symptom) = star.damage {
+        remarks.warn(format!(
+            "The PSF looks saturated or masked: its core {symptom}. Widths, heights and fluxes will be wrong, so give \
+             --psf a fainter star or a model."
+        ));
+    }
+    let is_finer = oversampling(&image.header).is_some_and(|factor| factor.value > 1.0);
+    if is_finer && UNBINNED.contains(&image.header.name("EXTNAME").as_str()) {
+        remarks
+            .warn("The PSF is oversampled, and lacks the blur of the detector's pixels. Give --psf its DET_DIST HDU.");
+    }
     if grid.pixel_size().0 > 1.05 * frame.grid.pixel_size().0 && fwhm < 2.0 * grid.pixel_size().0 {
         remarks.warn("The PSF is undersampled and coarser than the image, so it cannot be resampled exactly.");
     }
@@ -62,29 +79,46 @@ fn sky_matrix(
         _ => 1.0,
     };
     let is_oriented = wcs.as_ref().is_some_and(|wcs| wcs.is_oriented);
-    let matrix = match wcs {
-        Some(wcs) if is_oriented => scaled(wcs.grid_at(at).matrix(), correction),
-        Some(wcs) => scaled(frame.grid.matrix(), correction * wcs.pixel_size().0 / frame.grid.pixel_size().0),
+    let Sourced { value: matrix, source } = match wcs {
+        Some(wcs) if is_oriented => Sourced::new(scaled(wcs.grid_at(at).matrix(), correction), wcs.source),
+        Some(wcs) => {
+            let ratio = correction * wcs.pixel_size().0 / frame.grid.pixel_size().0;
+            Sourced::new(scaled(frame.grid.matrix(), ratio), wcs.source)
+        }
         None => {
-            remarks.note("The PSF has no scale, so it takes the image's pixels. Otherwise give --psf-pixel-scale.");
-            frame.grid.matrix()
+            let ratio = pixel_ratio(image, frame, remarks)?;
+            Sourced::new(scaled(frame.grid.matrix(), ratio.value), ratio.source)
         }
     };
-    let angle = match options.psf_rotation {
-        Some(angle) => angle.0,
-        None => roll(&frame.image.header, &image.header, is_oriented, remarks),
-    };
-    let (sin, cos) = angle.to_radians().sin_cos();
-    let [east, north] = matrix;
-    Ok([[0, 1].map(|i| east[i] * cos + north[i] * sin), [0, 1].map(|i| north[i] * cos - east[i] * sin)])
+    let side = (matrix[0][0] * matrix[1][1] - matrix[0][1] * matrix[1][0]).abs().sqrt();
+    remarks.guess("psf-pixel-scale", format!("{side:.7}"), &source.replace("--pixel-scale", "--psf-pixel-scale"));
+    let ours = Side { header: &frame.image.header, is_oriented: frame.wcs.is_oriented };
+    Ok(roll::turn(matrix, ours, Side { header: &image.header, is_oriented }, options.psf_rotation, remarks))
 }
 
-/// A PSF is fixed to its telescope, so on the sky it turns with the roll. One that shares the image's detector axes
-/// has turned already, but Herschel's maps are north up at any roll.
-fn roll(image: &Header, psf: &Header, is_oriented: bool, remarks: &mut Remarks) -> f64 {
-    let keys = if is_oriented { ROLLS } else { &ROLLS[..1] };
-    let difference = keys.iter().find_map(|key| Some((key, image.number(key)? - psf.number(key)?)));
-    let Some((key, angle)) = difference.filter(|(_, angle)| angle.abs() > 0.01) else { return 0.0 };
-    remarks.note(format!("The PSF is turned by {angle:.1}°, the difference in {key}. Set that with --psf-rotation."));
-    angle
+/// The side of a pixel over the image's, for a PSF that states no scale.
+fn pixel_ratio(psf: &Image, frame: &Frame, remarks: &mut Remarks) -> Result<Sourced<f64>> {
+    let Some(Sourced { value: factor, source }) = oversampling(&psf.header) else {
+        remarks.note("The PSF has no scale, so it takes the image's pixels. Otherwise give --psf-pixel-scale.");
+        return Ok(Sourced::new(1.0, "the image's pixels"));
+    };
+    if !(1.0..=MOST_OVERSAMPLING).contains(&factor) {
+        return Err(IoError::needs(format!("{source} = {factor} is no oversampling"), "--psf-pixel-scale ARCSEC"));
+    }
+    // STPSF's grids give their width, which holds even if the image's pixels are no longer the detector's.
+    let (columns, pixel) = (psf.axes.shape().1 as f64, frame.grid.pixel_size().0);
+    let is_whole = psf.header.number("FOVPIXEL").is_some_and(|across| across * factor == columns);
+    let (side, source) = match psf.header.number("FOV").filter(|&width| is_whole && width > 0.0) {
+        Some(width) => (width / columns, "FOV".to_owned()),
+        None => (pixel / factor, format!("{source} and the image's pixels")),
+    };
+    remarks.note(format!("The PSF's pixels are {side:.5}″, from {source}. Otherwise give --psf-pixel-scale."));
+    Ok(Sourced::new(side / pixel, source))
+}
+
+/// The PSF's pixels to one of the detector's. STPSF gives that as DET_SAMP, and its OVERSAMP is that of its Fourier
+/// transforms. But when it bins a PSF to the detector's pixels, it sets OVERSAMP to 1 and may leave DET_SAMP as it was.
+fn oversampling(header: &Header) -> Option<Sourced<f64>> {
+    let read = |key| Some(Sourced::new(header.number(key)?, key));
+    read("OVERSAMP").filter(|factor| factor.value == 1.0).or_else(|| read("DET_SAMP")).or_else(|| read("OVERSAMP"))
 }

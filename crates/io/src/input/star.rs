@@ -1,6 +1,7 @@
 //! Finds a point source in its frame, and cuts it out.
 
 use super::origin::distance;
+use super::saturation;
 use crate::error::{IoError, Result};
 use ndarray::{Array2, s};
 use ravedisk_geometry::Pixel;
@@ -10,6 +11,8 @@ use std::f64::consts::PI;
 const LARGEST_RADIUS: usize = 511;
 /// The background is measured within this many FWHM.
 const SKY_RADIUS: f64 = 25.0;
+/// The brightest part of a source lies within this many pixels of the centre that is given for it.
+const GIVEN_REACH: usize = 8;
 
 /// A point source with no background and no holes.
 pub(super) struct Star {
@@ -22,6 +25,8 @@ pub(super) struct Star {
     pub(super) background: f64,
     /// In pixels. Beyond it, `pixels` are zero.
     pub(super) radius: f64,
+    /// What is wrong with its core, if that is saturated or missing.
+    pub(super) damage: Option<&'static str>,
 }
 
 impl Star {
@@ -31,32 +36,43 @@ impl Star {
         let start = given.or_else(|| brightest(&frame)).ok_or_else(no_source)?;
         let (mut pixels, corner) = around(&frame, start, LARGEST_RADIUS);
         drop(frame);
+        let raw = pixels.clone();
         fill_isolated_holes(&mut pixels);
         let start = Pixel { column: start.column - corner.column, row: start.row - corner.row };
-        let rings = Rings::new(&pixels, start);
+        let top = if given.is_some() { brightest_near(&pixels, start).unwrap_or(start) } else { start };
+        let damage = saturation::examine(&raw, &pixels, top);
+        let rings = Rings::new(&pixels, if damage.is_some() { top } else { start });
         let fwhm = rings.fwhm().ok_or_else(no_source)?;
         let (background, noise) = rings.sky(fwhm);
         let radius = rings.extent(fwhm, background, noise);
         pixels -= background;
-        let center = if given.is_some() { start } else { centroid(&pixels, start, fwhm) };
+        let center = match &damage {
+            _ if given.is_some() => start,
+            Some(damage) => damage.center,
+            None => centroid(&pixels, start, fwhm),
+        };
 
         let rings = Rings::new(&pixels, center);
-        let fill: Vec<_> = rings.0.into_iter().map(|mut ring| median(&mut ring).unwrap_or(0.0)).collect();
+        let medians: Vec<_> = rings.0.into_iter().map(|mut ring| median(&mut ring)).collect();
+        // A radius with no pixel, as in a missing core, takes the next that has one.
+        let fill = |ring: usize| medians.iter().skip(ring).find_map(|&median| median).unwrap_or(0.0);
         for (index, value) in pixels.indexed_iter_mut() {
             match distance(pixel(index), center) {
                 from_center if from_center > radius => *value = 0.0,
-                from_center if value.is_nan() => *value = *fill.get(from_center.round() as usize).unwrap_or(&0.0),
+                from_center if value.is_nan() => *value = fill(from_center.round() as usize),
                 _ => {}
             }
         }
-        let peak = around(&pixels, center, 1).0.fold(0.0_f64, |peak, &value| peak.max(value));
+        let peak = around(&pixels, if damage.is_some() { top } else { center }, 1)
+            .0
+            .fold(0.0_f64, |peak, &value| peak.max(value));
         if peak <= 5.0 * noise {
             return Err(no_source());
         }
         let place = Pixel { column: center.column + corner.column, row: center.row + corner.row };
         let (pixels, corner) = around(&pixels, center, radius as usize + 1);
         let center = Pixel { column: center.column - corner.column, row: center.row - corner.row };
-        Ok(Self { pixels, center, place, peak, background, radius })
+        Ok(Self { pixels, center, place, peak, background, radius, damage: damage.map(|damage| damage.symptom) })
     }
 }
 
@@ -99,6 +115,11 @@ fn brightest(frame: &Array2<f64>) -> Option<Pixel> {
     let across = frame.ncols() - 2;
     let (near, corner) = around(frame, pixel((best.1 / across + 1, best.1 % across + 1)), 1);
     maximum(&near).map(|peak| Pixel { column: peak.column + corner.column, row: peak.row + corner.row })
+}
+
+fn brightest_near(pixels: &Array2<f64>, place: Pixel) -> Option<Pixel> {
+    let (near, corner) = around(pixels, place, GIVEN_REACH);
+    brightest(&near).map(|peak| Pixel { column: peak.column + corner.column, row: peak.row + corner.row })
 }
 
 /// Interpolate each hole that has two good pixels on either side.

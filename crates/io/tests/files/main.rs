@@ -12,6 +12,7 @@ mod origins;
 mod plane_beams;
 mod psf;
 mod quality;
+mod psf_faults;
 mod refusals;
 mod regions;
 mod results;

@@ -7,7 +7,7 @@ use ravedisk_geometry::{Arcsec, Degrees, Noise, SkyOffset, random_stream};
 use ravedisk_io::{Input, InputOptions};
 
 /// A core of 0.52″ × 0.35″, and a faint companion that shows a rotation or a mirror. `roll` turns it east of north.
-fn star(roll: f64) -> impl Fn(f64, f64) -> f64 {
+pub(crate) fn star(roll: f64) -> impl Fn(f64, f64) -> f64 {
     move |east, north| {
         let (sin, cos) = roll.to_radians().sin_cos();
         let (x, y) = (east * cos - north * sin, east * sin + north * cos);
@@ -16,7 +16,11 @@ fn star(roll: f64) -> impl Fn(f64, f64) -> f64 {
     }
 }
 
-fn observe(psf: &[u8], cards: &str, set: impl FnOnce(&mut InputOptions)) -> Result<Input, ravedisk_io::IoError> {
+pub(crate) fn observe(
+    psf: &[u8],
+    cards: &str,
+    set: impl FnOnce(&mut InputOptions),
+) -> Result<Input, ravedisk_io::IoError> {
     let scratch = Scratch::new();
     read_with(&image(&plain_pixels(), &format!("{cards}; {}", plain_wcs())), |options| {
         options.psf = Some(scratch.file("psf.fits", psf).into());
@@ -25,7 +29,7 @@ fn observe(psf: &[u8], cards: &str, set: impl FnOnce(&mut InputOptions)) -> Resu
 }
 
 #[track_caller]
-fn assert_star(input: &Input, tolerance: f64) {
+pub(crate) fn assert_star(input: &Input, tolerance: f64) {
     let found = input.observation.psf().point_source(input.observation.grid(), SkyOffset::default());
     let peak_per_flux = 0.01 / (1.1 * std::f64::consts::TAU * 0.15 * 0.22);
     let errors = found / peak_per_flux - sample((20, 24), NORTH_UP, [12.0, 11.0], star(0.0));
