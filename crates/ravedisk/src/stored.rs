@@ -32,8 +32,11 @@ pub struct Stored {
     pub settings: Settings,
 }
 
-/// Read the folder that a fit wrote.
+/// Read the folder that a fit wrote. If a run was killed while it replaced the files, they are first made whole.
 pub fn load(folder: &Path) -> Result<Stored, Error> {
+    if folder.is_dir() {
+        OutputFolder::new(folder, &[])?;
+    }
     let result = ravedisk_io::read_result(&folder.join(RESULT))?;
     let mut options = InputOptions::default();
     options.center = result.geometry.origin_pixel;

@@ -1,12 +1,10 @@
-use super::staging::Staging;
+use super::manifest::{self, MANIFEST, is_plain};
+use super::staging::{Staging, explain_loss};
+use super::turn::Turn;
 use crate::error::{Cause, IoError, Result, in_file, quoted};
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
-
-/// Lists the files in a folder that Rave wrote, and so may replace.
-const MANIFEST: &str = ".rave-files";
-const MANIFEST_HEADING: &str = "format 1";
 
 /// What `inject` and `batch` write. These may share a folder with a fit, but are no part of it.
 const NOT_OF_A_FIT: [&str; 4] = ["injection.ecsv", "summary.csv", "summary.ecsv", "index.html"];
@@ -35,12 +33,17 @@ pub struct OutputFolder {
 }
 
 impl OutputFolder {
-    /// The folder at `path`, which need not exist. Nothing is changed yet.
+    /// The folder at `path`, which need not exist.
+    ///
+    /// If a run was killed while it put its files in place, the folder is made whole. Nothing else is changed yet.
     pub fn new(path: &Path, inputs: &[&Path]) -> Result<Self> {
         in_file(path, || {
             let path = std::path::absolute(path)?;
             if !nearest_existing(&path).is_dir() {
                 return Err(Cause::Occupied("a file is in the way of this folder").into());
+            }
+            if Turn::is_taken(&path) {
+                Turn::take(&path)?;
             }
             let inputs = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
             Ok(Self { path, inputs, written: BTreeSet::new(), staging: None })
@@ -50,12 +53,13 @@ impl OutputFolder {
     /// Fail now, before any long work, if files of these names could not be written.
     pub fn check(&self, names: &[&str]) -> Result<()> {
         self.check_in_turn(names)?;
-        in_file(self.path.as_path(), || Staging::new(nearest_existing(&self.path)).map(drop))
+        self.new_staging().map(|staging| staging.remove_abandoned(usize::MAX))
     }
 
     /// Whether every file of the fit that was written here is still here.
     pub fn is_whole(&self) -> bool {
-        self.listed().iter().all(|name| NOT_OF_A_FIT.contains(&name.as_str()) || self.path.join(name).is_file())
+        let is_here = |name: &String| NOT_OF_A_FIT.contains(&name.as_str()) || self.path.join(name).is_file();
+        manifest::read(&self.path).iter().all(is_here) && !Turn::is_taken(&self.path)
     }
 
     /// Stage a file. `name` has no folder in it.
@@ -83,7 +87,11 @@ impl OutputFolder {
         let staging = self.take_staging()?;
         in_file(self.path.as_path(), || {
             if !self.path.exists() {
-                staging.write(MANIFEST, manifest(&self.written).as_bytes())?;
+                staging.write(MANIFEST, manifest::text(&self.written).as_bytes())?;
+                // Renaming the folder would not notice that a file is gone.
+                for name in &self.written {
+                    staging.complete().join(name).metadata().map_err(explain_loss)?;
+                }
                 fs::create_dir_all(self.path.parent().unwrap_or(&self.path))?;
                 // Another process may have made the folder meanwhile.
                 if fs::rename(staging.complete(), &self.path).is_ok() {
@@ -91,56 +99,36 @@ impl OutputFolder {
                 }
                 fs::create_dir_all(&self.path)?;
             }
-            let _turn = self.wait_for_turn();
-            self.check_names(self.written.iter().map(String::as_str))?;
-            let (stale, kept) = self.listed().into_iter().partition(|name| is_stale(&self, name));
-            staging.write(MANIFEST, manifest(&(&self.written | &kept)).as_bytes())?;
-            self.swap(staging, &stale)
+            let turn = Turn::take(&self.path)?;
+            let arriving: Vec<_> = self.written.iter().map(String::as_str).collect();
+            self.check_names(&arriving)?;
+            let (stale, kept): (BTreeSet<_>, _) =
+                manifest::read(&self.path).into_iter().partition(|name| is_stale(&self, name));
+            staging.write(MANIFEST, manifest::text(&(&self.written | &kept)).as_bytes())?;
+            let leaving: Vec<_> = stale.union(&self.written).map(String::as_str).collect();
+            turn.swap(&leaving, &staging.complete(), &arriving).map_err(explain_loss)
         })
     }
 
-    /// The shards of a survey share a folder, and must not see it half swapped. Not every file system has locks.
-    fn wait_for_turn(&self) -> Option<fs::File> {
-        fs::File::open(self.path.join(".")).ok().filter(|folder| folder.lock().is_ok())
-    }
-
-    /// The folder itself stays, since it may hold other files, or be someone's working directory. All the earlier
-    /// files leave before a new one arrives, so that the two are never mixed.
-    fn swap(&self, staging: Staging, stale: &BTreeSet<String>) -> Result<()> {
-        let leaving = stale.union(&self.written).map(String::as_str).chain([MANIFEST]);
-        let leaving = leaving.filter(|name| self.path.join(name).symlink_metadata().is_ok_and(|file| !file.is_dir()));
-        let arriving = [MANIFEST].into_iter().chain(self.written.iter().map(String::as_str));
-        let moves: Vec<_> = (leaving.map(|name| (self.path.join(name), staging.earlier().join(name))))
-            .chain(arriving.map(|name| (staging.complete().join(name), self.path.join(name))))
-            .collect();
-        for (done, (from, to)) in moves.iter().enumerate() {
-            if let Err(error) = fs::rename(from, to) {
-                if moves[..done].iter().rev().any(|(from, to)| fs::rename(to, from).is_err()) {
-                    staging.keep();
-                }
-                return Err(error.into());
-            }
-        }
-        Ok(())
-    }
-
     fn take_staging(&mut self) -> Result<Staging> {
-        let create = || in_file(self.path.as_path(), || Staging::new(nearest_existing(&self.path)));
-        self.staging.take().map_or_else(create, Ok)
+        self.staging.take().map_or_else(|| self.new_staging(), Ok)
     }
 
+    fn new_staging(&self) -> Result<Staging> {
+        in_file(self.path.as_path(), || Staging::new(nearest_existing(&self.path)))
+    }
+
+    /// The shards of a survey share a folder, and one that sees it half swapped must look again.
     fn check_in_turn(&self, names: &[&str]) -> Result<()> {
-        let check = || {
-            let _turn = self.wait_for_turn();
-            self.check_names(names.iter().copied())
-        };
-        // The folder may have appeared during the first look, when there was nothing to lock.
-        check().or_else(|_| check())
+        self.check_names(names).or_else(|refusal| match self.path.is_dir().then(|| Turn::take(&self.path)) {
+            Some(Ok(_turn)) => self.check_names(names),
+            _ => Err(refusal),
+        })
     }
 
-    fn check_names<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
-        let ours = self.listed();
-        names.into_iter().try_for_each(|name| self.check_name(name, &ours))
+    fn check_names(&self, names: &[&str]) -> Result<()> {
+        let ours = manifest::read(&self.path);
+        names.iter().try_for_each(|name| self.check_name(name, &ours))
     }
 
     fn check_name(&self, name: &str, ours: &BTreeSet<String>) -> Result<()> {
@@ -158,21 +146,6 @@ impl OutputFolder {
     fn is_input(&self, name: &str) -> bool {
         self.path.join(name).canonicalize().is_ok_and(|path| self.inputs.contains(&path))
     }
-
-    fn listed(&self) -> BTreeSet<String> {
-        let text = crate::read_text(&self.path.join(MANIFEST)).unwrap_or_default();
-        let names = text.strip_prefix(MANIFEST_HEADING).and_then(|rest| rest.strip_prefix('\n')).unwrap_or_default();
-        names.lines().filter(|name| is_plain(name)).map(str::to_owned).collect()
-    }
-}
-
-fn manifest(names: &BTreeSet<String>) -> String {
-    names.iter().fold(format!("{MANIFEST_HEADING}\n"), |text, name| text + name + "\n")
-}
-
-fn is_plain(name: &str) -> bool {
-    let is_special = |character: char| character.is_control() || "/\\:".contains(character);
-    !["", ".", "..", MANIFEST].contains(&name) && !name.contains(is_special)
 }
 
 fn nearest_existing(path: &Path) -> &Path {

@@ -1,11 +1,14 @@
 //! Results as files, written so that nothing is lost.
 
 mod folder;
+mod manifest;
 mod name;
+mod owner;
 mod profiles;
 mod result;
 mod staging;
 mod table;
+mod turn;
 
 pub use folder::OutputFolder;
 pub use name::folder_name;

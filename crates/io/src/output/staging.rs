@@ -1,18 +1,25 @@
+use super::owner;
 use crate::error::{Cause, IoError, Result, in_file};
 use crate::fits::seal;
 use flate2::{Compression, write::GzEncoder};
+use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use tempfile::TempDir;
 
-const PREFIX: &str = ".rave-staging-";
+/// Files are staged in seconds. After this long a folder is abandoned, even if its run cannot be seen to have ended.
+const LONGEST_USE: Duration = Duration::from_secs(7 * 24 * 3600);
+
+/// How far a folder is searched in passing. A survey's holds one for each row, and each row stages its files there.
+const GLANCE: usize = 1000;
 
 /// A hidden folder in which files are completed before they are renamed into place. Dropping it removes it.
 #[derive(Debug)]
 pub(super) struct Staging {
     /// Held until the process ends, however it ends, so that a later run can tell that the folder is abandoned.
-    _lock: File,
+    _lock: Option<File>,
     folder: TempDir,
 }
 
@@ -20,52 +27,55 @@ impl Staging {
     /// Within `parent`, and so on its file system.
     pub(super) fn new(parent: &Path) -> Result<Self> {
         fs::create_dir_all(parent)?;
-        remove_abandoned(parent);
-        let folder = tempfile::Builder::new().prefix(PREFIX).tempdir_in(parent)?;
-        let lock = File::create(folder.path().join("lock"))?;
-        // Where locks do not work, nothing is ever taken to be abandoned.
-        let _ = lock.try_lock();
-        let staging = Self { _lock: lock, folder };
-        fs::create_dir(staging.earlier())?;
+        let folder = tempfile::Builder::new().prefix(&owner::prefix_here()).tempdir_in(parent)?;
+        let staging = Self { _lock: owner::hold(folder.path())?, folder };
         fs::create_dir(staging.complete())?;
+        staging.remove_abandoned(GLANCE);
         Ok(staging)
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    pub(super) fn name(&self) -> &OsStr {
+        self.path().file_name().unwrap_or_default()
     }
 
     /// Where the new files are.
     pub(super) fn complete(&self) -> PathBuf {
-        self.folder.path().join("new")
-    }
-
-    /// Where the files that they replace are set aside.
-    pub(super) fn earlier(&self) -> PathBuf {
-        self.folder.path().join("earlier")
+        self.path().join("new")
     }
 
     pub(super) fn write(&self, name: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
-        let mut file = File::create(self.complete().join(name))?;
+        let mut file = File::create(self.complete().join(name)).map_err(explain_loss)?;
         file.write_all(bytes)?;
         // A full disk or a quota may show only now.
         Ok(file.sync_data()?)
     }
 
-    /// Leave the folder behind, because it holds the only copy of something.
-    pub(super) fn keep(self) {
-        let _ = self.folder.keep();
+    /// Clear up after killed runs, among the first `most` entries beside this folder.
+    pub(super) fn remove_abandoned(&self, most: usize) {
+        let entries = self.path().parent().into_iter().flat_map(fs::read_dir).flatten().take(most).flatten();
+        for entry in entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(owner::PREFIX)) {
+            let path = entry.path();
+            // Release 0.1 set earlier results aside here, and may have left their only copy.
+            let holds_results = || fs::read_dir(path.join("earlier")).is_ok_and(|mut files| files.next().is_some());
+            let is_other_folder = entry.file_type().is_ok_and(|kind| kind.is_dir()) && entry.file_name() != self.name();
+            if is_other_folder && (owner::has_ended(&path) || owner::is_idle(&path, LONGEST_USE)) && !holds_results() {
+                // It goes in one step, so that a run that is alive after all cannot commit a part of it.
+                let claimed = self.path().join(entry.file_name());
+                fs::rename(&path, &claimed).and_then(|()| fs::remove_dir_all(claimed)).ok();
+            }
+        }
     }
 }
 
-/// Clear up after runs that were killed, unless they had set earlier results aside.
-fn remove_abandoned(parent: &Path) {
-    let entries = fs::read_dir(parent).into_iter().flatten().flatten();
-    for path in
-        entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(PREFIX)).map(|entry| entry.path())
-    {
-        // `new` is made after the lock is taken.
-        let is_free =
-            path.join("new").is_dir() && File::open(path.join("lock")).is_ok_and(|lock| lock.try_lock().is_ok());
-        if is_free && fs::remove_dir(path.join("earlier")).is_ok() {
-            let _ = fs::remove_dir_all(path);
-        }
+/// The error for a staged file that is gone, where the path that the user gave is not at fault.
+pub(super) fn explain_loss(error: std::io::Error) -> IoError {
+    match error.kind() {
+        ErrorKind::NotFound => IoError::invalid("another program moved the files being written; run the command again"),
+        _ => error.into(),
     }
 }
 

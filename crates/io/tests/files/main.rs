@@ -3,6 +3,7 @@
 mod choices;
 mod correction;
 mod error_maps;
+mod clusters;
 mod folders;
 mod forms;
 mod gzipped;
