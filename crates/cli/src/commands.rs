@@ -1,7 +1,7 @@
 use crate::arguments::{self, Arguments};
 use crate::streams::{show, tell};
-use crate::text;
 use crate::watcher::Watcher;
+use crate::{signals, text};
 use ravedisk::{DiskModel, Error, Registry, Settings, Shard};
 use std::path::{Path, PathBuf};
 
@@ -20,7 +20,7 @@ pub(crate) fn execute(arguments: Arguments, registry: &Registry) -> Result<(), E
             inject(&model, trials, &flags.settings(Some(&image))?, registry)
         }
         Arguments::Report { folder, pdf } => {
-            let _finishes_before_ctrl_c = Watcher::new();
+            signals::listen();
             ravedisk::redraw(&folder, pdf)?;
             show(&format!("The report and the figures are in {}", folder.display()))
         }
@@ -52,7 +52,7 @@ fn fit(settings: &Settings, timings: bool, registry: &Registry) -> Result<(), Er
 fn simulate(model: &Path, out: &Path, seed: Option<u64>, registry: &Registry) -> Result<(), Error> {
     let model = seed.into_iter().fold(DiskModel::read(model, registry)?, DiskModel::with_seed);
     let image = model.simulate_fits()?;
-    let _finishes_before_ctrl_c = Watcher::new();
+    signals::listen();
     ravedisk::io::write_fits(out, image)?;
     show(&format!("The image is in {}", out.display()))
 }

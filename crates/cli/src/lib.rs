@@ -10,6 +10,7 @@
 mod arguments;
 mod commands;
 mod flags;
+mod signals;
 mod streams;
 mod text;
 mod watcher;
@@ -25,13 +26,14 @@ const USAGE_STATUS: u8 = 2;
 
 /// Run the command that the process's arguments ask for, with the plug-ins of `registry`.
 ///
-/// The status is 0 when done, 1 when the input or the fit failed, 2 for wrong usage and 130 after Ctrl-C.
+/// The status is 0 when done, 1 when the input or the fit failed, 2 for wrong usage, 130 after Ctrl-C, 143 after
+/// SIGTERM and 129 after SIGHUP.
 pub fn run(registry: Registry) -> ExitCode {
     keep_freed_memory();
     let parsed = arguments::command(&registry).try_get_matches().and_then(|found| Arguments::from_arg_matches(&found));
     match parsed.map(|arguments| commands::execute(arguments, &registry)) {
         Ok(Ok(())) => ExitCode::SUCCESS,
-        Ok(Err(error)) if error.is_cancelled() => fail("interrupted", watcher::INTERRUPTED_STATUS),
+        Ok(Err(error)) if error.is_cancelled() => fail("interrupted", signals::status()),
         Ok(Err(error)) => fail(&error.to_string(), if error.is_usage() { USAGE_STATUS } else { FAILED_STATUS }),
         Err(help) if !help.use_stderr() || help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
             help.print().ok();

@@ -1,19 +1,14 @@
+use crate::signals;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use ravedisk::methods::Observer;
 use std::io::{IsTerminal, stderr};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
-
-/// The exit status of a command that Ctrl-C ended, as shells give it.
-pub(crate) const INTERRUPTED_STATUS: u8 = 130;
 
 /// Work that is over sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(700);
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// Shows progress, times the stages, and passes Ctrl-C on to the fit.
+/// Shows progress, times the stages, and passes a request to stop on to the fit.
 pub(crate) struct Watcher {
     start: Instant,
     on_terminal: bool,
@@ -22,15 +17,9 @@ pub(crate) struct Watcher {
 }
 
 impl Watcher {
-    /// From now on Ctrl-C asks the work to stop, so that it can tidy up. A second one ends the process.
+    /// From now on a signal asks the work to stop, so that it can tidy up.
     pub(crate) fn new() -> Self {
-        // This fails only if the host program has a handler of its own, which should then stay.
-        ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(INTERRUPTED_STATUS.into());
-            }
-        })
-        .ok();
+        signals::listen();
         let on_terminal = stderr().is_terminal();
         Self { start: Instant::now(), on_terminal, bar: OnceLock::new(), stages: Mutex::default() }
     }
@@ -77,7 +66,7 @@ impl Observer for Watcher {
     }
 
     fn is_cancelled(&self) -> bool {
-        INTERRUPTED.load(Ordering::Relaxed)
+        signals::should_stop()
     }
 }
 

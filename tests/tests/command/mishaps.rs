@@ -98,3 +98,29 @@ fn a_result_that_a_kill_left_partial_can_be_loaded() {
     assert_eq!(ravedisk::load(&sandbox.path("out")).unwrap().result.distance_pc, Some(10.0));
     assert!(files(&sandbox) == earlier);
 }
+
+#[test]
+fn a_request_to_stop_at_any_rename_leaves_one_whole_result_and_nothing_else() {
+    const SIGHUP: i32 = 1;
+    const SIGTERM: i32 = 15;
+    let sandbox = sandbox();
+    let [earlier, new] = two_results(&sandbox);
+    assert_eq!(signalled(&sandbox, &fit(20), SIGHUP, 1).error(129), "error: interrupted");
+    assert_eq!(signalled(&sandbox, &fit(20), SIGTERM, 1).error(143), "error: interrupted");
+    // Each file leaves and arrives, and a few more renames take the turn and pass it on.
+    for rename in 1..3 * new.len() {
+        let run = signalled(&sandbox, &fit(20), SIGTERM, rename);
+        assert!(matches!(run.status, Some(0 | 143)), "rename {rename}: {run:?}");
+        assert!(files(&sandbox) == *if run.status == Some(0) { &new } else { &earlier }, "rename {rename}");
+        assert_eq!(fs::read_dir(sandbox.path("out")).unwrap().count(), new.len(), "rename {rename}");
+    }
+    assert!(files(&sandbox) == new);
+}
+
+#[test]
+fn a_hangup_that_is_ignored_stays_ignored() {
+    let sandbox = sandbox();
+    let script = format!("trap '' HUP; LD_PRELOAD=./mishaps.so SIGNAL=1 AT_RENAME=1 '{RAVE}' {}", fit(10));
+    Run::of(Command::new("sh").args(["-c", &script]).current_dir(sandbox.path("."))).ok();
+    assert_eq!(sandbox.result("out")["distance_pc"], 10.0);
+}
