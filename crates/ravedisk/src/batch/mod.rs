@@ -1,5 +1,6 @@
 //! Fit a survey.
 
+mod repeats;
 mod rows;
 mod summary;
 
@@ -85,7 +86,8 @@ pub fn batch(
     let mut done = run_tasks("rows", own, defaults, observer, |(index, row), observer| {
         (index, row.settle(|settings, name| fit_row(settings, &out.join(name), registry, observer)))
     })?;
-    for (index, row) in others {
+    // A fingerprint reads the row's files, which is wasted on a row that no shard has finished.
+    for (index, row) in others.into_iter().filter(|(_, row)| out.join(&row.folder).join(FINGERPRINT).exists()) {
         let row = row.settle(|settings, name| {
             let fingerprint = fingerprint(settings, &Plan::new(settings, registry)?);
             Ok((finished(&out.join(name), &fingerprint).ok_or(FitError::Cancelled)?, true))

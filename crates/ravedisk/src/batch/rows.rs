@@ -1,5 +1,6 @@
 //! A survey's table as one set of settings for each row.
 
+use super::repeats::Repeats;
 use crate::naming::image_name;
 use crate::{Error, Setting, SettingForm, Settings};
 use ravedisk_io::{TextRow, TextTable};
@@ -22,11 +23,12 @@ pub(super) fn read(path: &Path, defaults: &Settings, reserved: &[&str]) -> Resul
     let table = TextTable::read(path, IMAGE)?;
     check(&table).map_err(|error| error.in_file(path))?;
     let mut taken: HashSet<_> = reserved.iter().map(|name| name.to_string()).collect();
+    let mut repeats = Repeats::default();
     let rows = table.rows().iter().map(|row| {
         let from_image = || row.get(IMAGE).map(|image| image_name(Path::new(image)));
         let given = row.get(NAME).map(str::to_owned);
         let base = given.clone().or_else(from_image).unwrap_or_else(|| format!("line-{}", row.line));
-        let folder = claim(&ravedisk_io::folder_name(&base), &mut taken);
+        let folder = repeats.claim(&ravedisk_io::folder_name(&base), |folder| taken.insert(folder));
         let settings = settings(&table, row, path.parent().unwrap_or(path), defaults);
         Row { name: given.unwrap_or_else(|| folder.clone()), folder, settings }
     });
@@ -44,12 +46,6 @@ fn check(table: &TextTable) -> Result<(), Error> {
     } else {
         Ok(())
     }
-}
-
-/// `name`, or else `name-2`, `name-3`, …. Letter case makes no difference on some file systems.
-fn claim(name: &str, taken: &mut HashSet<String>) -> String {
-    let mut candidates = std::iter::once(name.to_owned()).chain((2..).map(|count| format!("{name}-{count}")));
-    candidates.find(|candidate| taken.insert(candidate.to_lowercase())).unwrap_or_default()
 }
 
 fn settings(table: &TextTable, row: &TextRow, folder: &Path, defaults: &Settings) -> Result<Settings, Error> {
