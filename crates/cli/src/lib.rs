@@ -7,6 +7,7 @@
 //! }
 //! ```
 
+mod allocator;
 mod arguments;
 mod commands;
 mod flags;
@@ -29,7 +30,7 @@ const USAGE_STATUS: u8 = 2;
 /// The status is 0 when done, 1 when the input or the fit failed, 2 for wrong usage, 130 after Ctrl-C, 143 after
 /// SIGTERM and 129 after SIGHUP.
 pub fn run(registry: Registry) -> ExitCode {
-    keep_freed_memory();
+    allocator::tune();
     let parsed = arguments::command(&registry).try_get_matches().and_then(|found| Arguments::from_arg_matches(&found));
     match parsed.map(|arguments| commands::execute(arguments, &registry)) {
         Ok(Ok(())) => ExitCode::SUCCESS,
@@ -41,12 +42,6 @@ pub fn run(registry: Registry) -> ExitCode {
         }
         Err(error) => fail(&usage_line(&error), USAGE_STATUS),
     }
-}
-
-/// Once it has freed a large block, glibc keeps smaller ones for reuse, which saves a fit a tenth of its time in page
-/// faults. The block is never touched, so it costs nothing with any other allocator.
-fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }
 
 fn fail(message: &str, status: u8) -> ExitCode {

@@ -27,6 +27,7 @@ mod fits;
 mod image;
 mod input;
 mod limits;
+mod memory;
 mod output;
 mod remarks;
 mod sky;
@@ -37,6 +38,8 @@ pub use error::{Cause, IoError};
 pub use fits::{Header, Source, fits_image};
 pub use image::{ErrorForm, Hdu};
 pub use input::{ImageInfo, Input, InputOptions, inspect, read_image, read_observation, region_mask};
+#[doc(hidden)]
+pub use memory::MemoryClaim;
 pub use output::{
     OutputFolder, Table, draws_fits, folder_name, height_table, parse_result, radial_table, read_result, result_json,
     write_file, write_fits,

@@ -3,7 +3,7 @@
 use crate::naming::image_name;
 use crate::settings::Plan;
 use crate::stored::{self, Stored};
-use crate::{Error, Registry, Settings};
+use crate::{Error, Registry, Settings, memory};
 use ndarray::Array2;
 use ravedisk_geometry::{Arcsec, Grid, Observation, SkyOffset};
 use ravedisk_io::{Header, Input, InputOptions, OutputFolder, fits_image};
@@ -58,7 +58,7 @@ pub fn fit_observation(
         return Err(Error::Usage("an observation takes no setting for its beam, mask or pixels; use fit_input".into()));
     }
     let plan = Plan::new(settings, registry)?.with_wavelength(None)?;
-    Ok(settings.on_threads(|| plan.fit(observation, observer))??)
+    plan.fit_in_memory(observation, settings, observer)
 }
 
 /// [`fit`], and write the results to [`Settings::output_folder`]. A folder that cannot be used is refused first.
@@ -77,7 +77,7 @@ impl Analysis {
         let Input { observation, notes, warnings, guesses, object, wavelength_um, header, .. } = input;
         let plan = plan.with_wavelength(wavelength_um)?;
         observer.step("fitting", 0, 1)?;
-        let mut fit = asked.on_threads(|| plan.fit(&observation, observer))??;
+        let mut fit = plan.fit_in_memory(&observation, asked, observer)?;
         (fit.result.object, fit.result.guesses) = (object, guesses);
         fit.result.warnings.splice(..0, warnings);
         Ok(Self { fit, observation, settings: plan.record, notes, header, asked: asked.clone() })
@@ -119,6 +119,7 @@ impl Analysis {
 
     pub(crate) fn fill(&self, folder: &mut OutputFolder, observer: &dyn Observer) -> Result<(), Error> {
         observer.step("writing", 0, 1)?;
+        let _memory = memory::to_write(self.fit.model.dim())?;
         self.files().try_for_each(|(name, bytes)| folder.write(name, bytes))?;
         if self.asked.wants_plots() {
             observer.step("drawing", 0, 1)?;

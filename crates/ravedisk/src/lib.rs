@@ -28,6 +28,7 @@ mod disk_model;
 mod document;
 mod error;
 mod inject;
+mod memory;
 mod naming;
 mod registry;
 mod settings;

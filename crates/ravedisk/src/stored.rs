@@ -52,6 +52,7 @@ pub fn load(folder: &Path) -> Result<Stored, Error> {
 /// Draw the figures and the report of the result in `folder` again, with PDFs if `pdf`. Its other files stay.
 pub fn redraw(folder: &Path, pdf: bool) -> Result<(), Error> {
     let stored = load(folder)?;
+    let _memory = crate::memory::to_write(stored.model.dim())?;
     let mut output = OutputFolder::new(folder, &[])?;
     stored.draw(&mut output, pdf)?;
     Ok(output.update()?)

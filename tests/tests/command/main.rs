@@ -7,6 +7,7 @@ mod formats;
 mod guesses;
 mod inject;
 mod manual;
+mod memory;
 mod mishaps;
 mod process;
 mod registry;

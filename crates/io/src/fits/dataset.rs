@@ -82,6 +82,7 @@ impl Dataset {
     pub(crate) fn plane(&self, hdu: usize, plane: usize, shape: (usize, usize)) -> Result<Array2<f64>> {
         let count = shape.0 * shape.1;
         limits::PIXELS.check(count as u64)?;
+        let _memory = crate::MemoryClaim::for_plane(shape)?;
         let first = plane.checked_mul(count).filter(|&first| first < isize::MAX as usize - count);
         let first = first.ok_or_else(|| IoError::invalid("the header claims more planes than a file can hold"))?;
         let extension = &self.extensions[hdu];

@@ -171,6 +171,7 @@ pub(super) fn on_grid(
     if both.is_none() {
         return Err(GeometryError::Shape { what, found: pixels.dim(), expected: shape }.into());
     }
+    let _memory = crate::MemoryClaim::for_plane(shape)?;
     let mut overlaps = false;
     let regridded = Array2::from_shape_fn(shape, |index| {
         let nearest = locate(index).filter(|pixel| pixel.row > -0.5 && pixel.column > -0.5);

@@ -1,19 +1,19 @@
 //! Files that the tests write themselves, byte by byte, read back against what they were made from.
 
 mod choices;
+mod clusters;
 mod correction;
 mod error_maps;
-mod clusters;
 mod folders;
 mod forms;
 mod gzipped;
 mod masks;
-mod poles;
 mod origins;
 mod plane_beams;
+mod poles;
 mod psf;
-mod quality;
 mod psf_faults;
+mod quality;
 mod refusals;
 mod regions;
 mod results;

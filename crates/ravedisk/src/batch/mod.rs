@@ -5,6 +5,7 @@ mod rows;
 mod summary;
 
 use crate::analysis::Analysis;
+use crate::memory::Crowd;
 use crate::settings::Plan;
 use crate::tasks::run_tasks;
 use crate::{Error, Registry, Settings, stored};
@@ -83,8 +84,9 @@ pub fn batch(
     let rows = rows::read(table, &shared, &[SUMMARY_CSV, SUMMARY_ECSV, GALLERY])?;
     let (own, others): (Vec<_>, Vec<_>) =
         rows.into_iter().enumerate().partition(|(index, _)| index % shard.count + 1 == shard.number);
+    let crowd = Crowd::default();
     let mut done = run_tasks("rows", own, defaults, observer, |(index, row), observer| {
-        (index, row.settle(|settings, name| fit_row(settings, &out.join(name), registry, observer)))
+        (index, row.settle(|settings, name| crowd.run(|| fit_row(settings, &out.join(name), registry, observer))))
     })?;
     // A fingerprint reads the row's files, which is wasted on a row that no shard has finished.
     for (index, row) in others.into_iter().filter(|(_, row)| out.join(&row.folder).join(FINGERPRINT).exists()) {

@@ -2,7 +2,7 @@
 
 use super::file::{BeamWidths, Image, NoiseKind, NoiseLevel, Size};
 use super::{DiskModel, within};
-use crate::Error;
+use crate::{Error, memory};
 use ndarray::Array2;
 use ravedisk_geometry::{Arcsec, Beam, Degrees, Grid, Noise, Observation, random_stream};
 use ravedisk_io::{Header, InputOptions, Source};
@@ -26,6 +26,7 @@ impl DiskModel {
         let missing = || Error::Invalid("the model has no [image]; add one with its size, pixel-scale and beam".into());
         let (telescope, header) = self.telescope(self.file.image.as_ref().ok_or_else(missing)?)?;
         let (grid, psf) = (telescope.grid(), telescope.psf());
+        let _memory = memory::to_simulate(grid.shape())?;
         let mut image = self.render(grid, psf) / telescope.unit().flux_per_pixel;
         if let Some(level) = &self.file.noise {
             let noise = noise(level, image.fold(0.0, |peak, &value| value.max(peak))).map_err(within("noise"))?;
@@ -63,6 +64,8 @@ impl DiskModel {
         }
         let mut options = InputOptions::default();
         options.psf = image.psf.as_ref().map(|path| self.folder.join(path).into());
+        // The ramp is made before its reader can ask for room.
+        drop(memory::to_simulate((rows, columns))?);
         let ramp = Array2::from_shape_fn((rows, columns), |(row, column)| (1 + row + column) as f64);
         let input = ravedisk_io::read_observation(Source::memory(ramp.into_dyn(), header.clone()), &options)?;
         Ok((input.observation, header.with_history("A synthetic image, made by rave simulate")))

@@ -5,6 +5,7 @@ mod score;
 
 pub use score::Recovery;
 
+use crate::memory::{self, Crowd};
 use crate::settings::Plan;
 use crate::tasks::run_tasks;
 use crate::{DiskModel, Error, Registry, Settings};
@@ -51,17 +52,28 @@ pub fn inject(
     folder.iter().try_for_each(|folder| folder.check(&[TABLE]))?;
     let input = settings.read_image(observer)?;
     let (plan, observation) = (plan.with_wavelength(input.wavelength_um)?, &input.observation);
-    let residual = &observation.image() - &settings.on_threads(|| plan.fit(observation, observer))??.model;
+    let residual = &observation.image() - &plan.fit_in_memory(observation, settings, observer)?.model;
+    // Measuring the noise and drawing the disk take no more than a fit does.
+    let for_planting = memory::to_fit(observation)?;
     let noise = NoiseSource::new(observation, residual.view())?;
     let mut planted = model.render(observation.grid(), observation.psf()) / observation.unit().flux_per_pixel;
     if observation.primary_beam().is_some() {
         // The disk is dimmed exactly when a fit would take the image to be.
         planted = PreparedImage::new(observation, plan.options())?.as_observed(planted, observation);
     }
-    let outcomes = run_tasks("trials", (0..trials as u64).collect(), settings, observer, |trial, observer| {
-        let image = noise.draw(plan.options().seed, trial) + &planted;
-        Ok(plan.fit(&observation.with_image(image)?, observer)?.result)
+    drop(for_planting);
+    let crowd = Crowd::default();
+    let mut outcomes = run_tasks("trials", (0..trials as u64).collect(), settings, observer, |trial, observer| {
+        crowd.run(|| {
+            let _memory = memory::to_fit(observation)?;
+            let image = noise.draw(plan.options().seed, trial) + &planted;
+            Ok(plan.fit(&observation.with_image(image)?, observer)?.result)
+        })
     })?;
+    // A trial with no room says nothing about the method.
+    if let Some(index) = outcomes.iter().position(|outcome| outcome.as_ref().is_err_and(memory::is_lacking)) {
+        outcomes.swap_remove(index)?;
+    }
     let injection = Injection::new(model, &**plan.options().phase.plugin(), &outcomes);
     if let Some(mut folder) = folder {
         folder.write(TABLE, injection.table().to_ecsv())?;
