@@ -2,7 +2,7 @@
 
     python .ci/acceptance RAVE DATA [CHECK ...]
 
-DATA is a folder with bench/, cases/, formats/ and real/. They are other people's files, so the repository lacks them.
+DATA is a folder with bench/, cases/, faults/, formats/ and real/. They are other people's files, so the repository lacks them.
 """
 
 import argparse
@@ -14,11 +14,12 @@ from functools import partial
 from pathlib import Path
 
 import benchmark
+import faults
 import observations
 import reading
 from harness import Check, Session
 
-CHECKS: list[Check] = [*benchmark.CHECKS, *observations.CHECKS, *reading.CHECKS]
+CHECKS: list[Check] = [*benchmark.CHECKS, *faults.CHECKS, *observations.CHECKS, *reading.CHECKS]
 
 
 def run(check: Check, rave: Path, data: Path) -> bool:

@@ -79,7 +79,7 @@ impl LeastSquares {
     }
 
     pub(crate) fn of_disk(&self, sky: &SkyModel) -> Result<DiskTransform, FitError> {
-        Ok(self.likelihood.transform.of_disk(sky)?)
+        self.likelihood.transform.of_disk(sky)
     }
 
     /// The whitened stack whose squared length is S.

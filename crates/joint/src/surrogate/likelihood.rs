@@ -158,7 +158,7 @@ fn build_columns(
     let fits_phase = !domain.phases.is_empty();
     let negligible = if fits_phase && !domain.order.is_first() { NEGLIGIBLE_WITH_PHASE } else { NEGLIGIBLE };
     let of_rings = RingColumns { least_squares, origin: &origin.sky, disk: &disk, domain: &domain, negligible };
-    let mut columns = of_rings.under(0, |sky| Ok(least_squares.likelihood.transform.harmonics(sky)?))?;
+    let mut columns = of_rings.under(0, |sky| least_squares.likelihood.transform.harmonics(sky))?;
     let (mut weights, mut of_disk, mut ringed) = (PhaseWeights::fixed(), Array2::zeros((1, residual.len())), 1);
     if fits_phase {
         let basis = PhaseBasis::new(least_squares, &origin.sky, &disk, &domain, NEGLIGIBLE)?;

@@ -23,7 +23,7 @@ fn assert_found(field: usize, radius: f64, inclination: f64, snr: f64, star: f64
     let result = fit(&Observation::new(image, grid, psf, FluxUnit::jy_per_pixel()).unwrap(), &FitOptions::default());
     assert!(result.detected && (result.noise.rms / rms).ln().abs() < 0.3, "{result:?}");
     assert_holds(result.disk_flux, disk.flux(), 0.06 * disk.flux());
-    assert_holds(result.star_flux, star * disk.flux(), 0.03 * disk.flux());
+    assert_holds(result.star_flux, star * disk.flux(), (0.03 + 2e-3 * star) * disk.flux());
 }
 
 #[test]

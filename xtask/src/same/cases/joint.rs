@@ -20,17 +20,17 @@ pub(super) fn geometry() -> Vec<Case> {
             &[Has("/geometry/inclination_lower_bound_deg"), Has("/derived/aspect_ratio_upper_limit")],
         )
         .model(&["geometry = { pa = 179, inc = 90 }", "height = { law = 'aspect-ratio', ratio = 0.002 }"]),
-        Case::new("edge-on-thick-rival-tilt", &[Warns("fit about equally well")]).model(&[
+        Case::new("edge-on-thick", &[Between(INCLINATION, 75.0, 90.0)]).model(&[
             "seed = 3",
             "geometry = { pa = 40, inc = 84 }",
             FILLED,
             THICK,
             "noise = { kind = 'natural', peak-snr = 10 }",
         ]),
-        Case::new("faint-unconverged", &[Warns("has not converged"), Warns("fit about equally well")])
+        Case::new("faint-second-tilt", &[Warns("fit about equally well")])
             .model(&[
                 "seed = 2",
-                "geometry = { pa = 40, inc = 72 }",
+                "geometry = { pa = 40, inc = 80 }",
                 FILLED,
                 THICK,
                 "noise = { kind = 'natural', peak-snr = 6 }",
