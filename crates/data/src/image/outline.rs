@@ -12,6 +12,13 @@ use rayon::prelude::*;
 const MAP_CELLS: f64 = 64.0;
 /// Pure noise rarely scores more than this.
 const CLEAR_SCORE: f64 = 40.0;
+/// What each ring's score is lowered by, so that empty rings add next to nothing.
+const NOISE_SCORE: f64 = 2.0;
+/// A faint, broad disk shows only when this many rings are taken together.
+const WIDE_RINGS: usize = 3;
+/// A centre away from the expected one must score more by this factor, and by this much.
+const OTHER_CENTER_FACTOR: f64 = 1.1;
+const OTHER_CENTER_SCORE: f64 = 15.0;
 const AXIS_RATIOS: [f64; 10] = [0.95, 0.82, 0.69, 0.57, 0.46, 0.36, 0.27, 0.19, 0.12, 0.06];
 
 /// The outline of a disk's emission, as blurred by the beam.
@@ -122,7 +129,9 @@ impl<'a> Search<'a> {
             let symmetric = self.map.center_of_symmetry();
             if symmetric.distance(best.center).0 > self.step {
                 let other = self.about(symmetric);
-                best = if other.score > 1.1 * best.score + 15.0 { other } else { best };
+                let is_better =
+                    self.whole_score(&other) > OTHER_CENTER_FACTOR * self.whole_score(&best) + OTHER_CENTER_SCORE;
+                best = if is_better { other } else { best };
             }
         }
         DiskOutline { extent: self.extent(&best), ..best }
@@ -165,24 +174,27 @@ impl<'a> Search<'a> {
         best
     }
 
+    /// The first ring is left out of the score, as it may hold only the star.
     fn scored(&self, outline: DiskOutline) -> DiskOutline {
-        // The star's cells are left out, and are the same for every shape. A thin one would otherwise gain the light
-        // that a round one holds in its first ring.
-        let rings = self.ring_sums(&outline, 0.0, self.step as f32);
-        let score = |width: usize| -> f64 {
-            let explained = |group: &[[f32; 2]]| {
-                let [sum, count] = totals(group);
-                // A sliver counts for its share of a patch. A thin shape could otherwise cut a blob into many.
-                sum.max(0.0).powi(2) / (count * self.map.patch).max(1.0)
-            };
-            rings[1..].chunks(width).map(|group| (explained(group) - 2.0).max(0.0)).sum()
-        };
-        DiskOutline { score: score(1).max(score(3)), ..outline }
+        let rings = self.ring_sums(&outline, 0.0);
+        let score = |width: usize| -> f64 { rings[1..].chunks(width).map(|group| self.explained(group)).sum() };
+        DiskOutline { score: score(1).max(score(WIDE_RINGS)), ..outline }
     }
 
-    /// The sum and the number of the values in each ring. Only cells with |across| < |along| / `wedge` count,
-    /// and only those beyond the radius `hole`.
-    fn ring_sums(&self, outline: &DiskOutline, wedge: f32, hole: f32) -> Vec<[f32; 2]> {
+    /// The χ² that one level in these `rings` explains, less what noise would.
+    fn explained(&self, rings: &[[f32; 2]]) -> f64 {
+        let [sum, count] = totals(rings);
+        // A sliver counts for its share of a patch. A thin shape could otherwise cut a blob into many.
+        (sum.max(0.0).powi(2) / (count * self.map.patch).max(1.0) - NOISE_SCORE).max(0.0)
+    }
+
+    /// The score with the first ring too, by which centres are compared. A compact source has no other.
+    fn whole_score(&self, outline: &DiskOutline) -> f64 {
+        outline.score + self.explained(&self.ring_sums(&DiskOutline { axis_ratio: 1.0, ..*outline }, 0.0)[..1])
+    }
+
+    /// The sum and the number of the values in each ring. Only cells with |across| < |along| / `wedge` count.
+    fn ring_sums(&self, outline: &DiskOutline, wedge: f32) -> Vec<[f32; 2]> {
         let (sin, cos) = (outline.pa.radians().sin() as f32, outline.pa.radians().cos() as f32);
         let (east0, north0) = (outline.center.east as f32, outline.center.north as f32);
         let (per_ring, stretch, last) = (1.0 / self.step as f32, 1.0 / outline.axis_ratio as f32, self.rings as f32);
@@ -190,8 +202,7 @@ impl<'a> Search<'a> {
         let ring_of = |(east, north): (&f32, &f32)| {
             let (east, north) = (east - east0, north - north0);
             let (along, across) = (east * sin + north * cos, (east * cos - north * sin) * stretch);
-            let is_left_out = (wedge * across.abs() > along.abs()) | (east * east + north * north < hole * hole);
-            if is_left_out { last } else { (along * along + across * across).sqrt() * per_ring }
+            if wedge * across.abs() > along.abs() { last } else { (along * along + across * across).sqrt() * per_ring }
         };
         let mut sums = vec![[0.0; 2]; self.rings];
         let radii: Vec<f32> = east.iter().zip(north).map(ring_of).collect();
@@ -209,7 +220,7 @@ impl<'a> Search<'a> {
 
     fn extent(&self, outline: &DiskOutline) -> f64 {
         // Above a thin outline lies the disk's thickness, not its outer part.
-        let rings = self.ring_sums(outline, if outline.axis_ratio < 0.35 { 1.0 } else { 0.0 }, 0.0);
+        let rings = self.ring_sums(outline, if outline.axis_ratio < 0.35 { 1.0 } else { 0.0 });
         let sigma = |first: usize, width: usize| self.significance(&rings[first..rings.len().min(first + width)]);
         let strongest = (0..rings.len()).map(|ring| sigma(ring, 2)).fold(0.0, f64::max);
         let mut edge = 0;

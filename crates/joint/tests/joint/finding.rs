@@ -3,7 +3,9 @@
 use crate::{assert_holds, fit, warns};
 use ravedisk_annuli::{Disk, Exact, Renderer};
 use ravedisk_fit::FitOptions;
-use ravedisk_geometry::{Arcsec, Beam, Degrees, FluxUnit, Grid, Noise, Observation, Orientation, Psf, random_stream};
+use ravedisk_geometry::{
+    Arcsec, Beam, Degrees, FluxUnit, Grid, Noise, Observation, Orientation, Psf, SkyOffset, random_stream,
+};
 
 const BEAM: f64 = 0.4;
 
@@ -42,6 +44,20 @@ fn a_ring_is_found_at_a_very_high_signal_to_noise() {
 fn a_ring_is_found_beside_a_star_with_hundreds_of_times_its_flux() {
     assert_found(24, 6.0, 65.0, 25.0, 200.0);
     assert_found(13, 3.0, 50.0, 30.0, 30.0);
+}
+
+#[test]
+fn a_compact_source_away_from_the_origin_is_found_and_warned_of() {
+    let grid = Grid::north_up((80, 80), Arcsec(BEAM / 4.0)).unwrap();
+    let psf = Psf::gaussian(Beam::new(Arcsec(BEAM), Arcsec(BEAM), Degrees(0.0)).unwrap());
+    let orientation = Orientation { center: SkyOffset::new(-1.2, 1.6), ..Default::default() };
+    let disk = Disk::from_functions(Arcsec(0.35), 20, |r| r.0, |_| Arcsec(0.01), orientation);
+    let clean = Exact.render(&disk, &grid, &psf, 0);
+    let rms = clean.fold(0.0_f64, |peak, &value| peak.max(value)) / 60.0;
+    let image = clean + Noise::natural(rms).draw(&grid, &psf, &mut random_stream(0, "noise", 0));
+    let result = fit(&Observation::new(image, grid, psf, FluxUnit::jy_per_pixel()).unwrap(), &FitOptions::default());
+    assert_holds(result.geometry.offset_north_arcsec, 1.6, 0.02);
+    assert!(warns(&result, "from where the star was expected"));
 }
 
 #[test]
