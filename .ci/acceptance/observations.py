@@ -122,7 +122,8 @@ def hd32297(session: Session) -> None:
     result = session.fit("real/hd32297-gpi.fits", *GPI_FLAGS)
     # The published radius is a parameter of an assumed profile, not the peak of the brightness, which we find farther
     # out. So this range only catches a gross change, and passing it is no agreement with the published value.
-    radius = Target(0.74, accepted=(0.55, 1.05))
+    # The profile is flat from 0.9 to 1.15 arcsec, and --r-max alone moves its peak across that, so the range holds it.
+    radius = Target(0.74, accepted=(0.8, 1.2))
     check_geometry(session, result, pa=Target.around(47.9, 1), inclination=Target.around(88.4, 1.6), radius=radius)
 
 
