@@ -80,7 +80,7 @@ pub(super) fn extent() -> Vec<Case> {
 pub(super) fn heights() -> Vec<Case> {
     vec![
         Case::new("vertical-compare", &[Has("/vertical_comparison/2"), Warns("cannot tell these vertical")])
-            .model(&[EDGE_ON])
+            .model(&[EDGE_ON, "noise = { kind = 'natural', peak-snr = 12 }"])
             .flags("--vertical compare --inc 86 --draws 100"),
         Case::new("vertical-lorentzian", &[Is("/height/distribution", "lorentzian")])
             .model(&[EDGE_ON, "vertical = 'lorentzian'"])
