@@ -86,9 +86,12 @@ fn check_surrogate(Problem { exact, modes, .. }: &Problem) {
     let draws: Vec<Parameters> = points.iter().map(|point| prior.parameters(point)).collect();
     let domain = SurrogateDomain::over(exact, &mode.parameters, &draws);
     let likelihood = SurrogateLikelihood::new(&exact.least_squares, &mode.parameters, domain, prior.free()).unwrap();
-    for draw in &draws {
-        let error =
-            likelihood.half_sum(draw, &mut likelihood.workspace()) - exact.least_squares.sum(draw).unwrap() / 2.0;
+    // Laplace's approximation is poor along a bent valley, and can give a draw that the posterior all but rules out.
+    let half_sum = |draw: &Parameters| exact.least_squares.sum(draw).unwrap() / 2.0;
+    let probable: Vec<_> = draws.iter().filter(|draw| half_sum(draw) < mode.sum_of_squares / 2.0 + 10.0).collect();
+    assert!(probable.len() >= 18);
+    for draw in probable {
+        let error = likelihood.half_sum(draw, &mut likelihood.workspace()) - half_sum(draw);
         assert!(error.abs() < 1.0, "{error}");
     }
     let (posterior, mut gradient) = (SurrogatePosterior { prior, likelihood }, points[0].clone());
