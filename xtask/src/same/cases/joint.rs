@@ -29,8 +29,8 @@ pub(super) fn geometry() -> Vec<Case> {
         ]),
         Case::new("faint-second-tilt", &[Warns("fit about equally well")])
             .model(&[
-                "seed = 2",
-                "geometry = { pa = 40, inc = 80 }",
+                "seed = 4",
+                "geometry = { pa = 40, inc = 86 }",
                 FILLED,
                 THICK,
                 "noise = { kind = 'natural', peak-snr = 6 }",
