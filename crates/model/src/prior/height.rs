@@ -45,7 +45,8 @@ pub enum HeightModel {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct HeightPrior {
-    /// The aspect ratio h/r. Within 1σ it spans 0.02 to 0.14, as measured debris disks do.
+    /// The aspect ratio h/r. Within 1σ it spans 0.02 to 0.14, as measured debris disks do. Below its median over e
+    /// it has a heavier tail than a log-normal, so that a disk may be flat.
     pub aspect_ratio: LogNormal,
     /// The standard deviation of the flaring index about 1, for a free profile. Its other terms can bend it further.
     pub free_flaring: f64,

@@ -8,6 +8,9 @@
 //! ```
 //!
 //! The inclination is isotropic, p(i) = sin i, unless the user gives a Gaussian. If it is fixed, x₀ = ln a alone.
+//!
+//! A log-normal vanishes at zero, so it would give even a flat disk a height. The aspect ratio is therefore log-normal
+//! only down to its median over e. Below that ln p is a straight line in ln a, which for a width of 1 is flat in a.
 
 use super::scalar::LogNormal;
 use super::softplus::softplus;
@@ -19,6 +22,9 @@ use std::ops::RangeInclusive;
 const COSINES: RangeInclusive<f64> = 1e-4..=1.0 - 1e-6;
 /// ln β. It is ln 2 for an unblurred Gaussian disk, and the beam lowers it.
 const LOG_BETAS: RangeInclusive<f64> = -4.0..=2.0;
+/// How far below the median, in ln a, the straight tail begins. For a width of 1 the log-normal's density in a peaks
+/// there, and a narrow prior has next to no weight there, so it is left as it was given.
+const THIN_TAIL: f64 = 1.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct TiltCoordinates {
@@ -62,8 +68,10 @@ impl TiltCoordinates {
             _ => self.on_arc(x),
         };
         let score = self.aspect_ratio.score_of_log(tilt.log_aspect);
-        tilt.by_log_aspect = score / self.aspect_ratio.width;
-        (tilt, of_inclination + score * score / 2.0)
+        // The parabola z² / 2 goes on along its tangent.
+        let slope = score.max(-THIN_TAIL / self.aspect_ratio.width);
+        tilt.by_log_aspect = slope / self.aspect_ratio.width;
+        (tilt, of_inclination + slope * (score - slope / 2.0))
     }
 
     /// The tilt at a free inclination, and minus the log prior of that alone.
@@ -120,5 +128,27 @@ impl TiltCoordinates {
         let (wanted, present) =
             (log_odds(tilt.thick_share + slope, WANTED_MARGIN), log_odds(tilt.thick_share, PRESENT_MARGIN));
         self.log_beta = (self.log_beta + wanted - present).clamp(*LOG_BETAS.start(), *LOG_BETAS.end());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::prior::HeightPrior;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn the_default_density_of_thin_disks_is_flat_down_to_zero_and_has_its_gradient() {
+        let prior = TiltCoordinates::new(Constraint::Fixed(Degrees(80.0)), HeightPrior::default().aspect_ratio);
+        let neg_log_density = |aspect: f64| prior.constrain(&[aspect.ln()]).1;
+        let density = |aspect: f64| (-neg_log_density(aspect)).exp() / aspect;
+        assert_relative_eq!(density(1e-6), density(0.015), max_relative = 1e-9);
+        assert_relative_eq!(neg_log_density(0.05 * 2.0_f64.exp()), 2.0, max_relative = 1e-9);
+        for aspect in [1e-4_f64, 0.018, 0.019, 0.2] {
+            let mut gradient = [0.0];
+            prior.backward(&prior.constrain(&[aspect.ln()]).0, 0.0, 0.0, &mut gradient);
+            let [below, above] = [-1e-5_f64, 1e-5].map(|step| neg_log_density(aspect * step.exp()));
+            assert_relative_eq!(gradient[0], (above - below) / 2e-5, max_relative = 1e-6);
+        }
     }
 }
