@@ -3,6 +3,7 @@
 mod describe;
 mod diagnostics;
 mod geometry;
+mod interpolation;
 mod phase;
 mod profiles;
 mod surroundings;

@@ -1,5 +1,6 @@
 //! The radial profile and the height profile with their bands, and what is derived from them.
 
+use super::interpolation::{SUBDIVISIONS, interpolated, with_rings_flux};
 use super::tally::{LIMIT_LEVEL, Tally, is_unresolved};
 use crate::config::Config;
 use crate::exact::ExactPosterior;
@@ -7,14 +8,10 @@ use ndarray::Array2;
 use ravedisk_fit::{Band, FitResult, HeightProfile, RadialProfile};
 use ravedisk_inference::statistics::Sorted;
 use ravedisk_model::derived::{self, ONE_SIGMA, Profiles, band, estimate};
-use ravedisk_model::{Parameters, Quantity, SkyModel, ThinRings};
+use ravedisk_model::{Quantity, SkyModel, ThinRings};
 
-/// Profiles are reported this much more finely than the rings lie, so that straight lines can join their points.
-const SUBDIVISIONS: usize = 3;
 /// At least this many rings are reported, however large the mask.
 const FEWEST_RINGS: usize = 3;
-/// Beside a ring that is nearly dark, the cubic may not overshoot by more than this in the logarithm.
-const LARGEST_BULGE: f64 = 1.0;
 
 /// The innermost ring that is not wholly behind a mask. Those within it only take up the light at the mask's edge.
 pub(super) fn first_seen_ring(posterior: &ExactPosterior, best: &SkyModel) -> usize {
@@ -32,7 +29,7 @@ pub(super) fn describe(
 ) -> (Array2<f64>, Array2<f64>) {
     let config = &posterior.config;
     let (radial, height) = rayon::join(
-        || interpolated(tally.draws, first, ThinRings::brightness),
+        || with_rings_flux(interpolated(tally.draws, first, ThinRings::brightness)),
         || interpolated(tally.draws, first, |rings, ring| rings.height[ring]),
     );
     let radius = |point: usize| best.radius(first) + best.spacing * point as f64 / SUBDIVISIONS as f64;
@@ -85,21 +82,4 @@ fn height_profile(
         profile.limit_95.push(is_limit.then(|| draws.quantile(LIMIT_LEVEL)));
     }
     profile
-}
-
-/// A positive profile of each draw, at [`SUBDIVISIONS`] radii for each ring from the `first`. It is Lagrange's cubic
-/// through the logarithms on the four nearest rings.
-fn interpolated(draws: &[Parameters], first: usize, value: impl Fn(&ThinRings, usize) -> f64) -> Array2<f64> {
-    let count = draws[0].sky.rings.count();
-    let mut profiles = Array2::zeros((draws.len(), SUBDIVISIONS * (count - first - 1) + 1));
-    for (draw, row) in draws.iter().zip(profiles.rows_mut()) {
-        let logs: Vec<f64> = (0..count).map(|ring| value(&draw.sky.rings, ring).max(f64::MIN_POSITIVE).ln()).collect();
-        for (point, out) in row.into_iter().enumerate() {
-            let (ring, t) = (first + point / SUBDIVISIONS, (point % SUBDIVISIONS) as f64 / SUBDIVISIONS as f64);
-            let [a, b, c, d] = [ring.saturating_sub(1), ring, ring + 1, ring + 2].map(|ring| logs[ring.min(count - 1)]);
-            let bulge = t * (1.0 - t) * ((2.0 - t) * (2.0 * b - a - c) + (1.0 + t) * (2.0 * c - b - d)) / 6.0;
-            *out = (b + t * (c - b) + bulge.min(LARGEST_BULGE)).exp();
-        }
-    }
-    profiles
 }
