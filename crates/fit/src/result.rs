@@ -226,6 +226,8 @@ records! {
         pub peak_radius_arcsec: Option<Estimate>,
         /// The belt's full width at half maximum.
         pub fwhm_arcsec: Option<Estimate>,
+        /// The 95% upper limit on `fwhm_arcsec`, if the width is unresolved.
+        pub fwhm_upper_limit_arcsec: Option<f64>,
         /// Height over radius, in the distribution's own measure.
         pub aspect_ratio: Option<Estimate>,
         /// The standard deviation over radius, if it is finite.
@@ -252,6 +254,8 @@ records! {
         pub peak_radius_arcsec: Estimate,
         /// Its full width at half maximum, cut short at a neighbouring gap.
         pub fwhm_arcsec: Option<Estimate>,
+        /// The 95% upper limit on `fwhm_arcsec`, if the width is unresolved. The ring then has no slopes.
+        pub fwhm_upper_limit_arcsec: Option<f64>,
         /// The slope of log brightness against log radius where the inner edge is at half the peak.
         pub inner_slope: Option<Estimate>,
         /// The same for the outer edge.

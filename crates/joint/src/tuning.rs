@@ -221,6 +221,11 @@ pub(crate) struct Reporting {
     /// A quantity is consistent with zero if its 2.5th percentile is below this share of its median. For a Gaussian
     /// error on its square, that is a detection of under 2.3σ.
     pub(crate) unresolved_share: f64,
+    /// A ring's width is unresolved if it may be under this share of the beam or of the radial resolution, where the
+    /// smoothness of the prior sets it…
+    pub(crate) narrowest_share: f64,
+    /// …or under this many spacings of the thin rings, which is how wide a line between two of them is drawn.
+    pub(crate) narrowest_rings: f64,
     /// A height is quoted where the disk has this share of its typical brightness…
     pub(crate) bright_share: f64,
     /// …or is this significant, and has the smaller share below which a ring is only the prior's tail.
@@ -244,6 +249,8 @@ impl Default for Reporting {
             converged: Mixed { r_hat: 1.1, effective_draws: 40.0 },
             surrogate_error: 3.0,
             unresolved_share: 0.4,
+            narrowest_share: 0.5,
+            narrowest_rings: 1.5,
             bright_share: 0.05,
             faint_sigma: 3.0,
             faint_share: 1e-3,

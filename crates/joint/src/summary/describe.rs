@@ -1,6 +1,6 @@
 //! The parts of a result, in their order.
 
-use super::diagnostics::{DataChecks, diagnose};
+use super::diagnostics::{DataChecks, diagnose, radial_resolution};
 use super::tally::Tally;
 use super::{geometry, phase, profiles, surroundings};
 use crate::exact::ExactPosterior;
@@ -22,6 +22,7 @@ pub(crate) fn with_disk(result: &mut FitResult, samples: &Samples, checks: DataC
     let first = profiles::first_seen_ring(posterior, best);
     result.disk_flux = tally.add("disk_flux", |draw| draw.sky.rings.flux[first..].iter().sum());
     surroundings::describe(result, posterior, &mut tally);
+    result.derived.radial_resolution_arcsec = radial_resolution(&samples.modes.best);
     (draws.radial, draws.height) = profiles::describe(result, posterior, &best.rings, first, &mut tally);
     if posterior.emission().is_directional() {
         result.phase = Some(phase::describe(posterior.emission(), best, &mut tally)?);

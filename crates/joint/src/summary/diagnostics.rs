@@ -41,7 +41,6 @@ pub(super) fn diagnose(result: &mut FitResult, samples: &Samples, checks: DataCh
     diagnostics.sides_agree = checks.asymmetry.map(|asymmetry| !asymmetry.is_significant);
     (diagnostics.r_hat, diagnostics.effective_draws) = (Some(convergence.r_hat), Some(convergence.effective_draws));
     diagnostics.converged = Some(reporting.converged.is_met_by(convergence));
-    result.derived.radial_resolution_arcsec = radial_resolution(&samples.modes.best);
 
     let of_sampler = about_sampler(samples).into_iter();
     let warnings = of_sampler.chain(about_model(samples, &checks)).chain(about_geometry(samples, &result.geometry));
@@ -152,7 +151,7 @@ fn missing_scales(samples: &Samples, checks: &DataChecks) -> Option<String> {
 }
 
 /// The FWHM of the fit's linear response, δx = H⁻¹ Jᵀ a, to a thin ring added where the disk has most flux.
-fn radial_resolution(Mode { parameters, surrogate, laplace, .. }: &Mode) -> Option<f64> {
+pub(super) fn radial_resolution(Mode { parameters, surrogate, laplace, .. }: &Mode) -> Option<f64> {
     /// The ring is so faint that the response is linear.
     const FAINT: f64 = 1e-4;
     let rings = &parameters.sky.rings;

@@ -1,9 +1,10 @@
 //! The disk's place on the sky.
 
-use super::tally::{LIMIT_LEVEL, Tally, is_unresolved};
+use super::tally::{Tally, is_unresolved};
 use crate::config::Config;
 use ravedisk_fit::{Constraint, Geometry};
 use ravedisk_model::SkyModel;
+use ravedisk_model::derived::LIMIT_LEVEL;
 
 const HALF_TURN: f64 = 180.0;
 

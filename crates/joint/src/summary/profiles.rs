@@ -1,13 +1,13 @@
 //! The radial profile and the height profile with their bands, and what is derived from them.
 
 use super::interpolation::{SUBDIVISIONS, interpolated, with_rings_flux};
-use super::tally::{LIMIT_LEVEL, Tally, is_unresolved};
+use super::tally::{Tally, is_unresolved};
 use crate::config::Config;
 use crate::exact::ExactPosterior;
 use ndarray::Array2;
 use ravedisk_fit::{Band, FitResult, HeightProfile, RadialProfile};
 use ravedisk_inference::statistics::Sorted;
-use ravedisk_model::derived::{self, ONE_SIGMA, Profiles, band, estimate};
+use ravedisk_model::derived::{self, LIMIT_LEVEL, ONE_SIGMA, Profiles, band, estimate};
 use ravedisk_model::{Quantity, SkyModel, ThinRings};
 
 /// At least this many rings are reported, however large the mask.
@@ -19,7 +19,7 @@ pub(super) fn first_seen_ring(posterior: &ExactPosterior, best: &SkyModel) -> us
     ((hidden.0 / best.rings.spacing) as usize).min(best.rings.count() - FEWEST_RINGS)
 }
 
-/// Fill in both profiles from the `first` ring outwards, and return their draws.
+/// Fill in both profiles from the `first` ring outwards, and return their draws. `result` has its radial resolution.
 pub(super) fn describe(
     result: &mut FitResult,
     posterior: &ExactPosterior,
@@ -47,10 +47,19 @@ pub(super) fn describe(
     result.radial = Some(profile);
 
     let beam = posterior.resolution();
-    let profiles = Profiles { radii: &radii, brightness: radial.view(), beam, height: Some(height.view()) };
+    let reporting = &config.tuning.reporting;
+    let resolution = beam.max(result.derived.radial_resolution_arcsec.unwrap_or_default());
+    let narrowest = (reporting.narrowest_share * resolution).max(reporting.narrowest_rings * best.spacing);
+    let profiles = Profiles {
+        radii: &radii,
+        brightness: radial.view(),
+        subdued: None,
+        beam,
+        narrowest,
+        height: Some(height.view()),
+    };
     let aspects = derived::describe(result, profiles, &config.options);
-    result.derived.aspect_ratio_upper_limit =
-        is_unresolved(&aspects, &config.tuning.reporting).then(|| aspects.quantile(LIMIT_LEVEL));
+    result.derived.aspect_ratio_upper_limit = is_unresolved(&aspects, reporting).then(|| aspects.quantile(LIMIT_LEVEL));
     (radial, height)
 }
 

@@ -9,9 +9,6 @@ use ravedisk_model::{Parameters, Quantity};
 use ravedisk_plugin::Parameter;
 use std::collections::BTreeMap;
 
-/// The level of a one-sided limit, and of the wider band.
-pub(super) const LIMIT_LEVEL: f64 = 0.95;
-
 /// Whether a positive quantity is consistent with zero, so that only its upper limit means anything.
 pub(super) fn is_unresolved(draws: &Sorted, reporting: &Reporting) -> bool {
     /// The lower end of the central 95%.

@@ -88,7 +88,7 @@ pub(super) fn warnings(job: &Job, analysis: &Analysis, result: &FitResult) -> Ve
         ),
         (
             result.derived.fwhm_arcsec.is_some_and(|fwhm| fwhm.value < 2.0 * width),
-            format!("The belt is less than two annuli of {width:.3}″ wide, so its width is an upper limit."),
+            format!("The belt is less than two annuli of {width:.3}″ wide, so it may be narrower than it looks."),
         ),
         (
             (view.cells - profile.measured.len()) as f64 > view.beam_cells() / 2.0,

@@ -13,10 +13,13 @@ use ravedisk_fit::{
 };
 use ravedisk_geometry::Observation;
 use ravedisk_inference::statistics::arg_max;
-use ravedisk_model::derived::{Profiles, describe};
+use ravedisk_model::derived::{LIMIT_LEVEL, Profiles, describe};
 use ravedisk_plugin::Plugin;
 use ravedisk_scattering::observed_phase;
 use std::collections::BTreeMap;
+
+/// A belt of no width at all comes out up to about this many annuli wide.
+const NARROWEST_ANNULI: f64 = 1.5;
 
 pub(super) fn without_disk(job: &Job, observation: &Observation) -> Fit {
     let model = job.input.as_observed(observation, job.input.sources_on(observation));
@@ -89,27 +92,32 @@ fn fill_geometry(result: &mut FitResult, job: &Job, analysis: &Analysis, alignme
 fn derive(result: &mut FitResult, job: &Job, analysis: &Analysis) {
     let Analysis { view, profile, vertical, .. } = analysis;
     let (radii, measured, heights) = (radii(analysis), s![.., profile.measured.clone()], vertical.fitted());
-    // Single fits are steps, whose peaks and widths mean little. These draws are the median, moved by noise.
-    let mut describe_with = |scatter: &Array2<f64>| {
-        let draws = (scatter + &profile.brightness).mapv_into(floored);
-        let height = heights.map(|heights| heights.draws.slice(measured));
-        let profiles = Profiles { radii: &radii, brightness: draws.slice(measured), beam: view.psf.fwhm().0, height };
-        (describe(result, profiles, job.options), result.derived.clone())
-    };
-    let (aspects, mut derived) = describe_with(&subdued_scatter(analysis));
-    // The surface density needs all of the noise.
-    describe_with(&profile.scatter);
+    let (beam, width) = (view.psf.fwhm().0, profile.mean_width() * view.pixel);
+    // Single fits are steps, whose peaks and widths mean little. These draws are the median, moved by noise. They may
+    // fall below zero, since a floor would turn the noise of empty radii into flux.
+    let (subdued, noisy) = (subdued_scatter(analysis) + &profile.brightness, &profile.scatter + &profile.brightness);
+    let height = heights.map(|heights| heights.draws.slice(measured));
+    let narrowest = NARROWEST_ANNULI * width;
+    let (brightness, subdued) = (noisy.slice(measured), Some(subdued.slice(measured)));
+    let profiles = Profiles { radii: &radii, brightness, subdued, beam, narrowest, height };
+    let aspects = describe(result, profiles, job.options);
 
-    let peak = derived.peak_radius_arcsec.map(|peak| (peak.value / view.pixel) as usize);
-    let is_unresolved = heights.zip(peak).is_some_and(|(heights, peak)| heights.unresolved.get(peak) == Some(&true));
-    derived.aspect_ratio_upper_limit = Some(aspects.quantile(0.95)).filter(|limit| is_unresolved && limit.is_finite());
-    allow_for_resolution(&mut derived, profile.mean_width() * view.pixel);
-    result.derived = derived;
+    let derived = &mut result.derived;
+    let peak = derived.peak_radius_arcsec.map_or(fullest_cell(analysis), |peak| (peak.value / view.pixel) as usize);
+    let is_unresolved = heights.is_some_and(|heights| heights.unresolved.get(peak) == Some(&true));
+    derived.aspect_ratio_upper_limit =
+        Some(aspects.quantile(LIMIT_LEVEL)).filter(|limit| is_unresolved && limit.is_finite());
+    allow_for_resolution(derived, width);
+}
+
+/// The cell that holds the most flux.
+fn fullest_cell(Analysis { view, profile, .. }: &Analysis) -> usize {
+    arg_max((0..view.cells).map(|cell| profile.brightness[cell] * view.area(cell)))
 }
 
 /// The noise of the profile, held down near the star, where it could otherwise pose as a belt's peak.
-fn subdued_scatter(Analysis { view, profile, .. }: &Analysis) -> Array2<f64> {
-    let belt = arg_max((0..view.cells).map(|cell| profile.brightness[cell] * view.area(cell)));
+fn subdued_scatter(analysis: &Analysis) -> Array2<f64> {
+    let (profile, belt) = (&analysis.profile, fullest_cell(analysis));
     let sigmas = profile.scatter.std_axis(Axis(0), 0.0);
     let most = sigmas[belt].max(profile.brightness[belt] / 5.0);
     &profile.scatter * sigmas.mapv(|sigma| (most / sigma).min(1.0))

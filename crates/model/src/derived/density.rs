@@ -3,20 +3,28 @@
 //! ```text
 //! Σ = f / (κ B_ν(T)),      T = 278.3 K · (L / L☉)^¼ · (r / au)^−½
 //! ```
+//!
+//! Cold dust hardly shines, so at short wavelengths a trace of noise in empty radii would outweigh the disk. Therefore T
+//! falls no further beyond the disk's edge, and there is no dust beyond where the profile then reaches zero.
 
 use super::intervals::{ONE_SIGMA, band, estimate};
+use super::peaks::DARK_SHARE;
 use super::profiles::Profiles;
-use ndarray::Array1;
-use ravedisk_fit::{DustProperties, FitOptions, FitResult};
-use ravedisk_inference::statistics::Sorted;
+use ndarray::{Array1, Array2};
+use ravedisk_fit::{Band, DustProperties, FitOptions, FitResult, Ring};
+use ravedisk_inference::statistics::{Sorted, arg_max};
 use std::f64::consts::TAU;
 
+/// Beyond its outermost ring, the disk's edge is where it is dark, and no longer detected at this significance.
+const EDGE_SIGMA: f64 = 3.0;
+
+/// Fill in the surface density and the dust mass. `result` has its rings.
 pub(super) fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions) {
     let Some(radial) = &mut result.radial else { return };
     let radii = Array1::from(profiles.radii.to_vec());
     if options.is_directional() {
         // Starlight falls off as 1/r².
-        radial.surface_density = Some(band((&profiles.brightness * &radii.powi(2)).view(), ONE_SIGMA));
+        radial.surface_density = Some(positive_band(&profiles.brightness * &radii.powi(2)));
         radial.surface_density_unit = Some(result.flux_unit.clone());
         return;
     }
@@ -28,15 +36,36 @@ pub(super) fn describe(result: &mut FitResult, profiles: Profiles, options: &Fit
         return;
     };
     let au = radii * distance;
-    let density = &profiles.brightness * &au.mapv(|au| earth_masses_per_brightness(dust, au));
+    let (edge, end) = edge_and_end(profiles, result.derived.rings.last());
+    let per_brightness = |k: usize| if k < end { earth_masses_per_brightness(dust, au[k.min(edge)]) } else { 0.0 };
+    let density = &profiles.brightness * &Array1::from_shape_fn(au.len(), per_brightness);
     let masses = density.dot(&(au * TAU * profiles.step() * distance));
-    let density = band(density.view(), ONE_SIGMA);
+    let density = positive_band(density);
     if density.hi.iter().all(|value| value.is_finite()) {
         result.derived.dust_mass_earth = estimate(&Sorted::new(masses));
         (radial.surface_density, radial.surface_density_unit) = (Some(density), Some("Mearth/au2".to_owned()));
     } else {
         result.warnings.push("There is no dust mass: the dust is too cold to shine at this wavelength.".to_owned());
     }
+}
+
+/// Noise may take a draw below zero. That counts in the mass, so that it averages out, but is not shown.
+fn positive_band(mut draws: Array2<f64>) -> Band {
+    draws.mapv_inplace(|value| if value < 0.0 { 0.0 } else { value });
+    band(draws.view(), ONE_SIGMA)
+}
+
+/// The index at which the disk fades into the noise, beyond its `outermost` ring or else its brightest radius, and the
+/// one from there at which it falls to zero. Either is the number of radii if it never does.
+fn edge_and_end(profiles: Profiles, outermost: Option<&Ring>) -> (usize, usize) {
+    let (radii, Band { value, lo, .. }) = (profiles.radii, band(profiles.brightness, ONE_SIGMA));
+    let peak = match outermost {
+        Some(ring) => arg_max(radii.iter().map(|radius| -(radius - ring.peak_radius_arcsec.value).abs())),
+        None => arg_max(value.iter().copied()),
+    };
+    let is_empty = |&k: &usize| value[k] < DARK_SHARE * value[peak] && value[k] <= EDGE_SIGMA * (value[k] - lo[k]);
+    let edge = (peak..radii.len()).find(is_empty).unwrap_or(radii.len());
+    (edge, (edge..radii.len()).find(|&k| value[k] <= 0.0).unwrap_or(radii.len()))
 }
 
 /// The Earth masses per au² of optically thin black-body grains that shine at 1 Jy/arcsec².

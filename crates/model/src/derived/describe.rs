@@ -4,12 +4,13 @@
 //! aspect ratio = Σ w h / Σ w r,      flaring index = cov_w(ln r, ln h) / var_w(ln r)
 //! ```
 
+use super::density;
 use super::intervals::{ONE_SIGMA, band, estimate};
 use super::profiles::Profiles;
-use super::{density, rings};
+use super::rings::{self, Structure};
 use ndarray::ArrayView1;
-use ravedisk_fit::{FitOptions, FitResult};
-use ravedisk_inference::statistics::{Sorted, arg_max};
+use ravedisk_fit::{FitOptions, FitResult, Ring};
+use ravedisk_inference::statistics::Sorted;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -21,13 +22,13 @@ pub fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions
         return Sorted::new([]);
     }
     let median = band(profiles.brightness, ONE_SIGMA).value;
-    let structure = rings::find(profiles);
-    let main = arg_max(structure.rings.iter().map(|ring| ring.flux.value));
-    let derived = &mut result.derived;
-    derived.peak_radius_arcsec = structure.rings.get(main).map(|ring| ring.peak_radius_arcsec);
-    derived.fwhm_arcsec = structure.rings.get(main).and_then(|ring| ring.fwhm_arcsec);
-    let belt = structure.spans.get(main).cloned().unwrap_or(0..median.len());
-    (derived.rings, derived.gaps) = (structure.rings, structure.gaps);
+    let Structure { rings, gaps, main, belt } = rings::find(profiles);
+    let (derived, main) = (&mut result.derived, main.as_ref());
+    derived.peak_radius_arcsec = main.map(|ring| ring.peak_radius_arcsec);
+    derived.fwhm_arcsec = main.and_then(|ring| ring.fwhm_arcsec);
+    derived.fwhm_upper_limit_arcsec = main.and_then(|ring| ring.fwhm_upper_limit_arcsec);
+    (derived.rings, derived.gaps) = (rings, gaps);
+    result.warnings.extend(about_cut_belt(main));
 
     let rows: Vec<_> = profiles.height.iter().flat_map(|height| height.rows()).collect();
     let (aspects, flarings): (Vec<_>, Vec<_>) =
@@ -39,6 +40,18 @@ pub fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions
     derived.flaring = estimate(&Sorted::new(flarings));
     density::describe(result, profiles, options);
     aspects
+}
+
+/// Why the `main` ring, or its width, is missing.
+fn about_cut_belt(main: Option<&Ring>) -> Option<String> {
+    let (fall, missing) = match main {
+        None => ("fall from a peak", "radius or width"),
+        Some(ring) if ring.fwhm_arcsec.is_none() => ("fall to half its peak", "width"),
+        Some(_) => return None,
+    };
+    Some(format!(
+        "The main belt does not {fall} before a mask or the outer radius cuts it off, so it has no {missing}."
+    ))
 }
 
 /// A belt's mean height over its mean radius, and the slope of log height on log radius, both weighted by flux.
@@ -62,17 +75,18 @@ mod tests {
     use ndarray::Array2;
     use ravedisk_fit::{DustProperties, RadialProfile};
 
+    fn profiles<'a>(radii: &'a [f64], draws: &'a Array2<f64>) -> Profiles<'a> {
+        Profiles { radii, brightness: draws.view(), subdued: None, beam: 0.2, narrowest: 0.15, height: None }
+    }
+
     fn described(brightness: impl Fn(f64) -> f64, options: &FitOptions) -> FitResult {
         let radii: Vec<f64> = (0..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
         let draws = Array2::from_shape_fn((21, 200), |(draw, k)| brightness(radii[k]) * (0.99 + 0.001 * draw as f64));
         let height = Array2::from_shape_fn((1, 200), |(_, k)| 0.2 * (radii[k] / 6.0).powf(1.5));
         let mut result = FitResult::default();
         (result.flux_unit, result.radial) = ("Jy".into(), Some(RadialProfile::default()));
-        describe(
-            &mut result,
-            Profiles { radii: &radii, brightness: draws.view(), beam: 0.2, height: Some(height.view()) },
-            options,
-        );
+        let profiles = Profiles { height: Some(height.view()), ..profiles(&radii, &draws) };
+        describe(&mut result, profiles, options);
         result
     }
 
@@ -114,10 +128,70 @@ mod tests {
             let ends = ring(radii[k], 0.0, 0.2) + ring(radii[k], 10.0, 0.2);
             ring(radii[k], 5.0, 0.4) + 2.0 * (draw as f64 / 20.0).powi(2) * ends
         });
-        let rings = rings::find(Profiles { radii: &radii, brightness: draws.view(), beam: 0.2, height: None }).rings;
+        let rings = rings::find(profiles(&radii, &draws)).rings;
         assert_eq!(rings.len(), 1);
         assert_relative_eq!(rings[0].peak_radius_arcsec.lo, 5.0, epsilon = 1e-3);
         assert_relative_eq!(rings[0].fwhm_arcsec.unwrap().hi, 0.8 * 4.0_f64.ln().sqrt(), max_relative = 5e-3);
+    }
+
+    #[test]
+    fn noise_at_the_star_is_no_ring_even_if_it_is_brighter_than_the_belt() {
+        let radii: Vec<f64> = (0..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
+        let draws = Array2::from_shape_fn((21, 200), |(draw, k)| {
+            ring(radii[k], 5.0, 0.4) + (draw as f64 - 8.0) * ring(radii[k], 0.0, 0.3)
+        });
+        let rings = rings::find(profiles(&radii, &draws)).rings;
+        assert_eq!(rings.len(), 1);
+        assert_relative_eq!(rings[0].peak_radius_arcsec.lo, 5.0, epsilon = 1e-3);
+    }
+
+    /// The rings and gaps of a profile that is known to 1%, from a mask at 2″ out to 10″.
+    fn behind_a_mask(brightness: impl Fn(f64) -> f64) -> FitResult {
+        let radii: Vec<f64> = (40..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
+        let draws = Array2::from_shape_fn((21, 160), |(draw, k)| brightness(radii[k]) * (0.99 + 0.001 * draw as f64));
+        let mut result = FitResult::default();
+        describe(&mut result, profiles(&radii, &draws), &FitOptions::default());
+        result
+    }
+
+    #[test]
+    fn a_certain_rise_to_a_mask_or_to_the_outer_radius_is_no_ring_and_makes_no_gap() {
+        let result = behind_a_mask(|r| 3.0 * ring(r, 1.5, 0.5) + ring(r, 6.0, 0.4) + ring(r, 10.5, 0.7));
+        assert_eq!((result.derived.rings.len(), result.derived.gaps.len(), result.warnings.len()), (1, 0, 0));
+        assert_relative_eq!(result.derived.peak_radius_arcsec.unwrap().value, 6.0, epsilon = 1e-3);
+        let flux = std::f64::consts::TAU.powf(1.5) * 6.0 * 0.4;
+        assert_relative_eq!(result.derived.rings[0].flux.value, flux, max_relative = 1e-2);
+    }
+
+    #[test]
+    fn a_belt_that_is_cut_off_has_only_the_numbers_that_are_seen() {
+        for index in [-2, 2] {
+            let FitResult { derived, warnings, .. } = behind_a_mask(|r| r.powi(index));
+            assert!(derived.rings.is_empty() && derived.peak_radius_arcsec.is_none() && derived.fwhm_arcsec.is_none());
+            assert!(warnings[0].ends_with("no radius or width."));
+        }
+        let derived = behind_a_mask(|r| 0.1 * ring(r, 4.0, 0.3) + ring(r, 10.5, 1.0)).derived;
+        assert_eq!((derived.rings.len(), derived.peak_radius_arcsec), (1, None));
+        for peak in [2.8, 9.2] {
+            let FitResult { derived, warnings, .. } = behind_a_mask(|r| ring(r, peak, 1.0));
+            assert_relative_eq!(derived.peak_radius_arcsec.unwrap().value, peak, epsilon = 1e-3);
+            assert!(derived.fwhm_arcsec.is_none() && warnings[0].ends_with("no width."));
+        }
+    }
+
+    #[test]
+    fn a_disk_that_is_brightest_at_its_centre_peaks_there() {
+        let derived = described(|r| ring(r, 0.0, 2.0), &FitOptions::default()).derived;
+        assert!(derived.peak_radius_arcsec.unwrap().value < 0.05 && derived.fwhm_arcsec.is_some());
+    }
+
+    #[test]
+    fn only_the_ring_that_is_too_narrow_gets_a_limit_and_loses_its_slopes() {
+        let derived = described(|r| ring(r, 2.0, 0.3) + 20.0 * ring(r, 6.0, 0.04), &FitOptions::default()).derived;
+        let [wide, narrow] = &derived.rings[..] else { panic!("{:?}", derived.rings) };
+        assert!(wide.fwhm_upper_limit_arcsec.is_none() && wide.inner_slope.is_some());
+        assert_eq!((narrow.fwhm_upper_limit_arcsec, narrow.inner_slope, narrow.outer_slope), (Some(0.15), None, None));
+        assert_eq!(derived.fwhm_upper_limit_arcsec, Some(0.15));
     }
 
     #[test]

@@ -6,6 +6,8 @@ use ravedisk_inference::statistics::Sorted;
 
 /// The share of the draws that an [`Estimate`] spans.
 pub const ONE_SIGMA: f64 = 0.68;
+/// The level of a one-sided limit, and of the wider band.
+pub const LIMIT_LEVEL: f64 = 0.95;
 
 /// The median with the 16th and 84th percentiles, if they are finite.
 pub fn estimate(draws: &Sorted) -> Option<Estimate> {

@@ -3,9 +3,10 @@
 mod density;
 mod describe;
 mod intervals;
+mod peaks;
 mod profiles;
 mod rings;
 
 pub use describe::describe;
-pub use intervals::{ONE_SIGMA, band, estimate};
+pub use intervals::{LIMIT_LEVEL, ONE_SIGMA, band, estimate};
 pub use profiles::Profiles;

@@ -16,8 +16,13 @@ pub struct Profiles<'a> {
     pub radii: &'a [f64],
     /// The face-on surface brightness.
     pub brightness: ArrayView2<'a, f64>,
+    /// The same with less noise where that could pose as a belt's peak. If given, rings and gaps are measured on it,
+    /// though `brightness` still decides which there are.
+    pub subdued: Option<ArrayView2<'a, f64>>,
     /// The FWHM of the beam. The image does not vouch for finer structure in the draws.
     pub beam: f64,
+    /// The least FWHM that the method can tell from none. A ring that may be narrower gets an upper limit.
+    pub narrowest: f64,
     /// The scale height, or NaN where there is none. Its rows need not be as many as those of `brightness`.
     pub height: Option<ArrayView2<'a, f64>>,
 }
@@ -25,6 +30,11 @@ pub struct Profiles<'a> {
 impl Profiles<'_> {
     pub(super) fn step(&self) -> f64 {
         self.radii[1] - self.radii[0]
+    }
+
+    /// Whether the radii start at the edge of a mask, and not at the centre.
+    pub(super) fn is_masked(&self) -> bool {
+        self.radii[0] > self.step().max(self.beam / 2.0)
     }
 
     /// The draws, each smoothed by a Gaussian of this FWHM.

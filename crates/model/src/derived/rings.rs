@@ -1,6 +1,7 @@
 //! The rings and gaps of a radial profile.
 
-use super::intervals::{ONE_SIGMA, band, estimate};
+use super::intervals::{LIMIT_LEVEL, estimate};
+use super::peaks::{Outline, Peak};
 use super::profiles::Profiles;
 use ndarray::{Array2, ArrayView1, Axis, s};
 use ravedisk_fit::{Gap, Ring};
@@ -8,72 +9,55 @@ use ravedisk_inference::statistics::{Sorted, arg_max};
 use std::f64::consts::{SQRT_2, TAU};
 use std::ops::Range;
 
-/// A dip of fewer standard deviations does not part two rings.
-const LEAST_SIGNIFICANCE: f64 = 3.0;
-/// Nor does one that is shallower than this share of the fainter ring, however certain.
-const LEAST_DEPTH: f64 = 0.05;
-/// The FWHM of the smoothing under which rings are told apart.
-const SMOOTHING_BEAMS: f64 = 0.8;
 /// A belt is smoothed by one part in so many of its width beyond so many beams.
 const WIDTH_PARTS: f64 = 3.0;
 const UNSMOOTHED_BEAMS: f64 = 2.0;
 
 pub(super) struct Structure {
     pub(super) rings: Vec<Ring>,
-    /// The indices of the radii that belong to each ring.
-    pub(super) spans: Vec<Range<usize>>,
     pub(super) gaps: Vec<Gap>,
+    /// The peak with the most flux, if it is a ring.
+    pub(super) main: Option<Ring>,
+    /// The indices of the radii that belong to that peak, whether or not it is one.
+    pub(super) belt: Range<usize>,
 }
 
-/// Rings are told apart at the beam's resolution, where the ripples that follow a sharp edge are gone.
+/// Where the profile ends beside a ring, with no gap to another ring.
+#[derive(Clone, Copy)]
+struct Sides {
+    /// At a mask.
+    is_cut_within: bool,
+    /// At the outer radius.
+    is_cut_beyond: bool,
+}
+
 pub(super) fn find(profiles: Profiles) -> Structure {
-    let blurred = profiles.blurred(SMOOTHING_BEAMS * profiles.beam);
-    let (seen, median) = (Profiles { brightness: blurred.view(), ..profiles }, band(blurred.view(), ONE_SIGMA).value);
-    let is_peak = |&k: &usize| {
-        median[k] > 0.0
-            && (k == 0 || median[k] > median[k - 1])
-            && median.get(k + 1).is_none_or(|&next| median[k] >= next)
-    };
-    let mut peaks: Vec<usize> = (0..median.len()).filter(is_peak).collect();
-    let floor = |pair: &[usize]| pair[0] + arg_max(median[pair[0]..pair[1]].iter().map(|value| -value));
-    let fainter = |pair: &[usize]| usize::from(median[pair[1]] < median[pair[0]]);
-    let significance = |pair: &[usize]| {
-        let (peak, floor) = (pair[fainter(pair)], floor(pair));
-        let drop = seen.estimate(|draw| draw[peak] - draw[floor]).unwrap_or_default();
-        if drop.value > LEAST_DEPTH * median[peak] {
-            drop.value / (drop.value - drop.lo).max(1e-3 * drop.value)
-        } else {
-            0.0
-        }
-    };
-    while peaks.len() > 1 {
-        let weakest = arg_max(peaks.windows(2).map(|pair| -significance(pair)));
-        if significance(&peaks[weakest..]) >= LEAST_SIGNIFICANCE {
-            break;
-        }
-        peaks.remove(weakest + fainter(&peaks[weakest..]));
-    }
-    let edges: Vec<usize> = [0].into_iter().chain(peaks.windows(2).map(floor)).chain([median.len()]).collect();
-    let spans: Vec<_> = edges.windows(2).take(peaks.len()).map(|edges| edges[0]..edges[1]).collect();
-    let gap = |pair: &[usize]| {
-        let between = pair[0]..pair[1] + 1;
+    let outline = Outline::new(profiles);
+    let mut peaks = outline.peaks();
+    let belt = peaks.iter().find(|peak| peak.is_main).map_or(0..profiles.radii.len(), |peak| peak.span.clone());
+    peaks.retain(|peak| peak.is_ring);
+    let profiles = Profiles { brightness: profiles.subdued.unwrap_or(profiles.brightness), ..profiles };
+    let gap = |pair: &[Peak]| {
+        let (inner, outer) = (pair[0].index, pair[1].index);
         let depth = |draw: ArrayView1<f64>| {
-            let lowest = draw.slice(s![between.clone()]).fold(f64::INFINITY, |lowest, &value| lowest.min(value));
-            (1.0 - lowest / draw[pair[0]].min(draw[pair[1]])).clamp(0.0, 1.0)
+            let lowest = draw.slice(s![inner..=outer]).fold(f64::INFINITY, |lowest, &value| lowest.min(value));
+            (1.0 - lowest / draw[inner].min(draw[outer])).clamp(0.0, 1.0)
         };
         let mut gap = Gap::default();
-        gap.radius_arcsec = profiles.estimate(|draw| summit(profiles, (-&draw).view(), between.clone()).0)?;
-        (gap.depth, gap.significance) = (profiles.estimate(depth)?, significance(pair));
+        gap.radius_arcsec = profiles.estimate(|draw| summit(profiles, (-&draw).view(), inner..outer + 1).0)?;
+        (gap.depth, gap.significance) = (profiles.estimate(depth)?, outline.dip(inner, outer));
         Some(gap)
     };
-    // Beyond its lowest points a span may rise again, too uncertainly to count as a ring, as at the edge of a mask.
-    let core = |span: &Range<usize>, peak: usize| floor(&[span.start, peak + 1])..floor(&[peak, span.end]) + 1;
-    let rings = spans.iter().zip(&peaks).map(|(span, &peak)| ring(profiles, span.clone(), core(span, peak))).collect();
-    Structure { rings, gaps: peaks.windows(2).filter_map(gap).collect(), spans }
+    let sides = |number: usize| Sides {
+        is_cut_within: number == 0 && profiles.is_masked(),
+        is_cut_beyond: number + 1 == peaks.len(),
+    };
+    let rings: Vec<_> = peaks.iter().enumerate().map(|(number, peak)| ring(profiles, peak, sides(number))).collect();
+    let main = peaks.iter().position(|peak| peak.is_main).map(|number| rings[number].clone());
+    Structure { rings, gaps: peaks.windows(2).filter_map(gap).collect(), main, belt }
 }
 
-/// The ring whose flux lies in `span`, and whose peak and edges lie in its `core`.
-fn ring(profiles: Profiles, span: Range<usize>, core: Range<usize>) -> Ring {
+fn ring(profiles: Profiles, Peak { span, core, .. }: &Peak, sides: Sides) -> Ring {
     let edges = |draw: ArrayView1<f64>, peak: f64| {
         let mut above = core.clone().filter(|&k| draw[k] >= peak / 2.0);
         let (first, last) = (above.clone().next().unwrap_or(core.start), above.next_back().unwrap_or(core.start));
@@ -97,8 +81,23 @@ fn ring(profiles: Profiles, span: Range<usize>, core: Range<usize>) -> Ring {
     });
     let mut ring = Ring::default();
     (ring.peak_radius_arcsec, ring.flux) = (radius.unwrap_or_default(), flux.unwrap_or_default());
-    (ring.fwhm_arcsec, ring.inner_slope, ring.outer_slope) = (fwhm_arcsec, inner_slope, outer_slope);
+    // A ring that is cut off above half its peak is wider than what is seen of it.
+    if (sides.is_cut_within && inner_slope.is_none()) || (sides.is_cut_beyond && outer_slope.is_none()) {
+        (ring.inner_slope, ring.outer_slope) = (inner_slope, outer_slope);
+        return ring;
+    }
+    ring.fwhm_arcsec = fwhm_arcsec;
+    ring.fwhm_upper_limit_arcsec = width_limit(&Sorted::new(measures.iter().map(|measure| measure[1])), profiles);
+    if ring.fwhm_upper_limit_arcsec.is_none() {
+        (ring.inner_slope, ring.outer_slope) = (inner_slope, outer_slope);
+    }
     ring
+}
+
+/// The upper limit on a ring's width, if its `widths` reach down to where the method cannot tell one from another.
+fn width_limit(widths: &Sorted, profiles: Profiles) -> Option<f64> {
+    let least = widths.quantile((1.0 - LIMIT_LEVEL) / 2.0);
+    (least < profiles.narrowest).then(|| widths.quantile(LIMIT_LEVEL).max(profiles.narrowest))
 }
 
 /// The draws without what is far finer than the belt in `span`, so that a ripple is not taken for its peak.
