@@ -96,7 +96,7 @@ impl QuantityList<'_> {
         self.group = "Main belt";
         let derived = &self.result.derived;
         self.length("Peak radius", derived.peak_radius_arcsec).key();
-        self.length("Width (FWHM)", derived.fwhm_arcsec).key();
+        self.width("Width (FWHM)", derived.fwhm_arcsec, derived.fwhm_upper_limit_arcsec).key();
         if let [ring] = derived.rings.as_slice() {
             self.estimate("Inner slope", ring.inner_slope, "");
             self.estimate("Outer slope", ring.outer_slope, "");
@@ -117,7 +117,8 @@ impl QuantityList<'_> {
             self.estimate(&label(measure), derived.aspect_ratio, "").key();
             self.estimate(&label("HWHM"), derived.aspect_ratio_hwhm.filter(|_| measure != "HWHM"), "").key();
             self.estimate(&label("σ"), derived.aspect_ratio_sigma.filter(|_| measure != "σ"), "");
-            self.estimate("Flaring index", derived.flaring, "");
+            // A belt of no measured width has no slope of height across it.
+            self.estimate("Flaring index", derived.flaring.filter(|_| derived.fwhm_upper_limit_arcsec.is_none()), "");
         }
         if let Some(height) = height {
             self.parameters(&height.distribution, &height.parameters);
@@ -147,7 +148,7 @@ impl QuantityList<'_> {
         let (result, derived) = (self.result, &self.result.derived);
         for (number, ring) in (1..).zip(&derived.rings).filter(|_| derived.rings.len() > 1) {
             self.length(&format!("Ring {number}, radius"), Some(ring.peak_radius_arcsec));
-            self.length(&format!("Ring {number}, FWHM"), ring.fwhm_arcsec);
+            self.width(&format!("Ring {number}, FWHM"), ring.fwhm_arcsec, ring.fwhm_upper_limit_arcsec);
             self.estimate(&format!("Ring {number}, inner slope"), ring.inner_slope, "");
             self.estimate(&format!("Ring {number}, outer slope"), ring.outer_slope, "");
             self.scaled(&format!("Ring {number}, flux"), Some(ring.flux), &result.flux_unit);
@@ -199,6 +200,13 @@ impl QuantityList<'_> {
     fn length(&mut self, label: &str, arcsec: Option<Estimate>) -> &mut Quantity {
         let au = arcsec.zip(self.result.distance_pc).map(|(arcsec, pc)| Reading::estimate(arcsec.scaled(pc), "au"));
         self.row(label, arcsec.map(|arcsec| Reading::estimate(arcsec, "arcsec")).into_iter().chain(au))
+    }
+
+    /// A width, or only its upper `limit` if it has one.
+    fn width(&mut self, label: &str, arcsec: Option<Estimate>, limit: Option<f64>) -> &mut Quantity {
+        let Some(limit) = limit else { return self.length(label, arcsec) };
+        let au = self.result.distance_pc.map(|pc| Reading::limit("<", limit * pc, "au"));
+        self.row(label, [Reading::limit("<", limit, "arcsec")].into_iter().chain(au)).note("95%")
     }
 
     fn estimate(&mut self, label: &str, estimate: Option<Estimate>, unit: &str) -> &mut Quantity {

@@ -23,6 +23,22 @@ fn an_unresolved_height_is_given_only_as_a_limit() {
 }
 
 #[test]
+fn an_unresolved_width_is_given_only_as_a_limit() {
+    let (mut result, width) = (full_result(), json!({"value": 0.12, "lo": 0.11, "hi": 0.13}));
+    result["derived"]["flaring"] = json!({"value": 1.0, "lo": 0.6, "hi": 1.4});
+    assert!(value(result.clone(), "Flaring index").is_some());
+    result["derived"]["fwhm_arcsec"] = width.clone();
+    result["derived"]["fwhm_upper_limit_arcsec"] = json!(0.2);
+    result["derived"]["rings"] =
+        json!([{"fwhm_arcsec": width}, {"fwhm_arcsec": width, "fwhm_upper_limit_arcsec": 0.2}]);
+    assert_eq!(value(result.clone(), "Width (FWHM)").unwrap(), "< 0.200 arcsec (< 10.0 au, 95%)");
+    assert_eq!(value(result.clone(), "Ring 1, FWHM").unwrap(), "0.120 ± 0.010 arcsec (6.0 ± 0.5 au)");
+    assert_eq!(value(result.clone(), "Ring 2, FWHM"), value(result.clone(), "Width (FWHM)"));
+    assert_eq!(value(result.clone(), "Flaring index"), None);
+    assert!(report("Ring", &parse(result), &[], "").contains("$&lt; 0.200$ arcsec"));
+}
+
+#[test]
 fn the_verdict_owns_up() {
     let of = |result| verdict(&parse(result));
     assert_eq!(of(json!({})), "No disk is detected.");

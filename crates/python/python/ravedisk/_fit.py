@@ -17,7 +17,7 @@ from astropy.io import fits
 from astropy.table import QTable
 
 from . import _native, _plots
-from ._records import Array, Estimate, Geometry, HeightProfile, RadialProfile, Record
+from ._records import Array, Derived, Estimate, Geometry, HeightProfile, RadialProfile, Record
 from ._settings import expanded
 
 if TYPE_CHECKING:
@@ -43,6 +43,7 @@ class Fit(Record):
     height: HeightProfile | None
     disk_flux: Estimate | None
     star_flux: Estimate | None
+    derived: Derived
     distance_pc: float | None
     warnings: list[str]
     guesses: Record

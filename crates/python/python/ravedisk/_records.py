@@ -82,6 +82,17 @@ class Geometry(Record):
     offset_north_arcsec: Estimate | None
 
 
+class Derived(Record):
+    """What is derived from the profiles. Where an upper limit is not None, quote it in place of its estimate."""
+
+    peak_radius_arcsec: Estimate | None
+    fwhm_arcsec: Estimate | None
+    fwhm_upper_limit_arcsec: float | None
+    aspect_ratio: Estimate | None
+    aspect_ratio_upper_limit: float | None
+    dust_mass_earth: Estimate | None
+
+
 def _convert(value: Any) -> Any:
     if isinstance(value, dict):
         is_estimate = value.keys() == set(Estimate._fields) and not isinstance(value["value"], list)

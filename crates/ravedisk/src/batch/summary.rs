@@ -57,10 +57,16 @@ pub(super) fn table(rows: &[BatchRow]) -> Table {
     let bound = numbers(&|fit| fit.geometry.inclination_lower_bound_deg);
     let unresolved = flags(|fit| fit.derived.aspect_ratio_upper_limit.is_some());
     let limit = numbers(&|fit| fit.derived.aspect_ratio_upper_limit);
+    let is_narrow = flags(|fit| fit.derived.fwhm_upper_limit_arcsec.is_some());
+    let width_limit = numbers(&|fit| fit.derived.fwhm_upper_limit_arcsec);
+    let width_limit_au = numbers(&|fit| Some(fit.derived.fwhm_upper_limit_arcsec? * fit.distance_pc?));
     table
         .numbers("inclination_lower_bound_deg", "deg", "A lower bound on the inclination", bound)
         .flags("aspect_ratio_is_limit", "Whether the height is unresolved", unresolved)
         .numbers("aspect_ratio_upper_limit", "", "Its 95% upper limit, if so", limit)
+        .flags("fwhm_is_limit", "Whether the main belt's width is unresolved", is_narrow)
+        .numbers("fwhm_upper_limit_arcsec", "arcsec", "Its 95% upper limit, if so", width_limit)
+        .numbers("fwhm_upper_limit_au", "AU", "Its 95% upper limit, if so", width_limit_au)
         .texts("height_measure", "What a height measures", texts(measure))
         .texts("flux_unit", "The unit of fluxes", texts(|fit| fit.flux_unit.clone()))
         .texts("warnings", "Reasons to doubt the result", texts(|fit| fit.warnings.join(" ")))
