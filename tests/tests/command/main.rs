@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod batch;
+mod derived;
 mod fit;
 mod formats;
 mod guesses;
