@@ -1,4 +1,4 @@
-//! FITS images, units, regions, tables and stored results.
+//! FITS images, visibilities, units, regions, tables and stored results.
 //!
 //! [`read_observation`] turns a FITS file, or an array and its header, into an observation that a method can fit. It
 //! says what it assumed, and where it cannot choose soundly its error names the option that settles the matter.
@@ -33,6 +33,7 @@ mod remarks;
 mod sky;
 mod text;
 mod unit;
+mod visibilities;
 
 pub use error::{Cause, IoError};
 pub use fits::{Header, Source, fits_image};
@@ -45,3 +46,6 @@ pub use output::{
     write_file, write_fits,
 };
 pub use text::{TextRow, TextTable, nearest, normal_key, parse_curve, parse_toml, read_curve, read_text, read_toml};
+pub use visibilities::{DroppedVisibilities, UvUnit, VisibilityInfo, VisibilityOptions, inspect_visibilities};
+#[doc(hidden)]
+pub use visibilities::{Visibility, holds_visibilities, read_visibilities, refuse_visibilities};

@@ -1,4 +1,4 @@
-//! Sizes that are refused before memory is taken. `docs/inputs.md` lists them.
+//! Sizes that are refused before memory is taken. `docs/inputs.md` and `docs/visibilities.md` list them.
 
 use crate::error::{Cause, Result};
 use std::fs::File;
@@ -20,12 +20,26 @@ pub(crate) const TEXT_BYTES: Limit =
     Limit { most: 16_000_000, what: "bytes of text", remedy: "check that this is the right file" };
 pub(crate) const REGION_TESTS: Limit =
     Limit { most: 500_000_000, what: "tests of pixels against regions", remedy: "give the mask as a FITS image" };
+pub(crate) const GROUP_VALUES: Limit =
+    Limit { most: 10_000_000, what: "values on one baseline at one time", remedy: "average the channels" };
+pub(crate) const COLUMN_BYTES: Limit =
+    Limit { most: 16_000_000, what: "bytes in one column of a table", remedy: "export fewer fields or windows" };
+pub(crate) const LINE_BYTES: Limit = Limit { most: 65_536, what: "bytes in one line", remedy: TEXT_BYTES.remedy };
+pub(crate) const TABLE_HEADER_BYTES: Limit =
+    Limit { most: 1_000_000, what: "bytes of text before any row of numbers", remedy: TEXT_BYTES.remedy };
+pub(crate) const ARRAYS: Limit = Limit { most: 1_000, what: "arrays in one archive", remedy: TEXT_BYTES.remedy };
 
 impl Limit {
     /// Real images shrink a few times under gzip. Masks and models shrink far more, but one plane of them is enough.
     pub(crate) fn inflated(compressed_bytes: u64) -> Self {
         let most = compressed_bytes.saturating_mul(100).max(600_000_000);
         Self { most, what: "bytes after inflating", remedy: "if the file is sound, gunzip it first" }
+    }
+
+    /// Measured visibilities are noise, which hardly shrinks, so only a small table may be mostly repeats.
+    pub(crate) fn inflated_table(compressed_bytes: u64) -> Self {
+        let most = compressed_bytes.saturating_mul(100).max(32_000_000);
+        Self { most, what: "bytes after inflating", remedy: "if the file is sound, save it uncompressed" }
     }
 
     pub(crate) fn check(&self, found: u64) -> Result<()> {

@@ -1,4 +1,4 @@
-//! The only unsafe code: cfitsio decodes pixels, table columns and compressed tiles, into owned vectors.
+//! The only unsafe code: cfitsio decodes pixels, random groups, table columns and compressed tiles, into owned vectors.
 //!
 //! fitsio's safe interface is avoided because it reads `[…]`, `(…)`, `!` and `-` in a path as instructions, and turns
 //! BLANK pixels into numbers.
@@ -7,7 +7,7 @@
 use crate::error::{IoError, Result};
 use crate::limits::buffer;
 use fitsio::sys;
-use std::ffi::{CStr, CString, c_int, c_short};
+use std::ffi::{CStr, CString, c_int, c_long, c_short};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -37,10 +37,24 @@ impl Reader {
 
     /// `count` pixels from the one at index `first`, scaled, with NaN where they are undefined.
     pub(super) fn pixels(&self, first: usize, count: usize) -> Result<Vec<f64>> {
+        self.group_values(0, first, count)
+    }
+
+    /// The same of a random group's array, running on into the later groups. An image is its only group.
+    pub(super) fn group_values(&self, group: usize, first: usize, count: usize) -> Result<Vec<f64>> {
         let mut values = buffer(count, f64::NAN)?;
-        let (first, count, into) = (first as i64 + 1, count as i64, values.as_mut_ptr());
+        let (group, first, count, into) = (group as c_long + 1, first as i64 + 1, count as i64, values.as_mut_ptr());
         // SAFETY: the file is open, and `values` holds `count` numbers.
-        checked(|status| unsafe { sys::ffgpvd(self.file, 1, first, count, f64::NAN, into, &mut 0, status) })?;
+        checked(|status| unsafe { sys::ffgpvd(self.file, group, first, count, f64::NAN, into, &mut 0, status) })?;
+        Ok(values)
+    }
+
+    /// `count` parameters of the random groups from the one at index `group`, without their PSCAL and PZERO.
+    pub(super) fn group_parameters(&self, group: usize, count: usize) -> Result<Vec<f64>> {
+        let mut values = buffer(count, f64::NAN)?;
+        let (group, count, into) = (group as c_long + 1, count as c_long, values.as_mut_ptr());
+        // SAFETY: the file is open, and `values` holds `count` numbers.
+        checked(|status| unsafe { sys::ffggpd(self.file, group, 1, count, into, status) })?;
         Ok(values)
     }
 

@@ -1,8 +1,8 @@
 use super::cfitsio::Reader;
 use super::layout::{self, Contents, Extension};
-use super::table::Table;
+use super::table::{Cell, Stored, Table};
 use super::{Header, stream::Stream, tiles};
-use crate::error::{IoError, Result};
+use crate::error::{IoError, Result, one_line};
 use crate::limits;
 use ndarray::{Array2, ArrayD};
 use std::fs::File;
@@ -122,6 +122,54 @@ impl Dataset {
         let (scale, zero) = (header.number(&key("TSCAL")).unwrap_or(1.0), header.number(&key("TZERO")).unwrap_or(0.0));
         let values = stored.into_reals().into_iter().map(|value| value * scale + zero).collect();
         Ok(Some((values, header.text(&key("TUNIT")))))
+    }
+
+    pub(crate) fn primary(&self) -> &Header {
+        &self.extensions[0].header
+    }
+
+    /// The binary tables with this EXTNAME in capitals that have any rows.
+    pub(crate) fn tables(&self, name: &str) -> impl Iterator<Item = usize> {
+        (0..self.extensions.len()).filter(move |&hdu| {
+            let Extension { header, contents, .. } = &self.extensions[hdu];
+            *contents == Contents::Table && header.name("XTENSION") != "TABLE" && header.name("EXTNAME") == name
+        })
+    }
+
+    /// The numbers in each row of a table's column, as they are stored. A row has none if there is no such column.
+    pub(crate) fn number_cells(&self, hdu: usize, name: &str) -> Result<Vec<Vec<f64>>> {
+        self.cells(hdu, name, |cell| cell.numbers().map(Stored::into_reals).unwrap_or_default())
+    }
+
+    /// The text in each row of a table's column. It ends at a NUL, after which CASA leaves stray bytes.
+    pub(crate) fn text_cells(&self, hdu: usize, name: &str) -> Result<Vec<String>> {
+        self.cells(hdu, name, |cell| {
+            one_line(String::from_utf8_lossy(&cell.bytes).split('\0').next().unwrap_or_default().trim())
+        })
+    }
+
+    /// `count` parameters of the random groups from the one at index `first`, without their PSCAL and PZERO.
+    pub(crate) fn group_parameters(&self, first: usize, count: usize) -> Result<Vec<f64>> {
+        self.reader(0)?.group_parameters(first, count)
+    }
+
+    /// `count` values of the arrays of the random groups from the one at index `first`, scaled.
+    pub(crate) fn group_values(&self, first: usize, count: usize) -> Result<Vec<f64>> {
+        self.reader(0)?.group_values(first, 0, count)
+    }
+
+    fn cells<T: Default>(&self, hdu: usize, name: &str, read: impl Fn(Cell) -> T) -> Result<Vec<T>> {
+        let table = self.table(hdu)?;
+        limits::TABLE_ROWS.check(table.rows)?;
+        // Cells in the heap may overlap, so the file's length does not bound their sum.
+        let mut bytes = 0;
+        let cell = |row| {
+            let cell = table.cell(name, row)?;
+            bytes += cell.as_ref().map_or(0, |cell| cell.bytes.len() as u64);
+            limits::COLUMN_BYTES.check(bytes)?;
+            Ok(cell.map(&read).unwrap_or_default())
+        };
+        (0..table.rows).map(cell).collect()
     }
 
     fn table(&self, hdu: usize) -> Result<Table> {

@@ -1,15 +1,24 @@
+use crate::error::IoError;
 use flate2::bufread::GzDecoder;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek};
 
 /// The first bytes of a gzip member.
-pub(super) const MAGIC: [u8; 2] = [0x1f, 0x8b];
+const MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// Whether a file that was just opened is gzipped. It is left at its start.
+pub(crate) fn is_gzipped(mut file: &File) -> io::Result<bool> {
+    let mut start = Vec::new();
+    file.take(MAGIC.len() as u64).read_to_end(&mut start)?;
+    file.rewind()?;
+    Ok(start == MAGIC)
+}
 
 /// The contents of a gzip file's members. As in gzip itself, padding or anything else after them is passed over.
-pub(super) struct Members(Option<GzDecoder<BufReader<File>>>);
+pub(crate) struct Members(Option<GzDecoder<BufReader<File>>>);
 
 impl Members {
-    pub(super) fn new(file: File) -> Self {
+    pub(crate) fn new(file: File) -> Self {
         Self(Some(GzDecoder::new(BufReader::new(file))))
     }
 }
@@ -41,4 +50,13 @@ fn finds_member(file: &mut BufReader<File>) -> io::Result<bool> {
     file.take(MAGIC.len() as u64).read_to_end(&mut start)?;
     file.seek_relative(-(start.len() as i64))?;
     Ok(start == MAGIC)
+}
+
+pub(crate) fn inflation_error(error: io::Error) -> IoError {
+    match error.kind() {
+        ErrorKind::UnexpectedEof | ErrorKind::InvalidInput | ErrorKind::InvalidData => {
+            IoError::invalid(format!("the gzip file is cut short or damaged ({error}); copy or download it again"))
+        }
+        _ => error.into(),
+    }
 }

@@ -4,7 +4,7 @@ mod axes;
 mod card;
 mod cfitsio;
 mod dataset;
-mod gzip;
+pub(crate) mod gzip;
 mod header;
 mod layout;
 pub(crate) mod seal;

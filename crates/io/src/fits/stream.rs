@@ -1,9 +1,9 @@
 use super::BLOCK;
-use super::gzip::{MAGIC, Members};
-use crate::error::{IoError, Result};
+use super::gzip::{Members, inflation_error, is_gzipped};
+use crate::error::Result;
 use crate::limits::{Limit, open_regular};
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 use tempfile::NamedTempFile;
 
@@ -15,11 +15,8 @@ pub(super) enum Stream {
 
 impl Stream {
     pub(super) fn open(path: &Path) -> Result<Self> {
-        let (mut file, length) = open_regular(path)?;
-        let mut magic = Vec::new();
-        (&file).take(2).read_to_end(&mut magic)?;
-        file.rewind()?;
-        if magic != MAGIC {
+        let (file, length) = open_regular(path)?;
+        if !is_gzipped(&file)? {
             return Ok(Self::Plain { file, length });
         }
         let decoder = Box::new(Members::new(file));
@@ -69,14 +66,5 @@ impl Stream {
         let length = copy.stream_position()?.next_multiple_of(BLOCK as u64);
         copy.as_file().set_len(length)?;
         Ok(Some(copy))
-    }
-}
-
-fn inflation_error(error: io::Error) -> IoError {
-    match error.kind() {
-        ErrorKind::UnexpectedEof | ErrorKind::InvalidInput | ErrorKind::InvalidData => {
-            IoError::invalid(format!("the gzip file is cut short or damaged ({error}); copy or download it again"))
-        }
-        _ => error.into(),
     }
 }

@@ -3,7 +3,7 @@
 mod columns;
 mod curve;
 mod decode;
-mod number;
+pub(crate) mod number;
 mod settings;
 mod table;
 

@@ -8,7 +8,7 @@ pub(super) fn parse(text: &str) -> Option<f64> {
 }
 
 /// `text` with its decimal commas as points. Unless they are `expected`, `1,234` might be a thousand and is refused.
-pub(super) fn with_points(text: &str, expected: bool) -> Result<String> {
+pub(crate) fn with_points(text: &str, expected: bool) -> Result<String> {
     let is_grouped = |number: &str| {
         let Some((before, after)) = number.split_once(',') else { return false };
         let is_thousands = (1..=3).contains(&before.len()) && !before.starts_with('0') && after.len() == 3;

@@ -21,3 +21,4 @@ mod spectra;
 mod support;
 mod text;
 mod tiles;
+mod visibilities;

@@ -1,0 +1,79 @@
+//! Visibilities, read as a stream from UVFITS and from the tables that fitting codes exchange.
+
+mod bytes;
+mod collector;
+mod format;
+mod info;
+mod numpy;
+mod options;
+mod row;
+mod table;
+mod text;
+mod uvfits;
+
+pub use format::{holds_visibilities, refuse_visibilities};
+pub use info::{DroppedVisibilities, VisibilityInfo};
+pub use options::{UvUnit, VisibilityOptions};
+pub use row::Visibility;
+
+use crate::error::{IoError, Result, in_file};
+use collector::Collector;
+use format::Format;
+use std::path::Path;
+
+/// Describe a file of visibilities. All of it is read, and none of it is kept.
+pub fn inspect_visibilities(path: impl AsRef<Path>, options: &VisibilityOptions) -> Result<VisibilityInfo> {
+    read_visibilities(path, options, |_| Ok(()))
+}
+
+/// Hand a file's usable visibilities to `sink`, a block at a time and in the file's order, and then describe the file.
+///
+/// An error from `sink` stops the reading, and is returned as it is. A fault may lie anywhere in a file, so the blocks
+/// count only if the outcome is `Ok`.
+///
+/// ```
+/// use ravedisk_io::{IoError, VisibilityOptions, read_visibilities};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("uv.txt");
+/// std::fs::write(&path, "# u[m] v[m] Re Im weight\n30 40 0.2 0 4\n60 80 0.1 0 0\n")?;
+/// let mut options = VisibilityOptions::default();
+/// options.wavelength_um = Some(1000.0);
+///
+/// let mut total_weight = 0.0;
+/// let info = read_visibilities(&path, &options, |block| {
+///     total_weight += block.iter().map(|row| row.weight).sum::<f64>();
+///     Ok::<(), IoError>(())
+/// })?;
+/// assert_eq!((total_weight, info.dropped.flagged, info.baselines_lambda), (4.0, 1, [5e4, 5e4]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[doc(hidden)]
+pub fn read_visibilities<E: From<IoError>>(
+    path: impl AsRef<Path>,
+    options: &VisibilityOptions,
+    mut sink: impl FnMut(&[Visibility]) -> Result<(), E>,
+) -> Result<VisibilityInfo, E> {
+    // The readers know only their own kind of error, so one of those carries the stop through them.
+    let mut refusal = None;
+    let mut forward = |block: &[Visibility]| {
+        sink(block).map_err(|error| {
+            refusal = Some(error);
+            IoError::invalid("the reading was stopped")
+        })
+    };
+    let outcome = in_file(path.as_ref(), || read(path.as_ref(), options, Collector::new(&mut forward)));
+    outcome.map_err(|error| refusal.unwrap_or_else(|| error.into()))
+}
+
+fn read(path: &Path, options: &VisibilityOptions, mut collector: Collector) -> Result<VisibilityInfo> {
+    options.check()?;
+    match Format::of(path)? {
+        Format::Uvfits => uvfits::read(path, options, &mut collector)?,
+        Format::Npy => table::read(&numpy::Npy::open(path)?, options, &mut collector)?,
+        Format::Npz => table::read(&numpy::Npz::open(path)?, options, &mut collector)?,
+        Format::Text | Format::OtherText => table::read(&text::Text::open(path)?, options, &mut collector)?,
+        other => return Err(other.refusal()),
+    }
+    collector.finish()
+}
