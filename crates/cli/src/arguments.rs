@@ -1,5 +1,6 @@
 use crate::flags::{Flags, with_choices};
 use clap::{CommandFactory, Parser};
+use ravedisk::io::UvUnit;
 use ravedisk::{Registry, Shard};
 use std::path::PathBuf;
 
@@ -20,11 +21,13 @@ pub(crate) enum Arguments {
     },
     /// Show what is read from a file, and from which keyword
     Info {
-        /// The FITS image
-        image: PathBuf,
+        /// A FITS image, or visibilities: UVFITS, a text table, .npz or .npy
+        file: PathBuf,
         /// Print JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        visibilities: VisibilityFlags,
         #[command(flatten)]
         flags: Flags,
     },
@@ -86,16 +89,32 @@ pub(crate) enum Arguments {
     },
 }
 
+const VISIBILITIES: &str = "Visibilities";
+
+// These are not settings, because no fit takes them.
+#[derive(Debug, clap::Args)]
+pub(crate) struct VisibilityFlags {
+    /// The unit of a table's u and v: m, lambda, klambda or Mlambda [default: from its header and its numbers]
+    #[arg(long, value_name = "UNIT", help_heading = VISIBILITIES)]
+    pub(crate) uv_unit: Option<UvUnit>,
+    /// The field of a UVFITS file, by its number in the source table [default: several are refused]
+    #[arg(long, value_name = "N", help_heading = VISIBILITIES)]
+    pub(crate) field: Option<u32>,
+}
+
 pub(crate) fn command(registry: &Registry) -> clap::Command {
     let out_help = |help: &'static str| move |command: clap::Command| command.mut_arg("out", |out| out.help(help));
     // `info` takes every flag, so that it can be tried on any fit's command line, but few change what it shows.
     let hide_fitting = |flag: clap::Arg| {
-        let shown = matches!(flag.get_help_heading(), None | Some("Image" | "Beam"));
+        let shown = matches!(flag.get_help_heading(), None | Some("Image" | "Beam" | VISIBILITIES));
         flag.hide(!shown)
+    };
+    let for_tables = |flag: clap::Arg| {
+        flag.help_heading(VISIBILITIES).help("A table's wavelength, which turns metres into λ [default: the file's]")
     };
     Arguments::command()
         .mut_subcommands(|command| with_choices(command, registry))
-        .mut_subcommand("info", |info| info.mut_args(hide_fitting))
+        .mut_subcommand("info", |info| info.mut_arg("wavelength", for_tables).mut_args(hide_fitting))
         .mut_subcommand("batch", out_help("The folder for the results [default: named after the table]"))
         .mut_subcommand("inject", out_help("A folder for the table [default: it is only printed]"))
 }

@@ -150,6 +150,7 @@ impl Settings {
             return Err(Error::Usage(format!("--{name} describes a PSF image; add --psf FILE")));
         }
         observer.step("reading", 0, 1)?;
+        self.refuse_visibilities()?;
         Ok(ravedisk_io::read_observation(self.image()?, &self.input_options())?)
     }
 

@@ -37,6 +37,7 @@ mod tasks;
 // Shared with `xtask`, and not promised to anyone else.
 #[doc(hidden)]
 pub mod truth;
+mod visibilities;
 
 pub use analysis::{Analysis, fit, fit_and_write, fit_input, fit_observation};
 pub use batch::{BatchRow, Shard, batch};

@@ -17,3 +17,4 @@ mod sandbox;
 mod settings;
 mod simulate;
 mod snapshots;
+mod visibilities;
