@@ -2,7 +2,8 @@
 
     python .ci/acceptance RAVE DATA [CHECK ...]
 
-DATA is a folder with bench/, cases/, faults/, formats/ and real/. They are other people's files, so the repository lacks them.
+DATA is a folder with alma/, bench/, cases/, faults/, formats/, real/ and visibilities/. They are other people's files,
+so the repository lacks them.
 """
 
 import argparse
@@ -17,9 +18,10 @@ import benchmark
 import faults
 import observations
 import reading
+import visibilities
 from harness import Check, Session
 
-CHECKS: list[Check] = [*benchmark.CHECKS, *faults.CHECKS, *observations.CHECKS, *reading.CHECKS]
+CHECKS: list[Check] = [*benchmark.CHECKS, *faults.CHECKS, *observations.CHECKS, *reading.CHECKS, *visibilities.CHECKS]
 
 
 def run(check: Check, rave: Path, data: Path) -> bool:
