@@ -28,6 +28,7 @@ mod cells;
 mod dataset;
 mod misfit;
 mod noise;
+mod surface;
 
 pub use dataset::{Dataset, Nuisance};
 #[doc(hidden)]

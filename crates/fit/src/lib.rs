@@ -24,5 +24,5 @@ mod result;
 pub use compare::compare_verticals;
 pub use error::FitError;
 pub use method::{Draws, Fit, Method, Observer, Quiet};
-pub use options::{Constraint, DustProperties, FitOptions};
+pub use options::{Constraint, DustProperties, FitOptions, Sky};
 pub use result::*;

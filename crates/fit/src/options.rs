@@ -1,6 +1,6 @@
 use crate::error::FitError;
 use ravedisk_annuli::{Exact, Renderer};
-use ravedisk_geometry::{Arcsec, Degrees, SkyOffset};
+use ravedisk_geometry::{Arcsec, Degrees, PsfError, SkyOffset};
 use ravedisk_plugin::Choice;
 use ravedisk_scattering::{Isotropic, PhaseFunction};
 use ravedisk_vertical::{Gaussian, VerticalDistribution};
@@ -50,6 +50,22 @@ pub struct DustProperties {
     pub wavelength_um: f64,
 }
 
+/// What is fitted for an image's sky.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sky {
+    /// For a direct image, a level that may slope and curve as far as the blank sky allows. For an interferometer's
+    /// or a polarised one, nothing, unless the whole field plainly has a level.
+    #[default]
+    Auto,
+    /// Nothing: the sky is at zero.
+    None,
+    /// A level. It slopes or curves only if the blank sky plainly does, with a warning.
+    Constant,
+    /// A level that may slope and curve by several times the noise, whatever the blank sky shows.
+    Smooth,
+}
+
 /// What every method is told, beside its own settings. The default tells it nothing.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -68,6 +84,12 @@ pub struct FitOptions {
     pub star: Option<bool>,
     /// The star's flux, in the unit of fluxes.
     pub star_flux: Constraint<f64>,
+    /// The star's place, from the grid's origin. By default it is the disk's centre, unless the star is seen elsewhere.
+    pub star_offset: Constraint<SkyOffset>,
+    /// What is fitted for the sky.
+    pub sky: Sky,
+    /// How wrong the PSF may be. By default an interferometer's beam is exact, and any other PSF has its usual error.
+    pub psf_error: Option<PsfError>,
     /// The distance in parsecs.
     pub distance_pc: Option<f64>,
     /// With a distance, these give the surface density and the dust mass.
@@ -94,6 +116,9 @@ impl Default for FitOptions {
             rms: None,
             star: None,
             star_flux: Constraint::Free,
+            star_offset: Constraint::Free,
+            sky: Sky::Auto,
+            psf_error: None,
             distance_pc: None,
             dust: None,
             vertical: Choice::fixed(Arc::new(Gaussian)),

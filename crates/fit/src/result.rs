@@ -77,8 +77,10 @@ records! {
         pub disk_flux: Option<Estimate>,
         /// The star's flux.
         pub star_flux: Option<Estimate>,
-        /// A constant background, in the image's unit.
+        /// The sky's mean level around the disk, in the image's unit.
         pub background: Option<Estimate>,
+        /// How the PSF differs from the given one, unless that was taken as exact.
+        pub psf: Option<PsfResult>,
         /// Compact sources other than the star.
         pub sources: Vec<CompactSource>,
         /// Quantities derived from the profiles.
@@ -105,6 +107,14 @@ records! {
         pub value: String,
         /// The keywords, the evidence or the flag that settled it.
         pub source: String,
+    }
+
+    /// The fitted PSF against the given one. Without a bright star these stay near their priors.
+    pub struct PsfResult {
+        /// The share by which it is wider.
+        pub width: Option<Estimate>,
+        /// The share by which its wings are brighter. For a Gaussian, the share of the flux that lies in wings.
+        pub wings: Option<Estimate>,
     }
 
     /// A disk's place on the sky. Offsets count from the grid's origin.
@@ -374,6 +384,7 @@ impl FitResult {
             ("inclination", options.inclination.kind()),
             ("offset", options.offset.kind()),
             ("star_flux", options.star_flux.kind()),
+            ("star_offset", options.star_offset.kind()),
             ("r_max", [options.r_max.is_some(), false]),
         ];
         let named = |kind: usize| given.iter().filter(|entry| entry.1[kind]).map(|entry| entry.0.to_owned()).collect();

@@ -13,7 +13,11 @@ const MOST_PULL: f64 = 3.0;
 pub fn about(result: &FitResult, options: &FitOptions, origin_is_known: bool) -> Vec<String> {
     let expects_center = origin_is_known && options.offset == Constraint::Free;
     let far = expects_center.then(|| far_from_star(result)).flatten();
-    contradicted_priors(result, options).chain(far).chain(source_on_ring(result)).collect()
+    contradicted_priors(result, options)
+        .chain(far)
+        .chain(source_on_ring(result))
+        .chain(unused_place(result, options))
+        .collect()
 }
 
 /// The warning, if one is due, for a model that has this `share` of its flux on no valid pixel.
@@ -43,13 +47,26 @@ fn contradicted_priors(result: &FitResult, options: &FitOptions) -> impl Iterato
         (Constraint::Prior { mean, sigma }, Some(found)) => (found.value - mean).abs() / sigma,
         _ => 0.0,
     };
+    let star_place = match (options.star_offset, result.geometry.star_east_arcsec, result.geometry.star_north_arcsec) {
+        (Constraint::Prior { mean, sigma }, Some(east), Some(north)) => {
+            ((east.value - mean.east) / sigma.east).hypot((north.value - mean.north) / sigma.north)
+        }
+        _ => 0.0,
+    };
     let pulls = [
         ("--pa", angle(options.pa, result.geometry.pa_deg)),
         ("--inc", angle(options.inclination, result.geometry.inclination_deg)),
         ("--star-flux", star),
+        ("--star-offset", star_place),
     ];
     pulls.into_iter().filter(|(_, pull)| *pull > MOST_PULL).map(|(flag, pull)| {
         format!("The image pulls the fit {pull:.1}σ from the prior of {flag}, so the two disagree; check it, or leave it out.")
+    })
+}
+
+fn unused_place(result: &FitResult, options: &FitOptions) -> Option<String> {
+    (result.detected && options.star_offset.value().is_some() && result.star_flux.is_none()).then(|| {
+        "--star-offset was ignored, because the star is hidden. Give its pixel as --center, or add --star.".to_owned()
     })
 }
 

@@ -19,8 +19,12 @@ mod grid;
 mod noise;
 mod observation;
 mod psf;
+mod psf_family;
 mod quantity;
 mod random;
+mod sampled;
+mod smoothness;
+mod wings;
 
 // Shared with Rave's other crates, and not promised to anyone else.
 #[doc(hidden)]
@@ -34,6 +38,9 @@ pub use grid::{Grid, Pixel};
 pub use noise::Noise;
 pub use observation::{FluxUnit, Observation};
 pub use psf::{Beam, Psf};
+pub use psf_family::PsfError;
+#[doc(hidden)]
+pub use psf_family::PsfFamily;
 pub use quantity::{Arcsec, Degrees, Frequency, SkyOffset};
 pub use random::{RandomStream, random_stream};
 pub use rustfft::num_complex::Complex64;

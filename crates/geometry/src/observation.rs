@@ -1,3 +1,4 @@
+use crate::smoothness::is_smooth;
 use crate::{GeometryError, Grid, NoiseVerdict, Psf};
 use ndarray::{Array2, ArrayView2, Zip};
 
@@ -36,6 +37,7 @@ pub struct Observation {
     noise_plane: Option<Array2<f64>>,
     primary_beam: Option<Array2<f64>>,
     is_corrected: Option<bool>,
+    is_interferometric: Option<bool>,
     origin_is_known: bool,
 }
 
@@ -44,9 +46,21 @@ impl Observation {
     pub fn new(mut image: Array2<f64>, grid: Grid, psf: Psf, unit: FluxUnit) -> Result<Self, GeometryError> {
         grid.check_shape("image array", image.dim())?;
         image.mapv_inplace(|value| if value.is_finite() { value } else { f64::NAN });
-        let (errors, noise_plane, primary_beam, is_corrected) = (None, None, None, None);
-        Self { image, grid, psf, unit, errors, noise_plane, primary_beam, is_corrected, origin_is_known: true }
-            .checked()
+        let (errors, noise_plane, primary_beam) = (None, None, None);
+        let (is_corrected, is_interferometric, origin_is_known) = (None, None, true);
+        Self {
+            image,
+            grid,
+            psf,
+            unit,
+            errors,
+            noise_plane,
+            primary_beam,
+            is_corrected,
+            is_interferometric,
+            origin_is_known,
+        }
+        .checked()
     }
 
     /// Ignore the pixels where `masked` is true.
@@ -83,6 +97,11 @@ impl Observation {
     /// Say whether the image has already been divided by its primary beam.
     pub fn with_correction(self, is_corrected: bool) -> Self {
         Self { is_corrected: Some(is_corrected), ..self }
+    }
+
+    /// Say whether the image is an interferometer's, whose beam is exact and whose sky is at zero, or a direct one.
+    pub fn with_interferometer(self, is_interferometric: bool) -> Self {
+        Self { is_interferometric: Some(is_interferometric), ..self }
     }
 
     /// Say that the grid's origin may be far from the star, so that the disk is sought in the whole image.
@@ -140,6 +159,13 @@ impl Observation {
     pub fn is_attenuated(&self) -> bool {
         let by_noise = || self.noise_verdict().map(|verdict| verdict.is_corrected);
         self.primary_beam.is_some() && self.is_corrected.or_else(by_noise) == Some(false)
+    }
+
+    /// Whether the image is an interferometer's: as [`Self::with_interferometer`] said, or else if its beam is a Gaussian
+    /// and its noise is smooth over that.
+    pub fn is_interferometric(&self) -> bool {
+        let beam = self.psf.fwhm().0 / self.grid.pixel_size().0;
+        self.is_interferometric.unwrap_or_else(|| self.psf.is_gaussian() && is_smooth(self.image(), beam))
     }
 
     /// What the noise says of the primary beam, if there is one.

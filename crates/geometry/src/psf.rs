@@ -1,3 +1,4 @@
+use crate::sampled::SampledTransform;
 use crate::{Arcsec, Complex64, Degrees, Fft2, Frequency, GeometryError, Grid, Orientation, SkyOffset, fast_length};
 use ndarray::{Array2, ArrayView2, s};
 use serde::{Deserialize, Serialize};
@@ -48,8 +49,19 @@ pub struct Psf {
     beam: Beam,
     /// The sine and cosine of the beam's position angle.
     axis: (f64, f64),
-    sampled: Option<Arc<SampledTransform>>,
+    sampled: Option<Arc<Samples>>,
 }
+
+/// A normalised image of a point source.
+#[derive(Debug)]
+pub(crate) struct Samples {
+    pub(crate) image: Array2<f64>,
+    pub(crate) grid: Grid,
+    pub(crate) transform: SampledTransform,
+}
+
+/// A table this much finer than a PSF's own transform is interpolated to a part in 10⁴.
+const OVERSAMPLING: usize = 6;
 
 impl Psf {
     /// A Gaussian beam.
@@ -66,8 +78,12 @@ impl Psf {
             return Err(GeometryError::PsfFlux(flux));
         }
         image /= flux;
-        let sampled = Some(Arc::new(SampledTransform::new(&image, grid)));
-        Ok(Self { sampled, ..Self::gaussian(core_beam(&image, &grid)?) })
+        let (core, transform) = (core_beam(&image, &grid)?, SampledTransform::new(image.view(), grid, OVERSAMPLING));
+        Ok(Self { sampled: Some(Arc::new(Samples { image, grid, transform })), ..Self::gaussian(core) })
+    }
+
+    pub(crate) fn samples(&self) -> Option<&Samples> {
+        self.sampled.as_deref()
     }
 
     /// The beam itself, or for a sampled PSF the Gaussian that matches its core.
@@ -88,13 +104,13 @@ impl Psf {
     /// How far the PSF spreads flux: the padding that keeps a transform from wrapping round.
     pub fn reach(&self) -> Arcsec {
         let core = 2.0 * self.beam.major.0.max(self.beam.minor.0);
-        Arcsec(self.sampled.as_ref().map_or(core, |sampled| sampled.reach.max(core)))
+        Arcsec(self.sampled.as_ref().map_or(core, |sampled| sampled.transform.reach.max(core)))
     }
 
     /// The Fourier transform, which is 1 at zero frequency.
     pub fn transfer(&self, frequency: Frequency) -> Complex64 {
         if let Some(sampled) = &self.sampled {
-            return sampled.at(frequency);
+            return sampled.transform.at(frequency);
         }
         let (sin, cos) = self.axis;
         let along = (frequency.east * sin + frequency.north * cos) * self.beam.major.0;
@@ -166,69 +182,6 @@ fn bounding_box(grid: &Grid, center: SkyOffset, radius: f64) -> ((isize, isize),
     let columns = fast_length((2.0 * (east.column - middle.column).hypot(north.column - middle.column)) as usize + 2);
     let start = |middle: f64, length: usize| (middle - (length as f64 - 1.0) / 2.0).round() as isize;
     ((start(middle.row, rows), start(middle.column, columns)), (rows, columns))
-}
-
-/// A PSF image's transform, tabulated finely enough to interpolate.
-#[derive(Debug)]
-struct SampledTransform {
-    /// The half spectrum, with phases counted from `anchor`, which keeps it smooth.
-    table: Array2<Complex64>,
-    grid: Grid,
-    /// From the PSF's centre to the nearest pixel.
-    anchor: SkyOffset,
-    reach: f64,
-}
-
-impl SampledTransform {
-    fn new(image: &Array2<f64>, grid: Grid) -> Self {
-        const OVERSAMPLING: usize = 6;
-        const LARGEST_TABLE: usize = 2048;
-        let side = |length: usize| fast_length((OVERSAMPLING * length).min(LARGEST_TABLE).max(2 * length).max(128));
-        let shape = (side(image.nrows()), side(image.ncols()));
-        let nearest = crate::Pixel { column: grid.origin().column.round(), row: grid.origin().row.round() };
-        let mut padded = Array2::zeros(shape);
-        let mut reach = 0.0_f64;
-        let faint = 1e-5 * image.fold(0.0_f64, |peak, &value| peak.max(value));
-        for ((row, column), &value) in image.indexed_iter() {
-            let wrap =
-                |index: usize, zero: f64, length: usize| (index as f64 - zero).rem_euclid(length as f64) as usize;
-            padded[[wrap(row, nearest.row, shape.0), wrap(column, nearest.column, shape.1)]] = value;
-            if value.abs() > faint {
-                reach = reach.max(grid.offset((row, column)).distance(SkyOffset::default()).0);
-            }
-        }
-        Self { table: Fft2::new(shape).forward(padded.view()), grid, anchor: grid.to_sky(nearest), reach }
-    }
-
-    fn at(&self, frequency: Frequency) -> Complex64 {
-        let (per_column, per_row) = self.grid.cycles_per_pixel(frequency);
-        if per_column.abs().max(per_row.abs()) > 0.5 + 1e-9 {
-            return Complex64::ZERO;
-        }
-        let (rows, columns) = (self.table.nrows() as isize, 2 * (self.table.ncols() as isize - 1));
-        let element = |row: isize, column: isize| match column.rem_euclid(columns) {
-            column if 2 * column > columns => {
-                self.table[[(-row).rem_euclid(rows) as usize, (columns - column) as usize]].conj()
-            }
-            column => self.table[[row.rem_euclid(rows) as usize, column as usize]],
-        };
-        let (first_row, row_weights) = cubic_weights(per_row * rows as f64);
-        let (first_column, column_weights) = cubic_weights(per_column * columns as f64);
-        let mut sum = Complex64::ZERO;
-        for (row, row_weight) in (first_row..).zip(row_weights) {
-            for (column, column_weight) in (first_column..).zip(column_weights) {
-                sum += element(row, column) * (row_weight * column_weight);
-            }
-        }
-        sum * Complex64::cis(frequency.phase(self.anchor))
-    }
-}
-
-/// The first of the four nodes around `position`, and their Lagrange weights.
-fn cubic_weights(position: f64) -> (isize, [f64; 4]) {
-    let t = position - position.floor();
-    let (a, c, d) = (t + 1.0, t - 1.0, t - 2.0);
-    (position.floor() as isize - 1, [-t * c * d / 6.0, a * c * d / 2.0, -a * t * d / 2.0, a * t * c / 6.0])
 }
 
 /// The Gaussian that matches a PSF's core, from moments weighted by a Gaussian that adapts to it.

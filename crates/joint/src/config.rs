@@ -2,7 +2,7 @@
 
 use crate::settings::Joint;
 use crate::tuning::Tuning;
-use ravedisk_fit::{FitError, FitOptions};
+use ravedisk_fit::{FitError, FitOptions, Sky};
 use ravedisk_model::prior::Priors;
 use ravedisk_plugin::{Parameter, Plugin};
 use std::sync::Arc;
@@ -22,7 +22,11 @@ impl Config {
         options.check_angles()?;
         options.vertical.plugin().check()?;
         options.phase.plugin().check()?;
-        Ok(Arc::new(Self { settings: settings.clone(), options: options.clone(), priors, tuning: Tuning::default() }))
+        let mut options = options.clone();
+        if settings.background && options.sky == Sky::Auto {
+            options.sky = Sky::Constant;
+        }
+        Ok(Arc::new(Self { settings: settings.clone(), options, priors, tuning: Tuning::default() }))
     }
 }
 

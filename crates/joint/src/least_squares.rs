@@ -115,6 +115,13 @@ impl LeastSquares {
         stack.into()
     }
 
+    /// The stack of what these `nuisances` add to the data, and zeros.
+    pub(crate) fn added_by(&self, nuisances: &[f64]) -> Array1<f64> {
+        let mut stack = vec![0.0; self.terms()];
+        self.likelihood.data.add_nuisances(nuisances, &mut stack[..self.data_count]);
+        stack.into()
+    }
+
     /// Whiten each row, which is a stack. The penalties are standard scores already.
     pub(crate) fn whiten(&self, stacks: &mut Array2<f64>) {
         self.likelihood.data.whiten(stacks.slice_mut(s![.., ..self.data_count]));

@@ -2,17 +2,17 @@
 //!
 //! ```text
 //! V(u) = F V_disk(u) exp(−2πi u·x_c) + Σⱼ Fⱼ exp(−2π² σⱼ² |u|²) exp(−2πi u·xⱼ)
-//! ln L = −½ χ² − ½ ln det 2πC,      χ² = |W (d − P R V − B η)|²
+//! ln L = −½ χ² − ½ ln det 2πC,      χ² = |W (d − P G R V − B η)|²
 //! ```
 //!
-//! The sum runs over the star and the compact sources. The [`Dataset`] gives d, P, R, B and W.
+//! The sum runs over the star and the compact sources. The [`Dataset`] gives d, P, G, R, B and W.
 
 use ndarray::{Array1, Axis};
 use ravedisk_data::Dataset;
 use ravedisk_fit::FitError;
-use ravedisk_geometry::{Arcsec, Complex64};
+use ravedisk_geometry::{Arcsec, Complex64, SkyOffset};
 use ravedisk_model::transform::{DiskTransform, RingTransform};
-use ravedisk_model::{Emission, GaussianSource, Parameters, SkyModel};
+use ravedisk_model::{Emission, GaussianSource, Parameters};
 use std::sync::Arc;
 
 /// The probability of a dataset, given a sky. It holds no term of any prior.
@@ -54,26 +54,43 @@ impl Likelihood {
 
     /// The same from the transform of the `disk`, which does not depend on the centre, the sources or the total flux.
     pub(crate) fn predict_into(&self, parameters: &Parameters, disk: &DiskTransform, out: &mut [f64]) {
-        let mut modes = self.disk_modes(&parameters.sky, disk);
-        for source in parameters.sky.compact_sources() {
-            modes.iter_mut().zip(self.source_modes(source)).for_each(|(sum, mode)| *sum += mode);
-        }
-        self.data.project(&modes, out);
+        self.light_into(parameters, disk, out);
         self.data.add_nuisances(&parameters.nuisances, out);
     }
 
-    /// R V of the disk alone.
-    pub(crate) fn disk_modes(&self, sky: &SkyModel, disk: &DiskTransform) -> Vec<Complex64> {
+    /// The same without what the instrument adds.
+    pub(crate) fn light_into(&self, parameters: &Parameters, disk: &DiskTransform, out: &mut [f64]) {
+        let mut modes = self.disk_modes(parameters, disk);
+        for source in parameters.sky.compact_sources() {
+            let own = self.source_modes(source, &parameters.nuisances);
+            modes.iter_mut().zip(own).for_each(|(sum, mode)| *sum += mode);
+        }
+        self.data.project(&modes, out);
+    }
+
+    /// G R V of a point source of unit flux at `place`.
+    pub(crate) fn response(&self, place: SkyOffset, nuisances: &[f64]) -> Vec<Complex64> {
+        let mut modes = self.data.point_response(place);
+        self.data.apply_gain(nuisances, &mut modes);
+        modes
+    }
+
+    /// G R V of the disk alone.
+    pub(crate) fn disk_modes(
+        &self,
+        Parameters { sky, nuisances, .. }: &Parameters,
+        disk: &DiskTransform,
+    ) -> Vec<Complex64> {
         let (mut modes, flux) = (disk.modes(), sky.rings.total_flux());
-        let center = self.data.point_response(sky.geometry.center);
+        let center = self.response(sky.geometry.center, nuisances);
         modes.iter_mut().zip(center).for_each(|(mode, center)| *mode *= center * flux);
         modes
     }
 
-    /// R V of one compact source.
-    pub(crate) fn source_modes(&self, source: GaussianSource) -> Vec<Complex64> {
+    /// G R V of one compact source.
+    pub(crate) fn source_modes(&self, source: GaussianSource, nuisances: &[f64]) -> Vec<Complex64> {
         let source = source.bounded_by(self.data.finest_resolution().0);
-        let modes = self.data.point_response(source.place).into_iter().zip(self.data.frequencies());
+        let modes = self.response(source.place, nuisances).into_iter().zip(self.data.frequencies());
         modes.map(|(mode, &frequency)| mode * source.amplitude(frequency)).collect()
     }
 

@@ -35,8 +35,8 @@ impl Problem {
     ///
     /// `start` gives the rings, any compact sources, and a guess at the geometry and the heights. Its fluxes are
     /// positive, in any unit. Whatever the `options` give replaces its values. It is the only start, so near edge-on
-    /// try a thin tilted disk and a thick one in turn. The options' `rms`, and the settings `background` and `sources`,
-    /// apply to images alone: here the dataset has the noise and any background.
+    /// try a thin tilted disk and a thick one in turn. The options' `rms`, `sky` and `psf_error`, and the settings
+    /// `background` and `sources`, apply to images alone: here the dataset has the noise and the nuisance parameters.
     pub fn new(
         data: Arc<dyn Dataset>,
         start: SkyModel,
@@ -45,7 +45,7 @@ impl Problem {
         priors: Priors,
     ) -> Result<Self, FitError> {
         let config = Config::new(settings, options, priors)?;
-        let star = if options.star == Some(false) { Star::Absent } else { Star::Central };
+        let star = Star::at_start(options.star != Some(false), options);
         let rings = &start.rings;
         if rings.count() < FEWEST_RINGS
             || rings.height.len() != rings.count()
@@ -156,7 +156,7 @@ fn with_given_values(mut sky: SkyModel, options: &FitOptions, star: Star) -> Sky
         center: options.offset.value().unwrap_or(own.center),
     }
     .into();
-    sky.star.flux = if star == Star::Absent { 0.0 } else { options.star_flux.value().unwrap_or(sky.star.flux) };
+    star.put_in(&mut sky, options);
     if sky.vertical.is_empty() {
         sky.vertical = starting_values(options.vertical.free_parameters());
     }
@@ -176,5 +176,5 @@ fn matched_filter_scales(config: &Config, least_squares: &LeastSquares, start: &
         return Err(FitError::Unfit(format!("the dataset measures nothing; {remedy}")));
     }
     let center_sigma = config.priors.scalars.center * start.rings.r_max() + data.resolution().0;
-    Ok(Scales { peak, noise: 1.0, flux_per_peak, center, center_sigma })
+    Ok(Scales { peak, star_is_masked: false, noise: 1.0, flux_per_peak, center, center_sigma })
 }

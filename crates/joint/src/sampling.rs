@@ -3,6 +3,7 @@
 //! 1. Build a surrogate over draws of Laplace's approximation at each mode.
 //! 2. Warm up in stages. After each, fit the mass matrix, and rebuild the surrogate if it is off.
 //! 3. Sample in batches until the chains converge or the budget is spent.
+//! 4. If the chains have run to where the surrogate is plainly wrong, start again on one that spans those places too.
 
 use crate::exact::ExactPosterior;
 use crate::samples::{Samples, constrain_all, convergence, surrogate_error};
@@ -16,6 +17,8 @@ use ravedisk_model::Parameters;
 use std::sync::Arc;
 
 const STAGE: &str = "drawing from the posterior";
+/// With this error in the log likelihood, the draws are not those of the data at all.
+const RUNAWAY_ERROR: f64 = 30.0;
 
 /// A posterior and its modes, ready to be sampled.
 pub(crate) struct Sampler<'a> {
@@ -35,10 +38,25 @@ impl<'a> Sampler<'a> {
     }
 
     pub(crate) fn sample(&self, observer: &dyn Observer) -> Result<Samples, FitError> {
+        let first = self.sample_from(self.first_surrogate()?, true, observer)?;
+        if first.surrogate_error < RUNAWAY_ERROR {
+            return Ok(first);
+        }
+        let mut draws = self.laplace_draws();
+        draws.extend(first.draws.iter().step_by(first.draws.len().div_ceil(draws.len())).cloned());
+        let second = self.sample_from(self.surrogate(&self.modes.best.parameters, &draws)?, false, observer)?;
+        Ok(if second.surrogate_error < first.surrogate_error { second } else { first })
+    }
+
+    fn sample_from(
+        &self,
+        mut surrogate: SurrogatePosterior,
+        may_rebuild: bool,
+        observer: &dyn Observer,
+    ) -> Result<Samples, FitError> {
         let (schedule, seed) = (self.schedule(), self.posterior.config.options.seed);
         let stages = schedule.warm_up.len() + 2;
         observer.step(STAGE, 0, stages)?;
-        let mut surrogate = self.first_surrogate()?;
 
         let start =
             |chain| (self.near_mode(chain, self.tuning.start_spread), random_stream(seed, "chain", chain as u64));
@@ -47,7 +65,7 @@ impl<'a> Sampler<'a> {
         for (number, stage) in (1..).zip(&schedule.warm_up) {
             observer.step(STAGE, number, stages)?;
             let points = hmc.tune_metric(&surrogate, stage.iterations);
-            if let Some(tolerance) = stage.rebuild_above {
+            if let Some(tolerance) = stage.rebuild_above.filter(|_| may_rebuild) {
                 surrogate = self.rebuilt(surrogate, &points, tolerance)?;
             }
         }
@@ -69,9 +87,12 @@ impl<'a> Sampler<'a> {
 
     /// The surrogate over Laplace's approximation.
     pub(crate) fn first_surrogate(&self) -> Result<SurrogatePosterior, FitError> {
-        let best = &self.modes.best;
+        self.surrogate(&self.modes.best.parameters, &self.laplace_draws())
+    }
+
+    fn laplace_draws(&self) -> Vec<Parameters> {
         let points: Vec<_> = (0..self.tuning.laplace_draws).map(|index| self.near_mode(index, 1.0)).collect();
-        self.surrogate(&best.parameters, &constrain_all(&best.surrogate, &points))
+        constrain_all(&self.modes.best.surrogate, &points)
     }
 
     fn schedule(&self) -> &Schedule {

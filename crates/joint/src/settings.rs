@@ -16,7 +16,7 @@ const DRAWS: RangeInclusive<f64> = 100.0..=20_000.0;
 pub struct Joint {
     /// How the height may change with radius.
     pub height: HeightModel,
-    /// Fit a constant background even if the sky looks empty. One that is plainly there is always fitted.
+    /// Take the options' `sky` as constant, unless they name another. If false, they alone decide.
     pub background: bool,
     /// Find and fit compact sources.
     pub sources: bool,

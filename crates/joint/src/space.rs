@@ -2,10 +2,10 @@
 
 use crate::config::Config;
 use crate::likelihood::Likelihood;
-use ravedisk_fit::Constraint;
+use ravedisk_fit::{Constraint, FitOptions};
 use ravedisk_geometry::SkyOffset;
 use ravedisk_model::prior::{Distribution, FreeParameter, ParameterSpace};
-use ravedisk_model::{Parameters, Quantity, SourcePart};
+use ravedisk_model::{Parameters, Quantity, SkyModel, SourcePart};
 use ravedisk_plugin::Parameter;
 use std::f64::consts::{LN_2, PI};
 
@@ -14,8 +14,15 @@ use std::f64::consts::{LN_2, PI};
 const TURN_STEP: f64 = 0.1;
 /// That of a place, in beams, and of a source's variance, in units of the beam's.
 const SHIFT_STEP: f64 = 0.01;
+/// That of a term of the gain, as a share of its prior's width.
+const GAIN_STEP: f64 = 0.03;
 /// That of a plug-in's parameter, as a share of its range.
 pub(crate) const PLUGIN_STEP: f64 = 3e-3;
+
+/// A star's core is at most this many times as bright as its wings at the edge of a mask.
+const MASKED_STAR: f64 = 1e4;
+/// A star is bright from this many times the most that it could be negative.
+const BRIGHT_STAR: f64 = 30.0;
 
 /// How the star is modelled.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,6 +32,27 @@ pub(crate) enum Star {
     Central,
     /// With a place of its own.
     Offset,
+    /// At the place that the options give.
+    Given,
+}
+
+impl Star {
+    /// How a fit starts, if it `has_star`.
+    pub(crate) fn at_start(has_star: bool, options: &FitOptions) -> Self {
+        match (has_star, options.star_offset.value()) {
+            (false, _) => Self::Absent,
+            (true, None) => Self::Central,
+            (true, Some(_)) => Self::Given,
+        }
+    }
+
+    /// Give the star of `sky` the flux and the place that the `options` give.
+    pub(crate) fn put_in(self, sky: &mut SkyModel, options: &FitOptions) {
+        sky.star.flux = if self == Self::Absent { 0.0 } else { options.star_flux.value().unwrap_or(sky.star.flux) };
+        if let Some(place) = options.star_offset.value().filter(|_| self == Self::Given) {
+            (sky.star.place, sky.star_has_own_place) = (place, true);
+        }
+    }
 }
 
 /// What the data say of the sizes of things, before any fit.
@@ -32,6 +60,8 @@ pub(crate) enum Star {
 pub(crate) struct Scales {
     /// The largest signal, in any unit.
     pub(crate) peak: f64,
+    /// Whether only the star's wings are seen, so that it may be far brighter than that.
+    pub(crate) star_is_masked: bool,
     /// The noise, in the same unit.
     pub(crate) noise: f64,
     /// The flux of a point source whose signal is 1.
@@ -83,6 +113,9 @@ pub(crate) fn parameter_space(
     if star == Star::Offset {
         free.extend(place(axes.map(Quantity::Star), sky.star.place, round(priors.star_place * beam)));
     }
+    if let (Constraint::Prior { mean, sigma }, Star::Given) = (options.star_offset, star) {
+        free.extend(place(axes.map(Quantity::Star), mean, sigma));
+    }
     let beam_variance = beam * beam / (8.0 * LN_2);
     for (index, source) in sky.sources.iter().enumerate() {
         let own = |part| Quantity::Source(index, part);
@@ -92,11 +125,18 @@ pub(crate) fn parameter_space(
         free.push(normal(own(SourcePart::Variance), 0.0, sigma, SHIFT_STEP * beam_variance));
     }
     for (index, nuisance) in likelihood.data.nuisances().iter().enumerate() {
-        free.push(normal(Quantity::Nuisance(index), start.nuisances[index], nuisance.scale, nuisance.scale));
+        let mean = nuisance.mean.unwrap_or(start.nuisances[index]);
+        let step = if nuisance.is_gain { GAIN_STEP } else { 1.0 } * nuisance.scale;
+        free.push(normal(Quantity::Nuisance(index), mean, nuisance.scale, step));
     }
     if star != Star::Absent && options.star_flux == Constraint::Free {
         let below = priors.negative_star_flux * scales.noise * scales.flux_per_peak;
-        let prior = Distribution::SplitNormal { below, above: priors.point_flux * bright_flux };
+        let above = priors.point_flux * bright_flux * if scales.star_is_masked { MASKED_STAR } else { 1.0 };
+        // The negative half means nothing to a bright star, whose error may be far larger than that half's unit.
+        let prior = match sky.star.flux > BRIGHT_STAR * below {
+            true => Distribution::Normal { mean: 0.0, sigma: above },
+            false => Distribution::SplitNormal { below, above },
+        };
         free.push(FreeParameter::new(star_flux, prior, bright_flux));
     }
     let emission = likelihood.transform.emission();

@@ -26,8 +26,8 @@ mod paper;
 pub use paper::{Annuli, Columns, Outline, Reduction, Rings};
 pub use ravedisk_fit::{
     Band, CompactSource, Constraint, Derived, Diagnostics, Draws, DustProperties, Estimate, Fit, FitError, FitOptions,
-    FitResult, Gap, Geometry, Guess, HeightAtInclination, HeightProfile, Method, Observer, PhaseResult, Quiet,
-    RESULT_FORMAT, RadialProfile, Ring, StripFluxes, VerticalEvidence, compare_verticals,
+    FitResult, Gap, Geometry, Guess, HeightAtInclination, HeightProfile, Method, Observer, PhaseResult, PsfResult,
+    Quiet, RESULT_FORMAT, RadialProfile, Ring, Sky, StripFluxes, VerticalEvidence, compare_verticals,
 };
 pub use ravedisk_joint::Joint;
 pub use ravedisk_model::prior::HeightModel;

@@ -64,7 +64,7 @@ pub enum SourcePart {
 }
 
 impl Quantity {
-    /// Whether the data are exactly linear in it.
+    /// Whether the data are linear in it. A nuisance parameter of the gain is so only to first order.
     pub fn is_linear(self) -> bool {
         matches!(self, Self::Star(SourcePart::Flux) | Self::Source(_, SourcePart::Flux) | Self::Nuisance(_))
     }

@@ -13,8 +13,10 @@ pub struct SkyModel {
     pub rings: ThinRings,
     /// The disk's plane and centre.
     pub geometry: DiskGeometry,
-    /// The star. Its place counts from the disk's centre.
+    /// The star. Its place counts from the disk's centre, unless `star_has_own_place`.
     pub star: GaussianSource,
+    /// Whether the star's place counts from the origin, so that it stays where it is when the disk moves.
+    pub star_has_own_place: bool,
     /// Other compact sources.
     pub sources: Vec<GaussianSource>,
     /// The values of the vertical distribution's free parameters.
@@ -31,6 +33,9 @@ impl SkyModel {
 
     /// The star, with its place counted from the origin as those of the sources are.
     pub fn star_on_sky(&self) -> GaussianSource {
+        if self.star_has_own_place {
+            return self.star;
+        }
         let (center, offset) = (self.geometry.center, self.star.place);
         GaussianSource { place: SkyOffset::new(center.east + offset.east, center.north + offset.north), ..self.star }
     }

@@ -92,9 +92,9 @@ fn pure_noise_is_no_failure_and_can_be_reported() {
 #[test]
 fn a_flag_of_another_method_is_a_warning() {
     let sandbox = Sandbox::with_belt();
-    let run = sandbox.rave(&format!("fit belt.fits --out out --background {QUICK}")).ok();
-    assert!(run.stderr.contains("warning: --background was ignored"), "{run:#?}");
-    assert!(sandbox.result("out")["warnings"].to_string().contains("--background was ignored"));
+    let run = sandbox.rave(&format!("fit belt.fits --out out --no-sources {QUICK}")).ok();
+    assert!(run.stderr.contains("warning: --sources was ignored"), "{run:#?}");
+    assert!(sandbox.result("out")["warnings"].to_string().contains("--sources was ignored"));
 }
 
 #[test]

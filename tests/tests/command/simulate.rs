@@ -1,4 +1,5 @@
 use crate::sandbox::{BELT, Sandbox, assert_near, number, repository};
+use ravedisk::{DiskModel, Registry};
 use serde_json::Value;
 use std::f64::consts::{LN_2, PI};
 
@@ -57,4 +58,12 @@ fn a_name_that_ends_in_gz_is_gzipped() {
     assert!(std::fs::read(sandbox.path("belt.fits.gz")).unwrap().starts_with(&[0x1f, 0x8b]));
     assert_eq!(info(&sandbox, "belt.fits.gz")["sum"], info(&sandbox, "belt.fits")["sum"]);
     assert!(sandbox.rave("simulate belt.toml --out belt.fits.fz").error(1).contains(".fits.gz"));
+}
+
+#[test]
+fn an_image_in_memory_is_of_the_kind_that_its_noise_implies() {
+    for (noise, is_interferometric) in [("natural", true), ("white", false)] {
+        let model = DiskModel::from_toml(&BELT.replace("natural", noise), ".".as_ref(), &Registry::builtin()).unwrap();
+        assert_eq!(model.simulate().unwrap().is_interferometric(), is_interferometric);
+    }
 }

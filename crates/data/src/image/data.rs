@@ -7,10 +7,12 @@ use super::prepared::PreparedImage;
 use crate::cells::{reach_in_pixels, smooth};
 use crate::dataset::{Dataset, Nuisance};
 use crate::noise::Whitener;
+use crate::surface::{TERMS, dot};
 use ndarray::{Array1, Array2, ArrayView1, ArrayViewMut2};
 use ravedisk_fit::FitError;
-use ravedisk_geometry::{Arcsec, Complex64, Frequency, Grid, Pixel, SkyOffset};
+use ravedisk_geometry::{Arcsec, Complex64, Frequency, Grid, Pixel, PsfFamily, SkyOffset};
 use std::f64::consts::SQRT_2;
+use std::sync::Arc;
 
 /// Fewer cells cannot measure a disk.
 const FEWEST_CELLS: usize = 20;
@@ -46,7 +48,14 @@ pub struct ImageData {
     places: Vec<u32>,
     resolution: Arcsec,
     finest_resolution: Arcsec,
-    background: Option<Nuisance>,
+    nuisances: Vec<Nuisance>,
+    /// How many of those are the sky's.
+    of_background: usize,
+    /// What multiplies each of the sky's terms in each cell, if any is fitted.
+    background_terms: Vec<[f64; TERMS]>,
+    psfs: Arc<PsfFamily>,
+    /// Each mode's relative changes with the PSF, one mode after another.
+    psf_changes: Vec<Complex64>,
 }
 
 impl ImageData {
@@ -60,10 +69,12 @@ impl ImageData {
     ) -> Result<Self, FitError> {
         let (cells, psf) = (&image.cells, image.observation.psf());
         // How far the PSF carries light beyond the footprint's margin. The corners of its frame hold next to none.
-        let wings = (psf.reach().0 / SQRT_2 - Footprint::MARGIN_BEAMS * cells.resolution).clamp(0.0, r_max);
-        let half_width = if wrapping == Wrapping::Strip { 2.0 * footprint.half_width + wings } else { f64::INFINITY };
+        let wings = (image.psfs.reach().0 / SQRT_2 - Footprint::MARGIN_BEAMS * cells.resolution).clamp(0.0, r_max);
+        // A copy of the disk's light must clear the footprint, but a copy of the rim need not.
+        let apart = |size: f64| 2.0 * size + wings - footprint.rim;
+        let half_width = if wrapping == Wrapping::Strip { apart(footprint.half_width) } else { f64::INFINITY };
         let period =
-            Footprint { radius: 2.0 * footprint.radius + wings, half_width, ..footprint }.smallest_period(&cells.grid);
+            Footprint { radius: apart(footprint.radius), half_width, ..footprint }.smallest_period(&cells.grid);
         let modes = FourierGrid::new(&image.observation, cells, period, least_response(image, model_error));
         let whitener = Whitener::new(&image.noise, &cells.grid, &image.valid_within(footprint), &model_error.inflation);
         if whitener.cells.len() < FEWEST_CELLS {
@@ -71,7 +82,13 @@ impl ImageData {
             return Err(FitError::Unfit(cause.into()));
         }
         let wrapped = whitener.cells.iter().map(|&cell| modes.wrap(cell));
+        let with_background = whitener.cells.iter().filter(|_| image.background.count() > 0);
+        let with_psf_error = if image.psf_is_exact() { &[][..] } else { &modes.frequencies };
         Ok(Self {
+            background_terms: with_background
+                .map(|&cell| image.background.start.terms(cells.grid.offset(cell)))
+                .collect(),
+            psf_changes: with_psf_error.iter().flat_map(|&frequency| image.psfs.relative_changes(frequency)).collect(),
             places: wrapped.map(|(row, column)| (row * period.1 + column) as u32).collect(),
             values: whitener.cells.iter().map(|&cell| image.values[cell]).collect(),
             modes,
@@ -80,7 +97,9 @@ impl ImageData {
             grid: cells.grid,
             resolution: Arcsec(cells.resolution),
             finest_resolution: psf.beam().minor,
-            background: image.fits_background.then(|| Nuisance::new(Nuisance::BACKGROUND, image.peak())),
+            nuisances: image.nuisances(),
+            of_background: image.background.count(),
+            psfs: image.psfs.clone(),
         })
     }
 
@@ -147,12 +166,18 @@ impl Dataset for ImageData {
     }
 
     fn nuisances(&self) -> Vec<Nuisance> {
-        self.background.iter().cloned().collect()
+        self.nuisances.clone()
     }
 
     fn add_nuisances(&self, values: &[f64], out: &mut [f64]) {
-        if let Some(background) = values.first() {
-            out.iter_mut().for_each(|value| *value += background);
+        let coefficients = &values[..self.of_background];
+        out.iter_mut().zip(&self.background_terms).for_each(|(value, terms)| *value += dot(terms, coefficients));
+    }
+
+    fn apply_gain(&self, values: &[f64], modes: &mut [Complex64]) {
+        let weights = self.psfs.weights(&values[self.of_background..]);
+        for (mode, changes) in modes.iter_mut().zip(self.psf_changes.chunks_exact(weights.len())) {
+            *mode *= changes.iter().zip(&weights).fold(Complex64::ONE, |gain, (change, weight)| gain + change * weight);
         }
     }
 
@@ -173,6 +198,8 @@ fn least_response(image: &PreparedImage, model_error: &ModelError) -> f64 {
     let significance = image.noise.significance(&image.values);
     let highest = |map: &Array2<f64>| map.fold(1.0_f64, |peak, &value| peak.max(value));
     let for_the_disk = (MODE_ERROR / highest(&significance)).hypot(MODE_ERROR_OF_MODEL * model_error.fraction);
-    let for_points = RINGING / highest(&(&significance - smooth(&significance, 1)));
+    // The noise may be far higher on a star than where it rings.
+    let against_sky = image.noise.significance_against_sky(&image.values);
+    let for_points = RINGING / highest(&(&against_sky - smooth(&against_sky, 1)));
     for_the_disk.clamp(LOWEST_CUT, HIGHEST_CUT).min(for_points)
 }

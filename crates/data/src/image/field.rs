@@ -31,7 +31,8 @@ impl Field {
         let sampling = whole.psf().beam().minor.0 / grid.pixel_size().0;
         let spikes = if sampling > 1.0 { mask_spikes(&mut image) } else { 0 };
         let stray_pixels = spikes + if sampling > 2.0 { mask_stray_pixels(&mut image) } else { 0 };
-        let mut observation = Observation::new(image, grid, whole.psf().clone(), whole.unit().clone())?;
+        let mut observation = Observation::new(image, grid, whole.psf().clone(), whole.unit().clone())?
+            .with_interferometer(whole.is_interferometric());
         if let Some(errors) = errors {
             observation = observation.with_errors(errors)?;
         }

@@ -12,6 +12,8 @@ pub struct Footprint {
     pub(super) frame: Orientation,
     pub(super) radius: f64,
     pub(super) half_width: f64,
+    /// How much of either is blank sky, which no light of the disk reaches.
+    pub(super) rim: f64,
 }
 
 impl Footprint {
@@ -71,8 +73,8 @@ mod tests {
         let grid = Grid::north_up((120, 120), Arcsec(0.1)).unwrap();
         for pa in [0.0, 20.0, 45.0, 98.0, 150.0] {
             let frame = Orientation { pa: Degrees(pa), ..Default::default() };
-            let (rows, columns) = Footprint { frame, radius: 10.0, half_width: 3.0 }.smallest_period(&grid);
-            let is_within = Footprint { frame, radius: 5.0, half_width: 1.5 }.test();
+            let (rows, columns) = Footprint { frame, radius: 10.0, half_width: 3.0, rim: 0.0 }.smallest_period(&grid);
+            let is_within = Footprint { frame, radius: 5.0, half_width: 1.5, rim: 0.0 }.test();
             let cells: Vec<_> =
                 ndarray::indices(grid.shape()).into_iter().filter(|&cell| is_within(grid.offset(cell))).collect();
             let wrapped: HashSet<_> = cells.iter().map(|(row, column)| (row % rows, column % columns)).collect();

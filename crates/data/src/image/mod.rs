@@ -5,11 +5,18 @@
 //! better measure of the noise, and with it a new image and a new dataset. Those three serve only Rave's own methods.
 
 mod asymmetry;
+mod background;
+mod blank_sky;
+mod bowl;
 mod cell_map;
 mod data;
 mod field;
+mod filled;
+mod first_look;
 mod footprint;
 mod fourier_grid;
+mod glare;
+mod instrument;
 mod model_error;
 mod moments;
 mod outline;

@@ -2,7 +2,7 @@
 
 use super::prepared::PreparedImage;
 use crate::cells::smooth;
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 use ravedisk_inference::statistics::quantile;
 
 /// The share of the model's brightness that is added to the noise, and what that does to each cell.
@@ -19,7 +19,7 @@ impl ModelError {
     /// Until there is a model, no cell is trusted to better than this share of its own value.
     const BEFORE_FIT: f64 = 0.03;
     /// The highest floor on the noise is this share of the brightness at that quantile of the disk.
-    const FLOOR_SHARE: f64 = 3e-3;
+    const FLOOR_SHARE: f64 = 0.01;
     const BRIGHT_QUANTILE: f64 = 0.9;
     /// A floor is lowered by this factor at a time.
     const FLOOR_STEP: f64 = 10.0;
@@ -30,13 +30,19 @@ impl ModelError {
     }
 
     /// Looser errors that lead up to this one, each with a lower floor on the noise. There are none unless the disk's S/N
-    /// is in the hundreds, where a start's faint wings would otherwise decide its flux.
+    /// is over a hundred, where a start's faint wings would otherwise decide its flux.
     pub fn with_floors(&self, image: &PreparedImage) -> Vec<Self> {
-        let (significance, grid) = (image.noise.significance(&image.values), &image.cells.grid);
+        let (significance, grid) =
+            (image.noise.significance_against_sky(&image.without_background()), &image.cells.grid);
         let on_disk = significance.indexed_iter().filter(|(cell, _)| image.outline.holds(grid.offset(*cell)));
         let highest = Self::FLOOR_SHARE * quantile(on_disk.map(|(_, value)| *value), Self::BRIGHT_QUANTILE);
         let floors = std::iter::successors(Some(highest), |floor| Some(floor / Self::FLOOR_STEP));
-        let with_floor = |floor: f64| Self { inflation: self.inflation.mapv(|factor| factor.max(floor)), ..*self };
+        let relative = image.noise.over_sky();
+        let with_floor = |floor: f64| {
+            let inflation =
+                Zip::from(&self.inflation).and(&relative).map_collect(|own, relative| own.max(floor / relative));
+            Self { inflation, ..*self }
+        };
         floors.take_while(|floor| floor.is_finite() && *floor > 1.0).map(with_floor).collect()
     }
 

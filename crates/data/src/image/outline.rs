@@ -3,6 +3,7 @@
 //! The image's S/N is averaged in elliptical annuli, each of which then has a significance sₖ. The centre, the angle and
 //! the axis ratio are those that maximise Σ max(sₖ² − 2, 0): first on a grid of shapes, and then by a pattern search.
 
+use super::filled::FilledField;
 use super::signal_map::SignalMap;
 use ravedisk_fit::FitOptions;
 use ravedisk_geometry::{Degrees, GeometryError, Observation, Orientation, SkyOffset};
@@ -19,6 +20,8 @@ const WIDE_RINGS: usize = 3;
 /// A centre away from the expected one must score more by this factor, and by this much.
 const OTHER_CENTER_FACTOR: f64 = 1.1;
 const OTHER_CENTER_SCORE: f64 = 15.0;
+/// In a field that a disk fills, an outline must hold this share of the light.
+const LEAST_HELD: f64 = 0.8;
 const AXIS_RATIOS: [f64; 10] = [0.95, 0.82, 0.69, 0.57, 0.46, 0.36, 0.27, 0.19, 0.12, 0.06];
 
 /// The outline of a disk's emission, as blurred by the beam.
@@ -43,23 +46,25 @@ impl DiskOutline {
         observation: &Observation,
         options: &FitOptions,
         mut stride: usize,
+        sky_may_be_uneven: bool,
     ) -> Result<Self, GeometryError> {
-        let grid = observation.grid();
+        let (grid, filled) = (observation.grid(), FilledField::new(observation, stride, sky_may_be_uneven)?);
         let width = grid.shape().0.max(grid.shape().1) as f64;
         let radius = |stride: usize| MAP_CELLS * stride as f64 * grid.pixel_size().0;
+        let map = |center, radius, stride| SignalMap::new(observation, center, radius, stride, sky_may_be_uneven);
         let mut anchor = options.offset.value().unwrap_or_default();
         if options.offset.value().is_none() && !observation.origin_is_known() {
             let wide = stride.max((width / 256.0) as usize);
-            anchor = SignalMap::new(observation, anchor, f64::MAX.sqrt(), wide)?.center_of_symmetry();
+            anchor = map(anchor, f64::MAX.sqrt(), wide)?.center_of_symmetry();
         }
         while options.r_max.is_some_and(|r_max| r_max.0 > radius(stride)) && MAP_CELLS * (stride as f64) < width {
             stride *= 2;
         }
-        let mut best = Self::on(&SignalMap::new(observation, anchor, radius(stride), stride)?, anchor, options);
+        let mut best = Self::on(&map(anchor, radius(stride), stride)?, anchor, options);
         while options.r_max.is_none() && 2.2 * MAP_CELLS * (stride as f64) < width {
             let (covered, is_clear) = (radius(stride), best.is_clear());
             stride *= 2;
-            let map = SignalMap::new(observation, anchor, radius(stride), stride)?;
+            let map = map(anchor, radius(stride), stride)?;
             if is_clear && best.extent < 0.8 * covered && Search::new(&map, options).extent(&best) < covered {
                 break;
             }
@@ -68,7 +73,20 @@ impl DiskOutline {
                 best = wider;
             }
         }
-        Ok(best)
+        let misses = |field: &FilledField| field.share(|place| best.holds(place)) < LEAST_HELD;
+        Ok(filled.filter(misses).map_or(best, |field| best.of_filled(&field, options)))
+    }
+
+    /// This outline with the shape of a filled `field`, but for what the `options` give.
+    fn of_filled(self, field: &FilledField, options: &FitOptions) -> Self {
+        let (frame, extent) = field.ellipse();
+        Self {
+            center: options.offset.value().unwrap_or(frame.center),
+            pa: options.pa.value().unwrap_or(frame.pa),
+            axis_ratio: frame.inclination.radians().cos().max(AXIS_RATIOS[AXIS_RATIOS.len() - 1]),
+            extent,
+            score: self.score.max(2.0 * CLEAR_SCORE),
+        }
     }
 
     /// A bright field source is taken for the target only if there is no other.

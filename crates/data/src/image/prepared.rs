@@ -1,17 +1,20 @@
 //! What can be learnt of an image without a physical model: where the disk is, and what the noise is like.
 
+use super::background::Background;
+use super::bowl::bowl_warning;
 use super::field::Field;
+use super::first_look::{first_look, ring_medians};
 use super::footprint::Footprint;
 use super::outline::DiskOutline;
 use super::validate::check;
-use crate::cells::{Cells, pixels_around, smooth};
+use crate::cells::{Cells, pixels_around};
 use crate::noise::{LargeScale, NoiseModel};
 use ndarray::Array2;
 use ravedisk_fit::{FitError, FitOptions};
-use ravedisk_geometry::{Noise, Observation, Orientation, SkyOffset};
-use ravedisk_inference::statistics::{interpolate, quantile};
+use ravedisk_geometry::{Noise, Observation, Orientation, PsfError, PsfFamily, SkyOffset};
 use std::f64::consts::{LN_2, PI};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Cells this fine lose next to nothing. A disk of more than [`LARGE_BEAMS`] in radius has far more to go on, and
 /// gets by with coarser ones. So does scattered light, whose model costs several times as much.
@@ -50,7 +53,10 @@ pub struct PreparedImage {
     /// The image on those cells.
     pub(super) values: Array2<f64>,
     pub(super) noise: NoiseModel,
-    pub(super) fits_background: bool,
+    pub(super) background: Background,
+    /// The light of a bright star, for guesses that are made before any fit. It is NaN where its error drowns the disk.
+    pub(super) glare: Option<Array2<f64>>,
+    pub(super) psfs: Arc<PsfFamily>,
     /// Whether the star is hidden.
     pub(super) center_is_masked: bool,
     pub(super) warnings: Vec<String>,
@@ -62,7 +68,9 @@ impl PreparedImage {
         check(whole, options)?;
         let (native, pixel) = (Cells::stride_for(whole, CELLS_PER_BEAM), whole.grid().pixel_size().0);
         let beam = whole.psf().fwhm().0.max(pixel);
-        let mut outline = DiskOutline::find(whole, options, native)?;
+        let is_direct = !whole.is_interferometric();
+        let sky_may_be_uneven = Background::may_be_uneven(options, is_direct);
+        let mut outline = DiskOutline::find(whole, options, native, sky_may_be_uneven)?;
         outline.extent = options.r_max.map_or(outline.extent, |r_max| r_max.0);
 
         let mut warnings = Vec::new();
@@ -98,8 +106,9 @@ impl PreparedImage {
                  --pixel-scale and the masks"
             )));
         }
-        let (residual, disk) = without_rings(&values, &cells, &outline);
-        let noise = NoiseModel::measure(&observation, &cells, &residual, &disk, options.rms);
+        let (noise, background) = first_look(&observation, &cells, &values, &outline, options);
+        let usual_error = if is_direct { PsfError::usual_for(whole.psf()) } else { PsfError::NONE };
+        let psfs = Arc::new(PsfFamily::new(whole.psf(), options.psf_error.unwrap_or(usual_error)));
         let center_is_masked = [outline.center, SkyOffset::default()].into_iter().any(|place| {
             let cell = cells.grid.to_pixel(place);
             let is_near = is_central(&outline, place) && cell.row.min(cell.column) > -0.5;
@@ -114,17 +123,13 @@ impl PreparedImage {
             outline,
             cells,
             values,
-            fits_background: noise.background.is_some(),
+            background,
+            glare: None,
+            psfs,
             noise,
             center_is_masked,
             warnings,
         })
-    }
-
-    /// The same image, whose datasets have a constant background even if the sky looks empty.
-    #[doc(hidden)]
-    pub fn with_background(self) -> Self {
-        Self { fits_background: true, ..self }
     }
 
     /// The disk's surroundings, corrected for the primary beam. Offsets count from the original's origin.
@@ -178,12 +183,6 @@ impl PreparedImage {
         self.noise.background
     }
 
-    /// Whether its datasets have a constant background.
-    #[doc(hidden)]
-    pub fn fits_background(&self) -> bool {
-        self.fits_background
-    }
-
     /// The frequency, in cycles per arcsec, below which the image was not observed, if there is one.
     #[doc(hidden)]
     pub fn missing_below(&self) -> Option<f64> {
@@ -196,6 +195,12 @@ impl PreparedImage {
         options.star.unwrap_or(!self.center_is_masked || options.star_flux.value().is_some())
     }
 
+    /// Whether the place of the star is masked.
+    #[doc(hidden)]
+    pub fn center_is_masked(&self) -> bool {
+        self.center_is_masked
+    }
+
     /// Whether the origin lies near the disk's centre and that is masked, as where a coronagraph hides the star.
     #[doc(hidden)]
     pub fn origin_is_hidden_star(&self) -> bool {
@@ -203,8 +208,10 @@ impl PreparedImage {
     }
 
     /// What the user should know of how the image was prepared.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn warnings(&self) -> Vec<String> {
+        let may_have_bowl = self.observation.is_interferometric() && self.background.count() == 0;
+        let bowl = may_have_bowl.then(|| bowl_warning(&self.values, &self.cells, &self.outline, &self.noise)).flatten();
+        self.warnings.iter().chain(&self.background.warning).cloned().chain(bowl).collect()
     }
 
     /// What the user should know of its noise.
@@ -229,9 +236,9 @@ impl PreparedImage {
         const SKY_RIM: f64 = 0.3;
         let margin = Footprint::MARGIN_BEAMS * self.cells.resolution;
         let (radius, half_width) = (r_max + margin, semi_minor.max(self.outline.axis_ratio * r_max) + margin);
-        let needs_sky = self.fits_background || self.noise.large_scale != LargeScale::None;
+        let needs_sky = self.background.count() > 0 || self.noise.large_scale != LargeScale::None;
         let rim = if needs_sky { SKY_RIM * radius } else { 0.0 };
-        Footprint { frame, radius: radius + rim, half_width: half_width + rim }
+        Footprint { frame, radius: radius + rim, half_width: half_width + rim, rim }
     }
 
     /// Whether each cell is unmasked and lies within `footprint`.
@@ -244,8 +251,10 @@ impl PreparedImage {
         (self.values[cell] / self.noise.scale[cell]).is_finite()
     }
 
+    /// The image without its sky, and without any glare.
     pub(super) fn without_background(&self) -> Array2<f64> {
-        &self.values - self.noise.background.unwrap_or(0.0)
+        let light = &self.values - self.background.start.on(&self.cells.grid);
+        if let Some(glare) = &self.glare { light - glare } else { light }
     }
 
     /// The unmasked cells whose distance from `place`, in resolution elements, lies in a range.
@@ -257,7 +266,8 @@ impl PreparedImage {
 
     /// The image less the median of each of the outline's rings.
     pub(super) fn without_rings(&self) -> Array2<f64> {
-        without_rings(&self.values, &self.cells, &self.outline).0
+        let light = self.without_background();
+        &light - ring_medians(&light, &self.cells, &self.outline)
     }
 
     /// The largest radius at which the image can measure the disk.
@@ -282,21 +292,4 @@ impl PreparedImage {
 
 fn is_central(outline: &DiskOutline, place: SkyOffset) -> bool {
     place.distance(outline.center).0 < CENTRAL * outline.extent
-}
-
-/// The image less the median of each of the outline's rings, and the cells on the disk.
-fn without_rings(values: &Array2<f64>, cells: &Cells, outline: &DiskOutline) -> (Array2<f64>, Array2<bool>) {
-    let step = cells.resolution / 2.0;
-    let radii = Array2::from_shape_fn(values.dim(), |index| outline.radius(cells.grid.offset(index)) / step);
-    let mut rings = vec![Vec::new(); (outline.extent / step) as usize + 2];
-    for (radius, &value) in radii.iter().zip(values) {
-        if let Some(ring) = rings.get_mut(*radius as usize) {
-            ring.push(value);
-        }
-    }
-    let mut profile: Vec<f64> = rings.into_iter().map(|ring| quantile(ring, 0.5).max(0.0)).collect();
-    profile.push(0.0);
-    let inside = radii.mapv(|radius| f64::from(radius * step < outline.extent));
-    let disk = smooth(&inside, (1.5 * cells.per_beam()).min(8.0) as usize).mapv(|share| share > 0.0);
-    (values - radii.mapv(|radius| interpolate(&profile, radius - 0.5)), disk)
 }

@@ -10,7 +10,7 @@ use super::cell_map::CellMap;
 use super::model_error::ModelError;
 use super::prepared::PreparedImage;
 use crate::misfit::Misfit;
-use crate::noise::NoiseModel;
+use crate::noise::{Leftovers, NoiseModel};
 use ndarray::{Array2, Zip};
 use ravedisk_inference::statistics::arg_max;
 
@@ -36,14 +36,27 @@ pub struct Residuals {
     light: Array2<f64>,
     /// Where the model is bright enough for its errors to pass for noise.
     on_disk: Array2<bool>,
+    /// The star's part of the light, if that is known.
+    pub(super) star: Option<Array2<f64>>,
 }
 
 impl Residuals {
-    /// Those of a model that is `light` plus a constant `background`.
-    pub fn new(image: &PreparedImage, CellMap(light): CellMap, background: f64) -> Self {
+    /// Those of a model that is `light` plus the background of these `nuisances`.
+    pub fn new(image: &PreparedImage, CellMap(light): CellMap, nuisances: &[f64]) -> Self {
+        let background = image.background_on(nuisances, &image.cells.grid);
         let significance = image.noise.significance(&light);
         let least = (significance.fold(0.0_f64, |peak, &value| peak.max(value)) / BRIGHT_PARTS).min(BRIGHT_SIGMA);
-        Self { values: &image.values - &light - background, light, on_disk: significance.mapv(|value| value > least) }
+        Self {
+            values: &image.values - &light - background,
+            light,
+            on_disk: significance.mapv(|value| value > least),
+            star: None,
+        }
+    }
+
+    /// The same, knowing how much of the light is the `star`'s.
+    pub fn with_star(self, CellMap(star): CellMap) -> Self {
+        Self { star: Some(star), ..self }
     }
 
     /// The misfit under the least model error.
@@ -72,7 +85,12 @@ impl Residuals {
 
     /// `image` with its noise measured from these residuals. A given `rms` replaces the measured level.
     pub fn remeasure_noise(&self, image: PreparedImage, rms: Option<f64>) -> PreparedImage {
-        let noise = NoiseModel::measure(&image.observation, &image.cells, &self.values, &self.on_disk, rms);
+        let (residual, light, disk) = (&self.values, &self.light, &self.on_disk);
+        let leftovers = Leftovers { residual, light, disk, sky_may_be_uneven: image.background.count() > 1 };
+        let mut noise = NoiseModel::measure(&image.observation, &image.cells, &leftovers, rms);
+        if let Some(star) = &self.star {
+            noise.add_star(star, &image.psfs, &image.cells);
+        }
         PreparedImage { noise, ..image }
     }
 

@@ -1,7 +1,8 @@
 //! A map of signal over noise that needs no model of the disk.
 
 use crate::cells::{Cells, mask_spikes, pixels_around, smooth};
-use crate::noise::{NOISE_FREE, NOMINAL_NOISE, RadialPattern};
+use crate::noise::{NOMINAL_NOISE, RadialPattern, least_noise};
+use crate::surface::{Clipping, Surface, SurfaceFit, TERMS};
 use ndarray::{Array2, Axis, Slice};
 use ravedisk_geometry::{Fft2, GeometryError, Observation, Pixel, SkyOffset, fast_length};
 use ravedisk_inference::statistics::{arg_max, quantile, robust_rms};
@@ -21,11 +22,15 @@ impl SignalMap {
         center: SkyOffset,
         radius: f64,
         stride: usize,
+        sky_may_be_uneven: bool,
     ) -> Result<Self, GeometryError> {
         let cells = Cells::new(observation, center, radius, stride, false)?;
         let mut values = cells.average(observation.image());
         values -= quantile(values.iter().copied(), 0.5);
         mask_spikes(&mut values);
+        if sky_may_be_uneven {
+            values -= &plain_sky(&values, &cells);
+        }
         if let Some(errors) = observation.errors() {
             weigh(&mut values, &cells.average(errors));
         }
@@ -39,11 +44,12 @@ impl SignalMap {
         let mut even = &smoothed / &pattern;
         let (mut level, mut rms) = sky_level(&even);
         // Noise is never this smooth, so the disk fills the map, or there is no noise.
-        let is_noise_free = roughness < NOISE_FREE * peak;
+        let least = least_noise(&smoothed, &cells);
+        let is_noise_free = roughness < least;
         if is_noise_free || rms > 6.0 * robust_rms(rough / pattern) {
             (level, rms, even) = (quantile(smoothed.iter().copied(), 0.1), 6.0 * roughness, smoothed);
         }
-        let rms = rms.max(peak * if is_noise_free { NOMINAL_NOISE } else { NOISE_FREE });
+        let rms = rms.max(if is_noise_free { NOMINAL_NOISE * peak } else { least });
         let values = even.mapv(|value| 3.0 * ((value - level) / rms / 3.0).asinh());
         Ok(Self { patch: patch_size(&values).max(cells.per_beam().powi(2)), cells, values })
     }
@@ -81,6 +87,33 @@ impl SignalMap {
         let (row, column) = (best / overlap.ncols(), best % overlap.ncols());
         self.cells.grid.to_sky(Pixel { row: row as f64 / 2.0, column: column as f64 / 2.0 })
     }
+}
+
+/// The sky under `values`: a surface if that plainly slopes or curves and describes most of them, or else their median.
+pub(super) fn plain_sky(values: &Array2<f64>, cells: &Cells) -> Array2<f64> {
+    /// What it leaves must be no more than this many times the roughness, or it has been fitted to a disk.
+    const MOST_SCATTER: f64 = 3.0;
+    /// One of its terms must be this many times the noise of the smoothed map. A smaller one misleads no search.
+    const LEAST_TERM: f64 = 0.5;
+    /// It must also be this many times its error, which takes the smoothed cells for independent ones.
+    const LEAST_ERRORS: f64 = 20.0;
+    const PASSES: usize = 2;
+    let smoothed = smooth(values, PASSES);
+    let roughness = robust_rms(values - &smoothed);
+    let fit = Surface::zero(&cells.grid, SkyOffset::default()).fit(
+        &smoothed,
+        &Array2::ones(values.dim()),
+        &cells.grid,
+        Clipping::DISK,
+    );
+    let is_plain = |fit: &SurfaceFit| {
+        let is_large = |term: usize| {
+            fit.surface.coefficients[term].abs() > (LEAST_TERM * fit.scatter).max(LEAST_ERRORS * fit.errors[term])
+        };
+        fit.scatter < MOST_SCATTER * roughness && (1..TERMS).any(is_large)
+    };
+    let level = || Some(quantile(values.iter().copied(), 0.5)).filter(|level| !level.is_nan()).unwrap_or(0.0);
+    fit.filter(is_plain).map_or_else(|| Array2::from_elem(values.dim(), level()), |fit| fit.surface.on(&cells.grid))
 }
 
 /// Divide by the errors. Where those drown everything, the image is no evidence of darkness, so it is masked.

@@ -9,6 +9,8 @@ const FEWEST_PIXELS: f64 = 8.0;
 const FEWEST_BEAMS: f64 = 4.0;
 /// A fit takes the fourth power of the image's values, which must not overflow or vanish.
 const PEAKS: Range<f64> = 1e-60..1e60;
+/// The PSF's width and wings are changed to second and first order, which holds no further than this.
+const MOST_PSF_ERROR: [f64; 2] = [0.2, 1.0];
 
 pub(super) fn check(observation: &Observation, options: &FitOptions) -> Result<(), FitError> {
     let (grid, beam) = (observation.grid(), observation.psf().beam());
@@ -35,14 +37,25 @@ pub(super) fn check(observation: &Observation, options: &FitOptions) -> Result<(
     if let Some(rms) = options.rms.filter(|rms| !(rms.is_normal() && *rms > 0.0)) {
         return refuse("--rms", rms, "give a positive noise level, in the image's unit".to_owned());
     }
+    let mut psf_errors =
+        options.psf_error.into_iter().flat_map(|error| [error.width, error.wings].into_iter().zip(MOST_PSF_ERROR));
+    if let Some((share, _)) = psf_errors.find(|(share, most)| !(0.0..=*most).contains(share)) {
+        let [width, wings] = MOST_PSF_ERROR;
+        return refuse(
+            "--psf-error",
+            share,
+            format!("give fractions, from 0 to {width} for the width and to {wings} for the wings"),
+        );
+    }
     options.check_angles()?;
     let is_inside = |place: &SkyOffset| {
         let pixel = grid.to_pixel(*place);
         (-1.0..=rows).contains(&pixel.row) && (-1.0..=columns).contains(&pixel.column)
     };
-    match options.offset.value().filter(|place| !is_inside(place)) {
-        Some(SkyOffset { east, north }) => Err(FitError::Setting {
-            flag: "--offset",
+    let places = [("--offset", options.offset.value()), ("--star-offset", options.star_offset.value())];
+    match places.into_iter().find_map(|(flag, place)| Some((flag, place.filter(|place| !is_inside(place))?))) {
+        Some((flag, SkyOffset { east, north })) => Err(FitError::Setting {
+            flag,
             value: format!("{east},{north}"),
             remedy: "that lies outside the image; give arcsec east and north of --center".to_owned(),
         }),

@@ -1,6 +1,6 @@
 //! Images of pure noise, for tests.
 
-use super::model::NoiseModel;
+use super::model::{Leftovers, NoiseModel};
 use crate::cells::Cells;
 use ndarray::Array2;
 use ravedisk_geometry::{Arcsec, Beam, Degrees, FluxUnit, Grid, Noise, Observation, Psf, SkyOffset, random_stream};
@@ -16,5 +16,11 @@ pub(super) fn observe(noise: Noise, seed: u64) -> (Observation, Cells) {
 
 pub(super) fn measure(observation: &Observation, cells: &Cells) -> NoiseModel {
     let nowhere = Array2::from_elem(cells.grid.shape(), false);
-    NoiseModel::measure(observation, cells, &cells.average(observation.image()), &nowhere, None)
+    let (residual, light) = (&cells.average(observation.image()), &Array2::zeros(nowhere.dim()));
+    NoiseModel::measure(
+        observation,
+        cells,
+        &Leftovers { residual, light, disk: &nowhere, sky_may_be_uneven: false },
+        None,
+    )
 }

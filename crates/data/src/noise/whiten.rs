@@ -54,7 +54,7 @@ impl Whitener {
             let present = stencil.iter().fold(0_u64, |bits, offset| bits << 1 | u64::from(number(offset).is_some()));
             let filter = filters.entry(present).or_insert_with(|| {
                 let offsets: Vec<_> = stencil.iter().copied().filter(|offset| number(offset).is_some()).collect();
-                let matrix = covariance.matrix(&offsets, POWER_FLOOR * covariance.total);
+                let matrix = covariance.matrix(&offsets, POWER_FLOOR * covariance.total + model.aliasing);
                 Cholesky::new(matrix.view()).map(|factor| factor.last_innovation()).unwrap_or_default()
             });
             let weights = stencil.iter().filter_map(number).zip(filter.iter());

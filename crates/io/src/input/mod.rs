@@ -11,6 +11,7 @@ mod regions;
 mod roll;
 mod saturation;
 mod star;
+mod telescope;
 mod zeros;
 
 pub use info::{ImageInfo, inspect};
@@ -76,6 +77,7 @@ pub fn read_observation(source: impl Into<Source>, options: &InputOptions) -> Re
         let observation = errors::apply(observation, &frame, options, &mut remarks)?;
         let observation =
             correction::settle(observation, source.path(), &frame.image.header, options.pb_corrected, &mut remarks);
+        let observation = telescope::settle(observation, &frame.image.header, options.interferometer, &mut remarks);
 
         let object = frame.image.object().map(|object| object.value);
         let wavelength_um = frame.image.wavelength().map(|wavelength| wavelength.value);

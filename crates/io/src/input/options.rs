@@ -25,6 +25,8 @@ pub struct InputOptions {
     pub psf_rotation: Option<Degrees>,
     /// The pixel x, y of the PSF's centre.
     pub psf_center: Option<[f64; 2]>,
+    /// Whether the image is an interferometer's or a direct one. By default its header and its noise tell.
+    pub interferometer: Option<bool>,
     /// Pixels to ignore: an image that is not zero there, or a file of DS9 regions.
     pub mask: Option<Source>,
     /// Ignore the pixels within this distance of the centre.

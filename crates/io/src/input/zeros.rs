@@ -8,6 +8,9 @@ use std::collections::BTreeMap;
 const FEWEST_PAIRS: usize = 8;
 /// A noise-free model has fallen below this share of its peak where it becomes zero, and is never more negative.
 const FADED: f64 = 1e-4;
+/// Beside zeros that are counts of photons, the typical pixel holds fewer than this. Each is whole to within the second.
+const MOST_COUNTS_AT_BORDER: f64 = 2.5;
+const COUNT_ROUNDING: f64 = 0.01;
 
 /// Noise does not repeat a value this many times in a line, unless it is coarsely rounded.
 const SHORTEST_RUN: usize = 8;
@@ -98,7 +101,10 @@ fn mask_zeros(pixels: &mut Array2<f64>, remarks: &mut Remarks) {
     let values = || pixels.iter().filter(|value| value.is_finite());
     let peak = values().fold(0.0_f64, |peak, value| peak.max(*value));
     let is_model = step < FADED * peak && values().all(|&value| value > -FADED * peak);
-    let is_count = step <= 2.0 && values().all(|value| value.fract() == 0.0);
+    // Counts may have been scaled to a unit of flux.
+    let one = values().filter(|value| **value != 0.0).fold(f64::INFINITY, |least, value| least.min(value.abs()));
+    let is_whole = |value: &f64| (value / one - (value / one).round()).abs() < COUNT_ROUNDING;
+    let is_count = step / one < MOST_COUNTS_AT_BORDER && values().all(is_whole);
     if !is_model && !is_count {
         blank(pixels, 0.0, remarks);
     }
@@ -126,6 +132,14 @@ mod tests {
         let count = pixels.iter().filter(|value| value.is_nan()).count();
         assert_eq!(remarks.notes.len(), usize::from(count > 0));
         count
+    }
+
+    #[test]
+    fn zero_counts_of_photons_are_data_in_any_unit() {
+        for unit in [1.0, 3.7e-6] {
+            let counts = |row, column| (1.5 * noise(row, column).abs() + 30.0 * blob(row, column)).floor();
+            assert_eq!(masked(image(|row, column| f64::from((unit * counts(row, column)) as f32))), 0, "{unit}");
+        }
     }
 
     #[test]

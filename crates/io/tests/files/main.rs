@@ -19,6 +19,7 @@ mod regions;
 mod results;
 mod spectra;
 mod support;
+mod telescopes;
 mod text;
 mod tiles;
 mod visibilities;

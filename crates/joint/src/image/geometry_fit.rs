@@ -1,6 +1,5 @@
 //! The MAP's geometry and sources, for a method that has no way of its own to find them.
 
-use super::posterior::background;
 use super::search::MapSearch;
 use crate::config::Config;
 use crate::search::NullFit;
@@ -10,7 +9,7 @@ use ravedisk_data::image::PreparedImage;
 use ravedisk_fit::{CompactSource, Estimate, FitError, FitOptions, Quiet};
 use ravedisk_geometry::Orientation;
 use ravedisk_model::prior::Priors;
-use ravedisk_model::{Quantity, SourcePart};
+use ravedisk_model::{GaussianSource, Quantity, SourcePart};
 
 /// Where a disk lies, and what else is in its image.
 #[derive(Debug, Clone)]
@@ -26,21 +25,34 @@ pub struct GeometryFit {
     pub detected: bool,
     /// Compact sources other than the star.
     pub sources: Vec<CompactSource>,
-    /// The sky's level in the image's unit, if it is clearly not zero.
-    pub background: Option<f64>,
+    /// The values of the image's nuisance parameters.
+    pub nuisances: Vec<f64>,
+    /// The star, if one was fitted.
+    pub star: Option<GaussianSource>,
 }
 
 /// Find the geometry from the joint fit's MAP, without sampling. Whatever the `options` give is taken from them.
 ///
-/// A plain disk whose whole geometry is given needs no fit, and its significance is then that of its outline.
+/// A plain disk whose whole geometry is given needs no fit, and its significance is then that of its outline. It does
+/// need one if a star's wings could pass for it, or if the star is put elsewhere.
 pub fn fit_geometry(image: PreparedImage, options: &FitOptions) -> Result<GeometryFit, FitError> {
     let (outline, knows_place) = (*image.outline(), options.pa.value().is_some() && options.offset.value().is_some());
-    let given =
-        options.inclination.value().filter(|_| knows_place && outline.is_clear() && image.plain_sources().is_empty());
+    let star_is_plain = !image.has_star(options) || (image.psf_is_exact() && options.star_offset.value().is_none());
+    let is_plain = || outline.is_clear() && star_is_plain && image.plain_sources().is_empty();
+    let given = options.inclination.value().filter(|_| knows_place && is_plain());
     if let Some(inclination) = given {
         let (orientation, detection_sigma) = (Orientation { inclination, ..outline.frame() }, outline.score.sqrt());
-        let (detected, background) = (detection_sigma > Selection::default().detection_sigma, image.sky_level());
-        return Ok(GeometryFit { image, orientation, detection_sigma, detected, sources: Vec::new(), background });
+        let (detected, nuisances) =
+            (detection_sigma > Selection::default().detection_sigma, image.starting_nuisances());
+        return Ok(GeometryFit {
+            image,
+            orientation,
+            detection_sigma,
+            detected,
+            sources: Vec::new(),
+            nuisances,
+            star: None,
+        });
     }
     let config = Config::new(&Joint::default(), options, Priors::default())?;
     let MapSearch { posterior, modes, field_sources } = MapSearch::run(&config, image, &Quiet)?;
@@ -64,7 +76,8 @@ pub fn fit_geometry(image: PreparedImage, options: &FitOptions) -> Result<Geomet
         detection_sigma: null.disk_sigma,
         detected: null.shows_disk(&posterior.exact),
         sources: (0..best.sky.sources.len()).map(source).chain(field_sources).collect(),
-        background: background(best),
+        nuisances: best.nuisances.clone(),
+        star: Some(best.sky.star_on_sky()).filter(|star| star.flux != 0.0),
         image: posterior.assumptions.image,
     })
 }

@@ -5,6 +5,8 @@ use crate::exact::ExactPosterior;
 use crate::least_squares::LeastSquares;
 use crate::likelihood::Likelihood;
 use crate::space::{Scales, Star};
+use ndarray::Array1;
+use ravedisk_data::Dataset;
 use ravedisk_data::image::{CellMap, Footprint, ImageData, ModelError, PreparedImage, Residuals, Wrapping};
 use ravedisk_fit::{Constraint, FitError};
 use ravedisk_geometry::{Arcsec, Orientation, SkyOffset};
@@ -89,6 +91,7 @@ impl Assumptions {
         };
         Scales {
             peak: image.peak(),
+            star_is_masked: self.star != Star::Absent && image.center_is_masked(),
             noise: image.cell_noise(),
             flux_per_peak: image.flux_per_peak(),
             center,
@@ -113,14 +116,15 @@ impl ImagePosterior {
     /// What `parameters` leave of the image.
     pub(super) fn residuals(&self, parameters: &Parameters) -> Result<Residuals, FitError> {
         let least_squares = &self.exact.least_squares;
-        let prediction = least_squares.prediction(parameters, &least_squares.of_disk(&parameters.sky)?)?;
-        let background = background(parameters).unwrap_or(0.0);
-        let light = CellMap::from_values(&self.data, (prediction - background).view());
-        Ok(Residuals::new(&self.assumptions.image, light, background))
+        let mut light = Array1::zeros(self.data.values().len());
+        let out = light.as_slice_mut().expect("a new array is contiguous");
+        least_squares.likelihood.light_into(parameters, &least_squares.of_disk(&parameters.sky)?, out);
+        let light = CellMap::from_values(&self.data, light.view());
+        let residuals = Residuals::new(&self.assumptions.image, light, &parameters.nuisances);
+        if self.assumptions.star == Star::Absent {
+            return Ok(residuals);
+        }
+        let star = least_squares.likelihood.source_modes(parameters.sky.star_on_sky(), &parameters.nuisances);
+        Ok(residuals.with_star(CellMap::from_values(&self.data, least_squares.project(&star).view())))
     }
-}
-
-/// An image's only nuisance parameter, if it is fitted.
-pub(super) fn background(parameters: &Parameters) -> Option<f64> {
-    parameters.nuisances.first().copied()
 }

@@ -1,7 +1,7 @@
 //! The frozen fit of an image, and the way from its samples to a whole [`Fit`].
 
 use super::checks::data_checks;
-use super::posterior::{ImagePosterior, background};
+use super::posterior::ImagePosterior;
 use super::render;
 use super::search::MapSearch;
 use super::sources::as_point;
@@ -66,27 +66,25 @@ impl<'a> ImageProblem<'a> {
         let (exact, image) = (&self.problem.exact, &self.posterior.assumptions.image);
         let options = &exact.config.options;
         let mut result = self.problem.outline(FitResult::new(Joint::NAME, self.whole, options));
-        (result.noise, result.warnings) = (image.noise(), image.warnings().to_vec());
-        let (best, light, draws) = if let Some(samples) = samples {
-            let best = &samples.modes.best.parameters;
+        (result.noise, result.warnings) = (image.noise(), image.warnings());
+        let best = samples.map_or(&self.problem.null.parameters, |samples| &samples.modes.best.parameters);
+        let (psf, throughput) = image.psf_under(&best.nuisances)?;
+        let (light, draws) = if let Some(samples) = samples {
             let summarize = || summary::with_disk(&mut result, samples, data_checks(&self.posterior, best)?);
-            let (draws, light) = rayon::join(summarize, || render::disk(&best.sky, self.whole, options));
-            (best, light?, Some(draws?))
+            let (draws, light) = rayon::join(summarize, || render::disk(&best.sky, self.whole.grid(), &psf, options));
+            (light?, Some(draws?))
         } else {
             summary::without_disk(&mut result, exact, &self.problem.null);
-            (&self.problem.null.parameters, Array2::zeros(self.whole.grid().shape()), None)
+            (Array2::zeros(self.whole.grid().shape()), None)
         };
-        result.warnings.extend(image.noise_warning());
-        if image.fits_background() && !exact.config.settings.background {
-            let warning = "The sky around the disk is not at zero, so a constant background was fitted.";
-            result.warnings.push(warning.to_owned());
-        }
+        result.warnings.extend(image.noise_warning().into_iter().chain(image.nuisance_warnings(&best.nuisances)));
         result.warnings.extend(warnings::about(&result, options, self.whole.origin_is_known()));
         result.warnings.extend(render::unused_renderer(options));
         result.sources.extend_from_slice(&self.field_sources);
 
         let sources = best.sky.compact_sources().chain(self.field_sources.iter().map(as_point));
-        let model = render::with_sources(light, sources, background(best).unwrap_or(0.0), self.whole);
+        let model = render::with_sources(light, sources, &psf, self.whole) * throughput
+            + image.background_on(&best.nuisances, self.whole.grid());
         let mut fit = Fit::new(result, image.as_observed(model, self.whole));
         fit.draws = draws;
         Ok(fit)

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 use ravedisk_annuli::{Annulus, Disk};
 use ravedisk_fit::{FitError, FitOptions};
-use ravedisk_geometry::{Arcsec, Observation};
+use ravedisk_geometry::{Arcsec, Grid, Observation, Psf};
 use ravedisk_model::{GaussianSource, SkyModel};
 use ravedisk_plugin::name_of;
 
@@ -25,9 +25,9 @@ pub(super) fn unused_renderer(options: &FitOptions) -> Option<String> {
 }
 
 /// The disk of `sky`, in flux per pixel.
-pub(super) fn disk(sky: &SkyModel, observation: &Observation, options: &FitOptions) -> Result<Array2<f64>, FitError> {
+pub(super) fn disk(sky: &SkyModel, grid: &Grid, psf: &Psf, options: &FitOptions) -> Result<Array2<f64>, FitError> {
     let rings = &sky.rings;
-    let are_apart = rings.spacing > LARGEST_SPACING_BEAMS * observation.psf().fwhm().0;
+    let are_apart = rings.spacing > LARGEST_SPACING_BEAMS * psf.fwhm().0;
     let half_width = if are_apart { rings.spacing / 2.0 } else { 0.0 };
     let annulus = |ring: usize| Annulus {
         inner: Arcsec(rings.radius(ring) - half_width),
@@ -40,20 +40,20 @@ pub(super) fn disk(sky: &SkyModel, observation: &Observation, options: &FitOptio
     disk.vertical = options.vertical.with_free_values(&sky.vertical)?;
     disk.phase = options.phase.with_free_values(&sky.phase)?;
     disk.polarized = options.polarized;
-    Ok(options.renderer.render(&disk, observation.grid(), observation.psf(), options.seed))
+    Ok(options.renderer.render(&disk, grid, psf, options.seed))
 }
 
-/// `light`, in flux per pixel, with `sources` and a `background` added, in the image's unit.
+/// `light`, in flux per pixel, with `sources` added as `psf` shows them, in the image's unit.
 pub(super) fn with_sources(
     mut light: Array2<f64>,
     sources: impl Iterator<Item = GaussianSource>,
-    background: f64,
+    psf: &Psf,
     observation: &Observation,
 ) -> Array2<f64> {
-    let (psf, per_flux) = (observation.psf(), observation.unit().flux_per_pixel.recip());
+    let per_flux = observation.unit().flux_per_pixel.recip();
     for source in sources.map(|source| source.bounded_by(psf.beam().minor.0)) {
         let radius = Arcsec(psf.beam().major.0 + SOURCE_SIGMAS * source.variance.max(0.0).sqrt());
         light += &psf.observe(observation.grid(), source.place, radius, |frequency| source.amplitude(frequency).into());
     }
-    light.mapv_into(|flux| flux * per_flux + background)
+    light * per_flux
 }

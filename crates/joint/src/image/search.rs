@@ -71,23 +71,31 @@ impl MapSearch {
         emission.vertical = Emission::default().vertical;
         let mut assumptions = Assumptions {
             model_error: ModelError::before_fit(&image),
-            star: if image.has_star(&config.options) { Star::Central } else { Star::Absent },
-            image: if config.settings.background { image.with_background() } else { image },
+            star: Star::at_start(image.has_star(&config.options), &config.options),
+            image,
             emission,
             center_is_loose: false,
         };
         let mut groups = starts(config, &assumptions)?;
-        let widest = groups[0].last().expect("there is always a start").sky.clone();
+        let widest_of = |groups: &[Vec<Parameters>]| groups[0].last().expect("there is always a start").sky.clone();
+        let mut widest = widest_of(&groups);
         let mut data = assumptions.data_around(&widest)?;
 
+        let star = (assumptions.star != Star::Absent).then(|| assumptions.image.bright_star(&data)).flatten();
+        if let Some(star) = &star {
+            assumptions.image = assumptions.image.beside_star(star, &config.options)?;
+            assumptions.model_error = ModelError::before_fit(&assumptions.image);
+            groups = starts(config, &assumptions)?;
+            widest = widest_of(&groups);
+            data = assumptions.data_around(&widest)?;
+        }
         let (sources, in_field) = plain_sources(config, &assumptions.image, &data);
         let field_sources;
         (assumptions.image, field_sources) = assumptions.image.without_sources(&data, &in_field);
         if !in_field.is_empty() {
             data = assumptions.data_around(&widest)?;
         }
-        let star = (assumptions.star != Star::Absent).then(|| assumptions.image.bright_star(&data)).flatten();
-        if star.is_some() {
+        if star.is_some() && assumptions.star == Star::Central {
             // Tied to the disk's centre, a bright star would drag an eccentric ring along with it.
             assumptions.star = Star::Offset;
         }
@@ -96,9 +104,7 @@ impl MapSearch {
             star.iter().for_each(|star| make_star(config, &mut start.sky, as_point(star)));
         }
 
-        // A floor that a bright star sets would drown its disk.
-        let mut model_errors =
-            if star.is_some() { Vec::new() } else { assumptions.model_error.with_floors(&assumptions.image) };
+        let mut model_errors = assumptions.model_error.with_floors(&assumptions.image);
         if !model_errors.is_empty() {
             model_errors.push(assumptions.model_error);
             assumptions.model_error = model_errors.remove(0);

@@ -40,7 +40,8 @@ pub(super) fn as_point(source: &CompactSource) -> GaussianSource {
 /// Make `source` the star of `sky`.
 pub(super) fn make_star(config: &Config, sky: &mut SkyModel, source: GaussianSource) {
     let center = sky.geometry.center;
-    let place = SkyOffset::new(source.place.east - center.east, source.place.north - center.north);
+    let from_center = SkyOffset::new(source.place.east - center.east, source.place.north - center.north);
+    let place = if sky.star_has_own_place { sky.star.place } else { from_center };
     sky.star = GaussianSource::point(config.options.star_flux.value().unwrap_or(source.flux), place);
 }
 
@@ -63,7 +64,9 @@ impl SourceRevision<'_> {
         let before = (sky.sources.len(), *star);
         self.drop_faint_sources(sky);
         let kept = sky.sources.len();
-        if *star == Star::Offset && self.star_offset_sigma() < self.config.tuning.selection.star_offset_sigma {
+        if *star == Star::Offset
+            && self.star_offset_sigma().min(self.star_sigma()) < self.config.tuning.selection.star_offset_sigma
+        {
             self.center_star(sky);
             *star = Star::Central;
         }

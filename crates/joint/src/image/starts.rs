@@ -6,7 +6,6 @@
 use super::posterior::Assumptions;
 use super::rings::{largest_radius, ring_count};
 use crate::config::{Config, starting_values};
-use crate::space::Star;
 use ravedisk_data::image::PreparedImage;
 use ravedisk_fit::FitError;
 use ravedisk_geometry::{Arcsec, SkyOffset};
@@ -48,7 +47,7 @@ pub(super) fn starts(config: &Config, assumptions: &Assumptions) -> Result<Vec<V
     let (image, emission) = (&assumptions.image, &assumptions.emission);
     let ratio = axis_ratio(image, emission);
     let mut plain = Parameters::new(filled_disk(config, assumptions), 0);
-    plain.nuisances.extend(image.fits_background().then(|| image.sky_level().unwrap_or(0.0)));
+    plain.nuisances = image.starting_nuisances();
     if emission.has_near_side() {
         face_brighter_side(config, assumptions, ratio, &mut plain.sky);
     }
@@ -115,7 +114,7 @@ fn filled_disk(config: &Config, assumptions: &Assumptions) -> SkyModel {
     let is_at_origin = assumptions.centers_on_origin() && options.offset.value().is_none();
     sky.geometry.pa = outline.pa.radians();
     sky.geometry.center = if is_at_origin { SkyOffset::default() } else { outline.center };
-    sky.star.flux = options.star_flux.value().filter(|_| assumptions.star != Star::Absent).unwrap_or(0.0);
+    assumptions.star.put_in(&mut sky, options);
     sky.phase = starting_values(options.phase.free_parameters());
     sky
 }

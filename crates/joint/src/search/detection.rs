@@ -4,24 +4,30 @@
 //! significance = √(S_null − S_disk)
 //! ```
 //!
+//! Each S includes the priors of the nuisance parameters, so a PSF that is a little off costs little.
 //! The null fit moves the star, the sources and the nuisance parameters by Gauss–Newton steps.
 
+use super::linear_step::LinearStep;
 use super::mode::Mode;
 use crate::exact::ExactPosterior;
 use crate::least_squares::squared_length;
 use crate::surrogate::scalar_columns;
+use ndarray::Array1;
 use ravedisk_data::Misfit;
 use ravedisk_fit::FitError;
 use ravedisk_model::{Parameters, Quantity};
-use ravedisk_solvers::LinearFit;
 
 /// The disk is dimmed by this factor. It is not removed, as the rings' weights must not vanish.
 const DIMMING: f64 = 1e-12;
 /// Whether each step moves the sources' places. Fluxes come first, since a place means nothing until its source has its
 /// light back from the disk.
-const MOVES_PLACES: [bool; 3] = [false, true, true];
-/// A weak prior of this many of each parameter's steps keeps a source with no flux from running away.
-const PRIOR_STEPS: f64 = 100.0;
+const MOVES_PLACES: [bool; 5] = [false, true, true, true, true];
+
+/// The same `parameters` with next to no disk.
+pub(super) fn dimmed(mut parameters: Parameters) -> Parameters {
+    parameters.sky.rings.flux.iter_mut().for_each(|flux| *flux *= DIMMING);
+    parameters
+}
 
 /// The best sky with no disk.
 pub(crate) struct NullFit {
@@ -37,31 +43,35 @@ pub(crate) struct NullFit {
 impl NullFit {
     /// From the `mode` that has a disk.
     pub(crate) fn new(posterior: &ExactPosterior, mode: &Mode) -> Result<Self, FitError> {
-        let (least_squares, mut parameters) = (&posterior.least_squares, mode.parameters.clone());
-        parameters.sky.rings.flux.iter_mut().for_each(|flux| *flux *= DIMMING);
+        let (least_squares, mut parameters) = (&posterior.least_squares, dimmed(mode.parameters.clone()));
         let disk = least_squares.of_disk(&parameters.sky)?;
         let (mut residual, mut errors) = (least_squares.residual(&parameters, &disk)?, Vec::new());
+        let step = LinearStep::new(posterior);
+        let sum = |at: &Parameters, residual: &Array1<f64>| squared_length(residual.view()) + step.penalty(at);
         for moves_places in MOVES_PLACES {
             let mut free = mode.free().to_vec();
             free.retain(|free| match free.quantity {
                 Quantity::Pa | Quantity::Vertical(_) | Quantity::Phase(_) => false,
-                quantity => moves_places || quantity.is_linear(),
+                quantity => moves_places || (quantity.is_linear() && !step.is_gain(quantity)),
             });
+            if free.is_empty() {
+                continue;
+            }
             let domain = mode.surrogate.likelihood.domain();
             let (_, columns) = scalar_columns(least_squares, &parameters, &disk, domain, &free)?;
-            let precisions = free.iter().map(|free| (PRIOR_STEPS * free.step).powi(-2));
-            let Some(fit) = LinearFit::with_priors(columns, precisions).filter(|_| !free.is_empty()) else { continue };
+            let Some((changes, fit)) = step.solve((&free, columns), &parameters, residual.view()) else { continue };
             errors = free.iter().enumerate().map(|(k, free)| (free.quantity, fit.variance(k).sqrt())).collect();
             let mut moved = parameters.clone();
-            for (free, step) in free.iter().zip(fit.coefficients(residual.view())) {
-                moved[free.quantity] += step;
+            for (free, change) in free.iter().zip(changes) {
+                moved[free.quantity] += change;
             }
             let left = least_squares.residual(&moved, &disk)?;
-            if squared_length(left.view()) < squared_length(residual.view()) {
+            if sum(&moved, &left) < sum(&parameters, &residual) {
                 (parameters, residual) = (moved, left);
             }
         }
-        let disk_sigma = (squared_length(residual.view()) - mode.sum_of_squares).max(0.0).sqrt();
+        let disk_sigma =
+            (sum(&parameters, &residual) - mode.sum_of_squares - step.penalty(&mode.parameters)).max(0.0).sqrt();
         let count = residual.len() as f64;
         let misfits =
             posterior.has_model_error || Misfit::new(squared_length(residual.view()) / count, count).is_significant;

@@ -4,6 +4,7 @@ pub(crate) mod degeneracy;
 pub(crate) mod near_side;
 
 mod detection;
+mod linear_step;
 mod mode;
 mod modes;
 mod starts;

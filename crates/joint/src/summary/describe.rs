@@ -23,7 +23,8 @@ pub(crate) fn with_disk(result: &mut FitResult, samples: &Samples, checks: DataC
     result.disk_flux = tally.add("disk_flux", |draw| draw.sky.rings.flux[first..].iter().sum());
     surroundings::describe(result, posterior, &mut tally);
     result.derived.radial_resolution_arcsec = radial_resolution(&samples.modes.best);
-    (draws.radial, draws.height) = profiles::describe(result, posterior, &best.rings, first, &mut tally);
+    (draws.radial, draws.height) =
+        profiles::describe(result, posterior, &best.rings, (first, checks.glare_radius.unwrap_or(0.0)), &mut tally);
     if posterior.emission().is_directional() {
         result.phase = Some(phase::describe(posterior.emission(), best, &mut tally)?);
     }

@@ -22,13 +22,15 @@ pub(crate) struct DataChecks {
     pub(crate) asymmetry: Option<Asymmetry>,
     /// The share of the disk's flux that no datum sees.
     pub(crate) unseen_share: Option<f64>,
+    /// The radius within which the error in a star's light outshines the disk.
+    pub(crate) glare_radius: Option<f64>,
     /// The frequency below which nothing was observed.
     pub(crate) missing_below: Option<f64>,
 }
 
 impl DataChecks {
     pub(crate) fn new(misfit: Misfit) -> Self {
-        Self { misfit, asymmetry: None, unseen_share: None, missing_below: None }
+        Self { misfit, asymmetry: None, unseen_share: None, glare_radius: None, missing_below: None }
     }
 }
 
@@ -62,7 +64,7 @@ fn about_sampler(samples: &Samples) -> [Option<String>; 2] {
     ]
 }
 
-fn about_model(samples: &Samples, checks: &DataChecks) -> [Option<String>; 5] {
+fn about_model(samples: &Samples, checks: &DataChecks) -> [Option<String>; 6] {
     let (posterior, rings) = (&samples.source, &samples.modes.best.parameters.sky.rings);
     let (config, beam) = (&posterior.config, posterior.resolution());
     let (reporting, edge) = (&config.tuning.reporting, rings.radius_enclosing(config.tuning.selection.edge_share));
@@ -79,6 +81,7 @@ fn about_model(samples: &Samples, checks: &DataChecks) -> [Option<String>; 5] {
         (checks.asymmetry.filter(|asymmetry| asymmetry.is_significant))
             .map(|Asymmetry { sigma, .. }| format!("The disk's two sides differ by {sigma:.1}σ; the profiles are their average.")),
         is_barely_resolved.then(|| "The disk is barely resolved: half of its flux lies within one beam of the centre. Trust its total flux with the star's, but not its shape.".to_owned()),
+        checks.glare_radius.map(|radius| format!("Within {radius:.3}″ the error in the star's light outshines the disk, so the profile there is mostly the prior, and no ring is sought there.")),
         checks.unseen_share.and_then(unseen_flux),
         (edge > rings.r_max() - beam).then(|| still_bright(rings.r_max(), config.options.r_max.is_none())),
     ]
@@ -144,7 +147,7 @@ fn missing_scales(samples: &Samples, checks: &DataChecks) -> Option<String> {
     let radius = samples.modes.best.parameters.sky.rings.radius_enclosing(LARGE_SCALE_SHARE);
     checks.missing_below.filter(|below| below * radius > LARGE_SCALE_RADIUS).map(|below| {
         format!(
-            "The image lacks scales larger than {:.3}″, so they were given little weight, and the flux's interval is wider.",
+            "The image lacks scales larger than {:.3}″, so they were given little weight, and the flux's interval is wider. Check the flux against the visibilities.",
             below.recip()
         )
     })

@@ -19,12 +19,13 @@ pub(super) fn first_seen_ring(posterior: &ExactPosterior, best: &SkyModel) -> us
     ((hidden.0 / best.rings.spacing) as usize).min(best.rings.count() - FEWEST_RINGS)
 }
 
-/// Fill in both profiles from the `first` ring outwards, and return their draws. `result` has its radial resolution.
+/// Fill in both profiles from the `first` ring outwards, and return their draws. No ring is sought within the radius of
+/// the star's `glare`. `result` has its radial resolution.
 pub(super) fn describe(
     result: &mut FitResult,
     posterior: &ExactPosterior,
     best: &ThinRings,
-    first: usize,
+    (first, glare): (usize, f64),
     tally: &mut Tally,
 ) -> (Array2<f64>, Array2<f64>) {
     let config = &posterior.config;
@@ -56,6 +57,7 @@ pub(super) fn describe(
         subdued: None,
         beam,
         narrowest,
+        glare,
         height: Some(height.view()),
     };
     let aspects = derived::describe(result, profiles, &config.options);

@@ -5,6 +5,7 @@ use crate::exact::ExactPosterior;
 use crate::space::Star;
 use ravedisk_data::Nuisance;
 use ravedisk_fit::{CompactSource, FitResult};
+use ravedisk_geometry::PsfFamily;
 use ravedisk_model::{Quantity, SourcePart};
 
 pub(super) fn describe(result: &mut FitResult, posterior: &ExactPosterior, tally: &mut Tally) {
@@ -18,8 +19,11 @@ pub(super) fn describe(result: &mut FitResult, posterior: &ExactPosterior, tally
     }
     for (index, nuisance) in posterior.least_squares.likelihood.data.nuisances().iter().enumerate() {
         let estimate = tally.add(&nuisance.name, |draw| draw.nuisances[index]);
-        if nuisance.name == Nuisance::BACKGROUND {
-            result.background = estimate;
+        match nuisance.name.as_str() {
+            Nuisance::BACKGROUND => result.background = estimate,
+            PsfFamily::WIDTH => result.psf.get_or_insert_default().width = estimate,
+            PsfFamily::WINGS => result.psf.get_or_insert_default().wings = estimate,
+            _ => {}
         }
     }
     for index in 0..tally.draws[0].sky.sources.len() {

@@ -157,11 +157,12 @@ fn build_columns(
     let (scalars, of_scalars) = scalar_columns(least_squares, origin, &disk, &domain, free)?;
     let fits_phase = !domain.phases.is_empty();
     let negligible = if fits_phase && !domain.order.is_first() { NEGLIGIBLE_WITH_PHASE } else { NEGLIGIBLE };
-    let of_rings = RingColumns { least_squares, origin: &origin.sky, disk: &disk, domain: &domain, negligible };
+    let center = &least_squares.likelihood.response(origin.sky.geometry.center, &origin.nuisances);
+    let of_rings = RingColumns { least_squares, origin: &origin.sky, disk: &disk, center, domain: &domain, negligible };
     let mut columns = of_rings.under(0, |sky| least_squares.likelihood.transform.harmonics(sky))?;
     let (mut weights, mut of_disk, mut ringed) = (PhaseWeights::fixed(), Array2::zeros((1, residual.len())), 1);
     if fits_phase {
-        let basis = PhaseBasis::new(least_squares, &origin.sky, &disk, &domain, NEGLIGIBLE)?;
+        let basis = PhaseBasis::new(least_squares, origin, &disk, &domain, NEGLIGIBLE)?;
         ringed = basis.ringed(domain.order, columns.len());
         for function in 1..ringed {
             columns

@@ -12,7 +12,7 @@ use super::phase_weights::{ANGLES, PhaseWeights, TERMS};
 use crate::least_squares::LeastSquares;
 use ndarray::{Array1, Array2, ArrayView1, Axis, s};
 use ravedisk_fit::FitError;
-use ravedisk_model::SkyModel;
+use ravedisk_model::Parameters;
 use ravedisk_model::transform::{DiskTransform, Harmonics};
 use ravedisk_scattering::{PhaseFunction, observed_phase};
 use ravedisk_solvers::{chebyshev, dense};
@@ -44,12 +44,12 @@ impl PhaseBasis {
     /// The basis over `domain`, without the functions that move the whitened data by less than `negligible`.
     pub(super) fn new(
         least_squares: &LeastSquares,
-        origin: &SkyModel,
+        parameters: &Parameters,
         disk: &DiskTransform,
         domain: &SurrogateDomain,
         negligible: f64,
     ) -> Result<Self, FitError> {
-        let emission = least_squares.likelihood.transform.emission();
+        let (origin, emission) = (&parameters.sky, least_squares.likelihood.transform.emission());
         let (phase, polarized) = (&emission.phase, emission.polarized);
         let curves = [&origin.phase].into_iter().chain(&domain.phases).map(|values| phase.with_free_values(values));
         let curves = curves.collect::<Result<Vec<_>, _>>()?;
@@ -68,7 +68,7 @@ impl PhaseBasis {
 
         let mixed = |mixture| mixed_harmonics(&curves, mixture, polarized, origin.geometry.sin_inclination());
         let harmonics: Vec<_> = mixtures.rows().into_iter().map(mixed).collect();
-        let signals = whitened_signals(least_squares, origin, disk, &harmonics);
+        let signals = whitened_signals(least_squares, parameters, disk, &harmonics);
         let (change, dual) = by_effect(&signals, origin.phase.len(), negligible);
         let projection = dual.dot(&projection) * (&own / &scale);
 
@@ -110,12 +110,12 @@ impl PhaseBasis {
 /// The whitened stack of the disk of `sky` under each of the `phases`, one a row.
 fn whitened_signals(
     least_squares: &LeastSquares,
-    sky: &SkyModel,
+    Parameters { sky, nuisances, .. }: &Parameters,
     disk: &DiskTransform,
     phases: &[Harmonics],
 ) -> Array2<f64> {
     let likelihood = &least_squares.likelihood;
-    let center = likelihood.data.point_response(sky.geometry.center);
+    let center = likelihood.response(sky.geometry.center, nuisances);
     let mut signals = Array2::zeros((phases.len(), least_squares.terms()));
     for (mut row, mut modes) in signals.rows_mut().into_iter().zip(likelihood.transform.under_phases(sky, disk, phases))
     {

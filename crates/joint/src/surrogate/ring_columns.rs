@@ -11,6 +11,7 @@ use super::domain::SurrogateDomain;
 use crate::least_squares::LeastSquares;
 use ndarray::{Array1, Array2, Axis};
 use ravedisk_fit::FitError;
+use ravedisk_geometry::Complex64;
 use ravedisk_model::SkyModel;
 use ravedisk_model::transform::{DiskTransform, Harmonics};
 use ravedisk_solvers::chebyshev::values_to_coefficients;
@@ -39,6 +40,8 @@ pub(super) struct RingColumns<'a> {
     pub(super) least_squares: &'a LeastSquares,
     pub(super) origin: &'a SkyModel,
     pub(super) disk: &'a DiskTransform,
+    /// The response to a point at the disk's centre.
+    pub(super) center: &'a [Complex64],
     pub(super) domain: &'a SurrogateDomain,
     /// A column shorter than this is dropped.
     pub(super) negligible: f64,
@@ -51,7 +54,7 @@ impl RingColumns<'_> {
         function: usize,
         harmonics: impl Fn(&SkyModel) -> Result<Harmonics, FitError>,
     ) -> Result<Vec<Column>, FitError> {
-        let Self { least_squares, origin, disk, domain, negligible } = *self;
+        let Self { least_squares, origin, disk, center, domain, negligible } = *self;
         let (whole, likelihood) = (domain.order, &least_squares.likelihood);
         let order = if function == 0 { whole } else { whole.coarse() };
         // The numbering leaves room for the whole order.
@@ -68,15 +71,14 @@ impl RingColumns<'_> {
         let projections = cosines.into_iter().map(project).collect::<Result<Vec<_>, FitError>>()?;
         let to_terms =
             ndarray::linalg::kron(&values_to_coefficients(order.inclination), &values_to_coefficients(order.height));
-        let (center, rings, terms) =
-            (likelihood.data.point_response(origin.geometry.center), origin.rings.count(), order.terms());
+        let (rings, terms) = (origin.rings.count(), order.terms());
 
         let at_nodes = |group: &[usize]| {
             let (mut stacks, mut modes) = (Array2::zeros((group.len() * terms, least_squares.terms())), Vec::new());
             let mut rows = stacks.rows_mut().into_iter();
             for (&ring, projection) in group.iter().flat_map(|ring| projections.iter().map(move |own| (ring, own))) {
                 let mut flat = projection.ring(origin.rings.radius(ring));
-                flat.iter_mut().zip(&center).for_each(|(mode, center)| *mode *= center * domain.fluxes[ring]);
+                flat.iter_mut().zip(center).for_each(|(mode, center)| *mode *= center * domain.fluxes[ring]);
                 for (height, row) in domain.height_nodes(ring, order.height).zip(&mut rows) {
                     let thickness = projection.thickness(disk.characteristic(), height);
                     modes.clear();

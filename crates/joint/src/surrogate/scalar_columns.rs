@@ -122,8 +122,11 @@ impl Differences<'_> {
     fn change(&self, quantity: Quantity, value: f64) -> Result<Array1<f64>, FitError> {
         let (least_squares, old, changed) = (self.least_squares, &self.origin.sky, self.origin.with(quantity, value));
         let of_source = |new: GaussianSource, old: GaussianSource| {
-            let mut modes = least_squares.likelihood.source_modes(new);
-            modes.iter_mut().zip(least_squares.likelihood.source_modes(old)).for_each(|(new, old)| *new -= old);
+            let mut modes = least_squares.likelihood.source_modes(new, &changed.nuisances);
+            modes
+                .iter_mut()
+                .zip(least_squares.likelihood.source_modes(old, &changed.nuisances))
+                .for_each(|(new, old)| *new -= old);
             least_squares.project(&modes)
         };
         Ok(match quantity {
@@ -131,6 +134,9 @@ impl Differences<'_> {
             Quantity::Source(index, _) => of_source(changed.sky.sources[index], old.sources[index]),
             // The phase basis carries the change in the data.
             Quantity::Phase(_) => least_squares.with_penalties_of(&self.middle, &changed.sky)? - &self.middle,
+            Quantity::Nuisance(index) if !least_squares.likelihood.data.nuisances()[index].is_gain => {
+                least_squares.added_by(&changed.nuisances) - least_squares.added_by(&self.origin.nuisances)
+            }
             Quantity::East | Quantity::North | Quantity::Nuisance(_) => {
                 least_squares.prediction(&changed, self.disk)? - &self.middle
             }

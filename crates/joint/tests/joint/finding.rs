@@ -30,6 +30,7 @@ fn assert_found(field: usize, radius: f64, inclination: f64, snr: f64, star: f64
 
 #[test]
 fn a_ring_that_fills_a_small_field_is_not_taken_for_noise() {
+    assert_found(6, 1.5, 10.0, 70.0, 0.8);
     assert_found(7, 1.4, 35.0, 50.0, 0.0);
     assert_found(9, 2.0, 55.0, 200.0, 0.0);
     assert_found(12, 1.6, 25.0, 500.0, 0.2);
@@ -38,12 +39,14 @@ fn a_ring_that_fills_a_small_field_is_not_taken_for_noise() {
 #[test]
 fn a_ring_is_found_at_a_very_high_signal_to_noise() {
     assert_found(16, 2.2, 65.0, 5e4, 0.0);
+    assert_found(15, 3.6, 15.0, 7e4, 0.0);
 }
 
 #[test]
 fn a_ring_is_found_beside_a_star_with_hundreds_of_times_its_flux() {
     assert_found(24, 6.0, 65.0, 25.0, 200.0);
     assert_found(13, 3.0, 50.0, 30.0, 30.0);
+    assert_found(18, 4.5, 20.0, 30.0, 1000.0);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod disks;
 mod finding;
+mod instrument;
 mod likelihood;
 mod other_data;
 mod parts;

@@ -38,7 +38,11 @@ pub(super) fn with_disk(job: &Job, observation: &Observation, analysis: &Analysi
     result.disk_flux = Some(analysis.ranges.disk_flux);
     result.star_flux = job.input.has_star.then_some(match job.options.star_flux {
         Constraint::Prior { mean, sigma } => Estimate::with_error(mean, sigma),
-        _ => analysis.ranges.star,
+        _ => {
+            let taken = job.input.star.as_ref().map_or(0.0, |star| star.source.flux - star.kept_flux);
+            let Estimate { value, lo, hi } = analysis.ranges.star;
+            Estimate { value: value + taken, lo: lo + taken, hi: hi + taken }
+        }
     });
     result.forget_place_of_unseen_star();
     result.height = analysis.vertical.fitted().map(|heights| height(job, analysis, heights));
@@ -64,7 +68,7 @@ fn begin(job: &Job, observation: &Observation) -> FitResult {
     result.detected = job.input.detected;
     result.noise = job.input.noise;
     result.sources = job.input.sources.clone();
-    result.background = job.input.background.map(Estimate::fixed);
+    result.background = job.input.image.background_level(&job.input.nuisances).map(Estimate::fixed);
     result.diagnostics.detection_sigma = Some(job.input.detection_sigma);
     result.warnings = job.input.warnings();
     result
@@ -84,7 +88,9 @@ fn fill_geometry(result: &mut FitResult, job: &Job, analysis: &Analysis, alignme
     geometry.inclination_lower_bound_deg = Some(analysis.bound.0.min(highest));
     (geometry.offset_east_arcsec, geometry.offset_north_arcsec) = (Some(east), Some(north));
     if job.input.has_star {
-        (geometry.star_east_arcsec, geometry.star_north_arcsec) = (Some(east), Some(north));
+        let placed =
+            job.input.star.as_ref().map(|star| [star.source.place.east, star.source.place.north].map(Estimate::fixed));
+        [geometry.star_east_arcsec, geometry.star_north_arcsec] = placed.unwrap_or([east, north]).map(Some);
     }
     geometry.r_max_arcsec = Some(job.input.r_max.0);
 }
@@ -99,7 +105,7 @@ fn derive(result: &mut FitResult, job: &Job, analysis: &Analysis) {
     let height = heights.map(|heights| heights.draws.slice(measured));
     let narrowest = NARROWEST_ANNULI * width;
     let (brightness, subdued) = (noisy.slice(measured), Some(subdued.slice(measured)));
-    let profiles = Profiles { radii: &radii, brightness, subdued, beam, narrowest, height };
+    let profiles = Profiles { radii: &radii, brightness, subdued, beam, narrowest, glare: 0.0, height };
     let aspects = describe(result, profiles, job.options);
 
     let derived = &mut result.derived;

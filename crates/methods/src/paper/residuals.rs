@@ -46,7 +46,7 @@ impl<'a> ModelImage<'a> {
     }
 
     fn residuals(&self) -> Residuals {
-        Residuals::new(&self.job.input.image, self.on_cells(&self.light), self.job.input.background.unwrap_or(0.0))
+        Residuals::new(&self.job.input.image, self.on_cells(&self.light), &self.job.input.nuisances)
     }
 
     fn on_cells(&self, pixels: &Array2<f64>) -> CellMap {

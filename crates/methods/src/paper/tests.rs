@@ -216,6 +216,23 @@ fn a_background_is_subtracted() {
 }
 
 #[test]
+fn a_sloping_sky_and_the_wings_of_a_misplaced_star_stay_out_of_the_disk() {
+    let mut scene = Scene::new(60.0, 0.1);
+    let (observation, flux, place) = (scene.observe(), scene.disk.flux(), SkyOffset::new(0.3, 0.1));
+    let (grid, peak) = (*observation.grid(), observation.image().fold(0.0, |peak, &value| value.max(peak)));
+    let wider = Psf::gaussian(Beam::new(Arcsec(0.52), Arcsec(0.416), Degrees(20.0)).unwrap());
+    let sky = Array2::from_shape_fn(grid.shape(), |index| peak * (0.02 + 0.004 * grid.offset(index).east));
+    let image = &observation.image() + sky + wider.point_source(&grid, place) * (4.0 * 5.0 * flux);
+    (scene.options.star, scene.options.star_offset) = (None, Constraint::Fixed(place));
+    let direct = observation.with_image(image).unwrap().with_interferometer(false);
+    let result = scene.method.fit(&direct, &scene.options, &Quiet).unwrap().result;
+    assert_finds(result.disk_flux, flux, 0.02 * flux);
+    // The bands of this method leave out the PSF's error.
+    assert_below((result.star_flux.unwrap().value / (5.0 * flux) - 1.0).abs(), 0.005);
+    assert_eq!(result.geometry.star_east_arcsec, Some(Estimate::fixed(place.east)));
+}
+
+#[test]
 fn a_disk_that_the_outer_radius_cuts_is_said_to_be() {
     let mut scene = Scene::new(60.0, 0.1);
     let is_cut = |result: FitResult| result.warnings.iter().any(|warning| warning.contains("still bright"));

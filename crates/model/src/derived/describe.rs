@@ -14,15 +14,21 @@ use ravedisk_inference::statistics::Sorted;
 use rayon::prelude::*;
 use std::ops::Range;
 
+/// Fewer cannot show a peak.
+const FEWEST_RADII: usize = 3;
+
 /// Fill in `result.derived` and the surface density. `result.radial` is at the radii of `profiles`.
 ///
 /// Returns the aspect ratio of each draw of the height.
 pub fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions) -> Sorted {
-    if profiles.radii.len() < 3 {
+    if profiles.radii.len() < FEWEST_RADII {
         return Sorted::new([]);
     }
     let median = band(profiles.brightness, ONE_SIGMA).value;
-    let Structure { rings, gaps, main, belt } = rings::find(profiles);
+    let first =
+        profiles.radii.partition_point(|radius| *radius < profiles.glare).min(profiles.radii.len() - FEWEST_RADII);
+    let Structure { rings, gaps, main, belt } = rings::find(profiles.outwards_from(first));
+    let belt = first + belt.start..first + belt.end;
     let (derived, main) = (&mut result.derived, main.as_ref());
     derived.peak_radius_arcsec = main.map(|ring| ring.peak_radius_arcsec);
     derived.fwhm_arcsec = main.and_then(|ring| ring.fwhm_arcsec);
@@ -76,7 +82,15 @@ mod tests {
     use ravedisk_fit::{DustProperties, RadialProfile};
 
     fn profiles<'a>(radii: &'a [f64], draws: &'a Array2<f64>) -> Profiles<'a> {
-        Profiles { radii, brightness: draws.view(), subdued: None, beam: 0.2, narrowest: 0.15, height: None }
+        Profiles {
+            radii,
+            brightness: draws.view(),
+            subdued: None,
+            beam: 0.2,
+            narrowest: 0.15,
+            glare: 0.0,
+            height: None,
+        }
     }
 
     fn described(brightness: impl Fn(f64) -> f64, options: &FitOptions) -> FitResult {
@@ -176,6 +190,19 @@ mod tests {
             let FitResult { derived, warnings, .. } = behind_a_mask(|r| ring(r, peak, 1.0));
             assert_relative_eq!(derived.peak_radius_arcsec.unwrap().value, peak, epsilon = 1e-3);
             assert!(derived.fwhm_arcsec.is_none() && warnings[0].ends_with("no width."));
+        }
+    }
+
+    #[test]
+    fn a_ring_within_the_stars_glare_is_not_reported() {
+        let radii: Vec<f64> = (0..200).map(|k| 0.05 * (f64::from(k) + 0.5)).collect();
+        let draws = Array2::from_shape_fn((21, 200), |(draw, k)| {
+            (30.0 * ring(radii[k], 0.8, 0.2) + ring(radii[k], 5.0, 0.4)) * (0.99 + 0.001 * draw as f64)
+        });
+        for (glare, peak) in [(0.0, 0.8), (1.2, 5.0)] {
+            let mut result = FitResult::default();
+            describe(&mut result, Profiles { glare, ..profiles(&radii, &draws) }, &FitOptions::default());
+            assert_relative_eq!(result.derived.peak_radius_arcsec.unwrap().value, peak, epsilon = 0.01);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Draws of the two profiles.
 
 use super::intervals::estimate;
-use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis, s};
 use ravedisk_fit::Estimate;
 use ravedisk_inference::statistics::Sorted;
 use ravedisk_solvers::dense;
@@ -23,11 +23,20 @@ pub struct Profiles<'a> {
     pub beam: f64,
     /// The least FWHM that the method can tell from none. A ring that may be narrower gets an upper limit.
     pub narrowest: f64,
+    /// The radius within which a star's glare hides the disk, so that no ring is sought there.
+    pub glare: f64,
     /// The scale height, or NaN where there is none. Its rows need not be as many as those of `brightness`.
     pub height: Option<ArrayView2<'a, f64>>,
 }
 
 impl Profiles<'_> {
+    /// The brightness from the radius with this index outwards.
+    pub(super) fn outwards_from(self, first: usize) -> Self {
+        let brightness = self.brightness.slice_move(s![.., first..]);
+        let subdued = self.subdued.map(|draws| draws.slice_move(s![.., first..]));
+        Self { radii: &self.radii[first..], brightness, subdued, height: None, ..self }
+    }
+
     pub(super) fn step(&self) -> f64 {
         self.radii[1] - self.radii[0]
     }

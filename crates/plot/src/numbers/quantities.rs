@@ -136,6 +136,10 @@ impl QuantityList<'_> {
         self.scaled("Star flux", result.star_flux, &result.flux_unit).key();
         self.scaled("Dust mass", result.derived.dust_mass_earth, "Mearth").key();
         self.scaled("Background", result.background, &result.image_unit);
+        if let Some(psf) = &result.psf {
+            self.estimate("Change in the PSF's width", psf.width.map(|share| share.scaled(100.0)), "%");
+            self.estimate("Change in the PSF's wings", psf.wings.map(|share| share.scaled(100.0)), "%");
+        }
         for (number, source) in (1..).zip(&result.sources) {
             self.scaled(&format!("Source {number}, flux"), Some(source.flux), &result.flux_unit);
             self.estimate(&format!("Source {number}, east"), Some(source.east_arcsec), "arcsec");

@@ -64,6 +64,9 @@ impl DiskModel {
         }
         let mut options = InputOptions::default();
         options.psf = image.psf.as_ref().map(|path| self.folder.join(path).into());
+        // A ramp cannot tell what the noise would.
+        let is_white = self.file.noise.as_ref().is_some_and(|level| matches!(level.kind, NoiseKind::White));
+        options.interferometer = Some(image.beam.is_some() && !is_white);
         // The ramp is made before its reader can ask for room.
         drop(memory::to_simulate((rows, columns))?);
         let ramp = Array2::from_shape_fn((rows, columns), |(row, column)| (1 + row + column) as f64);

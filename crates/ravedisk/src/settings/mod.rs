@@ -62,6 +62,7 @@ impl Settings {
         let text = lossy.trim();
         if text == UNSET && setting.form != SettingForm::Path {
             self.texts.remove(setting.name.as_str());
+            self.drop_overruled(&setting.name);
             return Ok(());
         }
         let checked = match setting.form {
@@ -91,8 +92,13 @@ impl Settings {
         self.texts.remove(name);
     }
 
-    /// What `--method NAME:KEY=VALUE` says wins over an earlier flag for the same key.
+    /// What `--method NAME:KEY=VALUE` says wins over an earlier flag for the same key. So does either name for the sky.
     fn drop_overruled(&mut self, latest: &str) {
+        match latest {
+            "sky" => self.remove("background"),
+            "background" => self.remove("sky"),
+            _ => {}
+        }
         if let Some(Spec { fields, .. }) = self.method().filter(|_| latest == "method") {
             let overruled = |field: &str| fields.keys().any(|key| normal_key(key) == field);
             for (name, ..) in self.method_fields().into_iter().filter(|(_, field, _)| overruled(field)) {

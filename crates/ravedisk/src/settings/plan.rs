@@ -5,7 +5,7 @@ use crate::registry::{Catalog, Spec};
 use crate::{Error, Registry};
 use ravedisk_geometry::Observation;
 use ravedisk_io::{InputOptions, Source};
-use ravedisk_methods::{Constraint, DustProperties, Fit, FitError, FitOptions, Method, Observer};
+use ravedisk_methods::{Constraint, DustProperties, Fit, FitError, FitOptions, Method, Observer, Sky};
 use ravedisk_plugin::{Choice, Plugin, PluginError};
 use ravedisk_vertical::VerticalDistribution;
 use serde::{Serialize, de::DeserializeOwned};
@@ -31,6 +31,9 @@ impl Plan {
         let (mut record, mut warnings) = (settings.clone(), Vec::new());
         let method = record.choose_method(registry, &mut warnings)?;
         let mut options = settings.plain_options()?;
+        if let (None, Some(on)) = (settings.sky(), settings.background()) {
+            record.set("sky", if on { "constant" } else { "none" })?;
+        }
         let mut candidates = Vec::new();
         if settings.vertical().is_some_and(|spec| spec.name.eq_ignore_ascii_case(COMPARE) && spec.fields.is_empty()) {
             candidates = COMPARED.iter().map(|name| registry.verticals().choose(name)).collect::<Result<_, _>>()?;
@@ -83,7 +86,7 @@ impl Settings {
         (options.mask, options.mask_radius) = (file("mask"), self.mask_radius().filter(|radius| radius.0 > 0.0));
         (options.primary_beam, options.error_map) = (file("primary-beam"), file("error-map"));
         (options.pb_corrected, options.error_form) = (self.pb_corrected(), self.error_form());
-        options.noise_plane = self.noise_plane();
+        (options.noise_plane, options.interferometer) = (self.noise_plane(), self.interferometer());
         options.keep_zeros = self.keep_zeros().unwrap_or_default();
         options.keep_flagged = self.keep_flagged().unwrap_or_default();
         options.no_error_map = self.no_error_map().unwrap_or_default();
@@ -117,13 +120,17 @@ impl Settings {
         {
             return Err(Error::Usage("a dust mass needs all of --luminosity, --opacity and --distance".into()));
         }
-        if self.star() == Some(false) && self.star_flux().is_some() {
-            return Err(Error::Usage("--star-flux contradicts --no-star; give one of them".into()));
+        let of_star = ["star-flux", "star-offset"].into_iter().find(|name| self.get(name).is_some());
+        if let Some(name) = of_star.filter(|_| self.star() == Some(false)) {
+            return Err(Error::Usage(format!("--{name} contradicts --no-star; give one of them")));
         }
         let mut options = FitOptions::default();
         (options.pa, options.inclination) = (self.pa().unwrap_or_default(), self.inc().unwrap_or_default());
         (options.offset, options.r_max) = (self.offset().unwrap_or_default(), self.r_max());
         options.star = self.star().or(self.star_flux().map(|_| true));
+        (options.star_offset, options.psf_error) = (self.star_offset().unwrap_or_default(), self.psf_error());
+        options.sky =
+            self.sky().or(self.background().map(|on| if on { Sky::Constant } else { Sky::None })).unwrap_or_default();
         options.star_flux = self.star_flux().unwrap_or(Constraint::Free);
         (options.rms, options.distance_pc) = (self.rms(), self.distance());
         options.polarized = self.polarized().unwrap_or_default();
@@ -155,7 +162,8 @@ impl Settings {
             if has(&spec.name, field) {
                 spec.fields.insert(field.to_owned(), value);
                 method = build(spec.clone()).map_err(self.blame(name))?;
-            } else {
+            } else if name != "background" {
+                // That one reaches every method through its options.
                 let mut remedy = String::new();
                 // A bad value is refused even where it would not be used.
                 if let Some(owner) = methods.names().find(|method| has(method, field)) {

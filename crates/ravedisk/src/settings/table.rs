@@ -3,9 +3,9 @@
 use super::Settings;
 use super::values::{self, Parsed};
 use crate::registry::Spec;
-use ravedisk_geometry::{Arcsec, Beam, Degrees, SkyOffset};
+use ravedisk_geometry::{Arcsec, Beam, Degrees, PsfError, SkyOffset};
 use ravedisk_io::{ErrorForm, Hdu};
-use ravedisk_methods::Constraint;
+use ravedisk_methods::{Constraint, Sky};
 use std::sync::LazyLock;
 
 /// What a setting's value looks like.
@@ -86,6 +86,8 @@ settings! {
         pixel_scale: Number "ARCSEC", absent "the header's WCS", values::length => Arcsec;
         /// The pixel near the star from which offsets count, from 1
         center: List "X,Y", absent "the header's star or reference pixel, else found", values::pair => [f64; 2];
+        /// The image is an interferometer's, whose beam is exact and whose sky is at zero
+        interferometer: Switch "", absent "from its header and its noise", values::switch => bool;
         /// The image is polarised intensity
         polarized: Switch "", absent "total intensity", values::switch => bool;
     }
@@ -100,6 +102,8 @@ settings! {
         psf_rotation: Number "DEG", absent "from the headers", values::angle => Degrees;
         /// The pixel of the PSF's star, from 1
         psf_center: List "X,Y", absent "found", values::pair => [f64; 2];
+        /// How far the PSF's width and wings may be off, as fractions; 0 makes it exact
+        psf_error: List "WIDTH[,WINGS]", absent "0.03,0.1 for --psf, 0.05,0.1 for a Gaussian, 0 for an interferometer", values::psf_error => PsfError;
     }
     "Mask and noise" {
         /// Pixels to ignore: a FITS mask or DS9 regions
@@ -110,6 +114,10 @@ settings! {
         keep_zeros: Switch "", absent "they are masked", values::switch => bool;
         /// Take pixels flagged in a MASK or DQ extension as data
         keep_flagged: Switch "", absent "they are masked", values::switch => bool;
+        /// What is fitted for the sky: none, constant or smooth
+        sky: Text "NAME", absent "auto: fitted in a direct image, and none in an interferometer's", values::sky => Sky;
+        /// The same as --sky constant, and its opposite as --sky none
+        background: Switch "", absent "see --sky", values::switch => bool;
         /// A pixel's noise, in the image's unit
         rms: Number "VALUE", absent "measured", values::positive => f64;
         /// A file with each pixel's error
@@ -138,6 +146,8 @@ settings! {
         star: Switch "", absent "fitted unless the centre is masked", values::switch => bool;
         /// The star's flux: a number or a prior
         star_flux: Number "JY", absent "fitted", values::flux => Constraint<f64>;
+        /// The star's place in arcsec from --center; add +-SIGMA for a prior
+        star_offset: List "EAST,NORTH", absent "the disk's centre, unless it is seen elsewhere", values::offset => Constraint<SkyOffset>;
         /// The vertical distribution; `compare` fits several and keeps the best
         vertical: Plugin "NAME[:KEY=VALUE,…]", absent "gaussian", values::spec => Spec;
         /// The phase function; parameters that are not given are fitted
@@ -162,8 +172,6 @@ settings! {
         seed: Number "N", absent "0", values::whole => u64;
         /// For joint: h(r) is free, power-law or constant-aspect
         height_model: Text "NAME", absent "free", values::word => String;
-        /// For joint: fit a constant background
-        background: Switch "", absent "only if one is plainly there", values::switch => bool;
         /// For joint: fit compact sources
         sources: Switch "", absent "fitted", values::switch => bool;
         /// For joint: the least number of posterior draws

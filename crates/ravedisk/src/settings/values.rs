@@ -1,9 +1,9 @@
 //! How each kind of setting is read from its text. An error says what to give instead.
 
 use crate::registry::Spec;
-use ravedisk_geometry::{Arcsec, Beam, Degrees, SkyOffset};
+use ravedisk_geometry::{Arcsec, Beam, Degrees, PsfError, SkyOffset};
 use ravedisk_io::Hdu;
-use ravedisk_methods::Constraint;
+use ravedisk_methods::{Constraint, Sky};
 use std::ops::RangeInclusive;
 
 pub(super) type Parsed<T> = Result<T, String>;
@@ -100,6 +100,26 @@ pub(super) fn beam(text: &str) -> Parsed<Beam> {
         _ => None,
     };
     beam.ok_or_else(|| "give one positive FWHM, or MAJ,MIN,PA".into())
+}
+
+pub(super) fn psf_error(text: &str) -> Parsed<PsfError> {
+    /// Wings that are not given are this many times less certain than the width.
+    const WINGS_PER_WIDTH: f64 = 3.0;
+    match numbers(text).as_deref() {
+        Some(&[width]) if width >= 0.0 => Ok(PsfError::new(width, WINGS_PER_WIDTH * width)),
+        Some(&[width, wings]) if width.min(wings) >= 0.0 => Ok(PsfError::new(width, wings)),
+        _ => Err("give one or two fractions from 0 up, such as 0.03,0.1".into()),
+    }
+}
+
+pub(super) fn sky(text: &str) -> Parsed<Sky> {
+    match text.to_lowercase().as_str() {
+        "auto" => Ok(Sky::Auto),
+        "none" => Ok(Sky::None),
+        "constant" => Ok(Sky::Constant),
+        "smooth" => Ok(Sky::Smooth),
+        _ => Err("give auto, none, constant or smooth".into()),
+    }
 }
 
 fn split_error(text: &str) -> Option<(&str, &str)> {
