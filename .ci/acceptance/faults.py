@@ -1,4 +1,4 @@
-"""Small inputs that once gave a confident wrong answer. The data folder's `faults/faults.json` has the right ones."""
+"""Inputs that once gave a confident wrong answer: the data folder's `faults/`, and the CLEAN images of its `alma/`."""
 
 import json
 import subprocess
@@ -6,29 +6,30 @@ import sys
 
 from harness import Check, Session
 
-# Rave does not yet model what these need: the PSF's error, an uncertain sky, photon noise, and some limits. Those that
-# hold at all do so only for some draws. docs/trust.md lists them as traps.
-NOT_MENDED = {
-    "bare-star",
-    "curved-sky",
-    "faint-pedestal",
-    "mass-of-empty-sky",
-    "no-background-means-none",
-    "no-thickness-1",
-    "no-thickness-2",
-    "photon-noise",
-    "ring-and-star",
-    "ring-at-the-edge",
-    "unresolved-width",
-}
+# These were observed with baselines short enough for the whole disk.
+LACK_NOTHING = {"narrow-ring", "two-arrays"}
+MOST_SIGMA = 3
 
 
-def mended_faults_stay_mended(session: Session) -> None:
-    names = sorted(set(json.loads((session.data / "faults/faults.json").read_text())) - NOT_MENDED)
-    command = [sys.executable, str(session.data / "bench/faults.py"), "--rave", str(session.rave), *names]
+def every_fault_stays_mended(session: Session) -> None:
+    command = [sys.executable, str(session.data / "bench/faults.py"), "--rave", str(session.rave)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     wrong = [line for line in done.stdout.splitlines() if not line.endswith("holds")]
     session.expect("; ".join(wrong) or done.stderr.strip(), done.returncode == 0)
 
 
-CHECKS: list[Check] = [mended_faults_stay_mended]
+def clean_images_give_their_flux_or_a_warning(session: Session) -> None:
+    cases = sorted(path.parent for path in session.data.glob("alma/*/truth.json"))
+    session.expect(f"{len(cases)} cases were found", {case.name for case in cases} > LACK_NOTHING)
+    for case in cases:
+        result = session.fit(case / "image-1.fits", "--primary-beam", case / "pb.fits")
+        flux, truth = result["disk_flux"], json.loads((case / "truth.json").read_text())["disk_flux_jy"]
+        sigma = abs(truth - flux["value"]) / abs(flux["hi" if truth > flux["value"] else "lo"] - flux["value"])
+        warns = any("visibilities" in warning for warning in result["warnings"])
+        holds = sigma < MOST_SIGMA and not warns if case.name in LACK_NOTHING else sigma < MOST_SIGMA or warns
+        session.expect(
+            f"{case.name} is {sigma:.1f}σ off, with {'a' if warns else 'no'} warning of missing scales", holds
+        )
+
+
+CHECKS: list[Check] = [every_fault_stays_mended, clean_images_give_their_flux_or_a_warning]

@@ -1,5 +1,7 @@
 //! `cargo xtask calibrate`
 
+mod dice;
+mod instrument;
 mod population;
 mod score;
 
@@ -14,14 +16,14 @@ use std::time::Instant;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// Fail unless the intervals hold and noise is rarely called a disk
+    /// Fail unless the intervals hold and noise or a bare star is rarely called a disk
     #[arg(long)]
     check: bool,
     /// The number of thermal disks
     #[arg(long, default_value_t = 200)]
     thermal: usize,
     /// The number of scattering disks up to 80°
-    #[arg(long, default_value_t = 400)]
+    #[arg(long, default_value_t = 600)]
     scattering: usize,
     /// The number of scattering disks over 80°
     #[arg(long, default_value_t = 200)]
@@ -29,6 +31,12 @@ pub(crate) struct Arguments {
     /// The number of scattering disks over 80° with dust inside their belt
     #[arg(long, default_value_t = 0)]
     filled: usize,
+    /// The number of disks seen by imperfect instruments
+    #[arg(long, default_value_t = 200)]
+    imperfect: usize,
+    /// The number of bare stars seen by those
+    #[arg(long, default_value_t = 100)]
+    stars: usize,
     /// The number of images of pure noise
     #[arg(long, default_value_t = 100)]
     noise: usize,
@@ -64,7 +72,9 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
         (Kind::Scattering, arguments.scattering),
         (Kind::Steep, arguments.steep),
         (Kind::Filled, arguments.filled),
+        (Kind::Imperfect, arguments.imperfect),
         (Kind::Noise, arguments.noise),
+        (Kind::Star, arguments.stars),
     ];
     let mut results = Vec::new();
     for (kind, count) in populations.into_iter().filter(|&(_, count)| count > 0) {
@@ -72,7 +82,7 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
         results.push((kind, trials.collect::<Outcome<Vec<_>>>()?));
     }
     markdown::heading(&["Disks", "Quantity", "In the 68% interval", "In the 95% interval", "Median error (σ)"]);
-    for (kind, trials) in results.iter().filter(|(kind, _)| *kind != Kind::Noise) {
+    for (kind, trials) in results.iter().filter(|(kind, _)| kind.has_disk()) {
         faults.extend(report_coverage(&format!("{kind:?}"), trials));
     }
     markdown::heading(&["Images", "Number", "Called a detection", "Fits that failed"]);
@@ -84,7 +94,7 @@ fn parse_name(name: &str) -> Result<(Kind, u64), String> {
     let parse = |(kind, index): (&str, &str)| Some((clap::ValueEnum::from_str(kind, true).ok()?, index.parse().ok()?));
     name.split_once('-')
         .and_then(parse)
-        .ok_or_else(|| "give thermal-N, scattering-N, steep-N, filled-N or noise-N".into())
+        .ok_or_else(|| "give thermal-N, scattering-N, steep-N, filled-N, imperfect-N, noise-N or star-N".into())
 }
 
 fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
@@ -92,14 +102,15 @@ fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
     let name = format!("{kind:?}-{index}").to_lowercase();
     let model = DiskModel::from_toml(&case.model, ".".as_ref(), &Registry::builtin())?;
     let fit = fit(&model, &case).inspect_err(|error| eprintln!("{name}: {error}")).ok();
-    let scores = if kind == Kind::Noise { Vec::new() } else { scores(&model, fit.as_ref()) };
+    let scores = if kind.has_disk() { scores(&model, fit.as_ref()) } else { Vec::new() };
     if let Some(Fit { result, .. }) = fit.as_ref().filter(|_| arguments.each) {
         let errors: String = scores.iter().map(|(name, score)| format!("{name} {:+.1}, ", score.z)).collect();
         let shares: Vec<f64> = scores.iter().take(2).map(|(_, score)| score.in_68).collect();
         eprintln!(
-            "{name}: {}\n    {errors}f and h in 68% {shares:.2?}, detected {}, {} warnings, {:.1} s",
+            "{name}: {}\n    {errors}f and h in 68% {shares:.2?}, detected {} ({:.1}σ), {} warnings, {:.1} s",
             case.label,
             result.detected,
+            result.diagnostics.detection_sigma.unwrap_or_default(),
             result.warnings.len(),
             start.elapsed().as_secs_f64()
         );
@@ -111,6 +122,9 @@ fn fit(model: &DiskModel, case: &Case) -> Outcome<Fit> {
     let mut settings = Settings::default().with("method", "joint")?;
     case.settings.iter().try_for_each(|(name, value)| settings.set(name, value))?;
     let mut observation = model.simulate()?;
+    if let Some(instrument) = &case.instrument {
+        observation = instrument.observe(model, *observation.grid())?;
+    }
     if let Some(radius) = case.hole {
         let grid = *observation.grid();
         let hole =
@@ -150,8 +164,8 @@ fn is_calibrated(mean: Score, count: usize) -> bool {
 fn report_detections(kind: Kind, trials: &[Trial], faults: &mut Vec<String>) {
     let count = |outcome| trials.iter().filter(|trial| trial.detected == outcome).count();
     let (detections, failures) = (count(Some(true)), count(None));
-    if kind == Kind::Noise && detections > trials.len().div_ceil(50) {
-        faults.push(format!("{detections} images of noise were called a disk"));
+    if !kind.has_disk() && detections > trials.len().div_ceil(50) {
+        faults.push(format!("{detections} {kind:?} images were called a disk"));
     }
     if failures > 0 {
         faults.push(format!("{failures} {kind:?} fits failed"));

@@ -1,7 +1,9 @@
 //! Random disks and how they are observed, as disk models that `rave simulate` reads.
 
+use super::dice::Dice;
+use super::instrument::Instrument;
 use rand::RngExt;
-use ravedisk::geometry::{Degrees, Orientation, RandomStream, SkyOffset, random_stream};
+use ravedisk::geometry::{Degrees, Orientation, SkyOffset, random_stream};
 use std::f64::consts::TAU;
 
 const PIXEL: f64 = 0.1;
@@ -16,7 +18,17 @@ pub(super) enum Kind {
     Steep,
     /// The same, with dust inside the belt as far as the mask.
     Filled,
+    /// Thermal, and seen by a direct imager that is not as the fit is told.
+    Imperfect,
     Noise,
+    /// A star with no disk, seen by such an imager.
+    Star,
+}
+
+impl Kind {
+    pub(super) fn has_disk(self) -> bool {
+        !matches!(self, Self::Noise | Self::Star)
+    }
 }
 
 /// One image to be fitted.
@@ -27,24 +39,10 @@ pub(super) struct Case {
     pub settings: Vec<(&'static str, String)>,
     /// The radius in arcsec of the hole that is masked about the origin.
     pub hole: Option<f64>,
+    /// What observes the model, in place of its own beam and noise.
+    pub instrument: Option<Instrument>,
     /// Its main properties, in one line.
     pub label: String,
-}
-
-struct Dice(RandomStream);
-
-impl Dice {
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        self.0.random_range(low..high)
-    }
-
-    fn log_between(&mut self, low: f64, high: f64) -> f64 {
-        self.between(low.ln(), high.ln()).exp()
-    }
-
-    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
-        choices[self.0.random_range(0..choices.len())]
-    }
 }
 
 /// Image number `index` of a kind. It does not depend on how many others are drawn.
@@ -52,17 +50,26 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
     let dice = &mut Dice(random_stream(seed, &format!("calibrate {kind:?}"), index));
     let scatters = matches!(kind, Kind::Scattering | Kind::Steep | Kind::Filled);
     let beam = PIXEL * dice.between(2.8, 4.0);
-    let (major, beam_pa) = (beam * if scatters { 1.0 } else { dice.between(1.0, 1.4) }, dice.between(0.0, 180.0));
-    let radius = beam * dice.between(4.0, 8.0);
-    let noise = if scatters { "white" } else { dice.pick(&["natural", "natural", "smoothed", "white"]) };
+    let is_imperfect = matches!(kind, Kind::Imperfect | Kind::Star);
+    let is_direct = scatters || is_imperfect;
+    let (major, beam_pa) = (beam * if is_direct { 1.0 } else { dice.between(1.0, 1.4) }, dice.between(0.0, 180.0));
+    // A third of the imperfect fields end with the disk, and are 8 to 15 beams across.
+    let is_small = is_imperfect && dice.0.random_bool(1.0 / 3.0);
+    let radius = beam * if is_small { dice.between(2.1, 4.0) } else { dice.between(4.0, 8.0) };
+    let noise = if is_direct { "white" } else { dice.pick(&["natural", "natural", "smoothed", "white"]) };
     let seed = dice.0.random::<u32>();
-    let size = (2.0 * (1.9 * radius + 3.0 * major) / PIXEL) as usize;
+    let size = (2.0 * (1.9 * radius + if is_small { 0.0 } else { 3.0 * major }) / PIXEL) as usize;
     let image =
         format!("image = {{ size = {size}, pixel-scale = {PIXEL}, beam = [{major:.3}, {beam:.3}, {beam_pa:.0}] }}");
-    if kind == Kind::Noise {
-        let sky = format!("geometry = {{ pa = 0, inc = 0 }}\nnoise = {{ kind = \"{noise}\", rms = 1e-5 }}");
-        let model = format!("seed = {seed}\n{image}\n{sky}\n");
-        return Case { model, settings: Vec::new(), hole: None, label: noise.into() };
+    if !kind.has_disk() {
+        let [east, north] = [0; 2].map(|_| beam * dice.between(-0.5, 0.5));
+        let geometry = format!("geometry = {{ pa = 0, inc = 0, offset = [{east:.3}, {north:.3}] }}");
+        let model = format!("seed = {seed}\n{image}\n{geometry}\nnoise = {{ kind = \"{noise}\", rms = 1e-5 }}\n");
+        let snr = dice.log_between(30.0, 1e5);
+        let instrument = is_imperfect.then(|| Instrument::new(dice, beam / PIXEL, snr));
+        let label =
+            instrument.as_ref().map_or(noise.into(), |own| format!("S/N {snr:.0}, {size} pixels, {}", own.label()));
+        return Case { model, settings: Vec::new(), hole: None, instrument, label };
     }
 
     let pa = dice.between(0.0, if scatters { 360.0 } else { 180.0 });
@@ -94,11 +101,18 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
         format!("noise = {{ kind = \"{noise}\", peak-snr = {pixel_snr:.1} }}"),
     ];
     let mut settings = vec![("vertical", vertical.to_owned())];
+    if !is_imperfect {
+        // Intervals that allow for errors which an ideal image lacks would hold the truth too often.
+        settings.extend([("psf-error", "0".to_owned()), ("sky", "none".to_owned())]);
+    }
     let mut label = format!(
         "{shape} at {:.1} beams, {vertical} {law} h/r {aspect:.3}, inc {inclination:.1}, S/N {snr:.0} {noise}",
         radius / beam
     );
-    if scatters {
+    let instrument = is_imperfect.then(|| Instrument::new(dice, beam / PIXEL, pixel_snr));
+    if let Some(instrument) = &instrument {
+        label += &format!(", {size} pixels, {}", instrument.label());
+    } else if scatters {
         let g = dice.between(0.1, 0.7);
         lines.push(format!("phase = \"henyey-greenstein:g={g:.3}\""));
         settings.push(("phase", "henyey-greenstein".to_owned()));
@@ -107,7 +121,7 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
         lines.push(format!("star = {{ flux = {:.2e} }}", dice.log_between(1e-5, 2e-4)));
         label += ", star";
     }
-    Case { model: lines.join("\n") + "\n", settings, hole, label }
+    Case { model: lines.join("\n") + "\n", settings, hole, instrument, label }
 }
 
 /// The name and the TOML of a profile of about 10 mJy that ends within 1.9 times `radius`, with more dust from the radius
@@ -172,10 +186,10 @@ mod tests {
     use ravedisk::{DiskModel, Registry};
 
     #[test]
-    fn every_case_is_a_valid_model_with_a_disk_unless_it_is_noise() {
+    fn every_case_is_a_valid_model_with_a_disk_if_its_kind_has_one() {
         for (kind, index) in <Kind as clap::ValueEnum>::value_variants().iter().cycle().zip(0..90) {
             let model = DiskModel::from_toml(&case(*kind, 0, index).model, ".".as_ref(), &Registry::builtin()).unwrap();
-            assert_eq!(model.disk().flux() > 0.003, *kind != Kind::Noise);
+            assert_eq!(model.disk().flux() > 0.003, kind.has_disk());
         }
     }
 }
