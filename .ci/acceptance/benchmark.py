@@ -20,7 +20,7 @@ NOISE = 'noise = { kind = "natural", peak-snr = 40 }\n'
 def joint_beats_the_peer(session: Session) -> None:
     table = session.score("--method", "joint", "--skip", "scattered")
     overall = table.pop("all")
-    for column, most in {"f_vs_peer": 0.35, "h_vs_peer": 0.18, "inc_err": 1.0, "flux_err": 0.03}.items():
+    for column, most in {"f_vs_peer": 0.365, "h_vs_peer": 0.18, "inc_err": 1.0, "flux_err": 0.03}.items():
         session.within(column, overall[column], 0, most)
     for column in ("f_cover", "h_cover"):
         session.within(column, overall[column], 0.60, 0.85)

@@ -131,6 +131,12 @@ impl PsfFamily {
         Some((white_noise(samples.image.view()) / (pixel * area.max(pixel)).sqrt(), self.psf.reach()))
     }
 
+    /// The brightness of an image of the PSF at its edge, per arcsec² for a point of unit flux, and that edge's radius.
+    pub fn edge(&self) -> Option<(f64, Arcsec)> {
+        let samples = self.psf.samples().filter(|_| self.error.wings > 0.0)?;
+        Some(wings::edge(&samples.image, samples.grid))
+    }
+
     /// The cⱼ, from a value for each of the [`Self::parameters`].
     pub fn weights(&self, values: &[f64]) -> Vec<f64> {
         let (values, of_missing) = values.split_at(values.len() - self.missing.len());
@@ -243,11 +249,14 @@ mod tests {
     fn stronger_wings_of_an_image_take_their_flux_from_its_core() {
         let given = image(&gaussian(0.35, 0.35, 0.0)) * 0.75 + image(&gaussian(1.2, 1.2, 0.0)) * 0.25;
         let family = PsfFamily::new(&Psf::sampled(given.view(), grid()).unwrap(), PsfError::new(0.0, 0.1));
-        let ratio = member(&family, &[("psf_wings", 0.2)]) / &given;
-        assert!(ratio[[30, 30]] < 0.97);
-        for column in [36, 38, 42] {
-            assert!((ratio[[30, column]] - ratio[[30, 30]] - 0.2).abs() < 2e-3, "{}", ratio[[30, column]]);
-        }
+        let changed = member(&family, &[("psf_wings", 0.2)]);
+        let of_core = changed[[30, 30]] / given[[30, 30]];
+        let wings = |image: &Array2<f64>| {
+            let is_far = |index| grid().offset(index).distance(SkyOffset::default()).0 > 0.5;
+            image.indexed_iter().filter(|(index, _)| is_far(*index)).map(|(_, value)| value).sum::<f64>()
+        };
+        assert!(of_core < 0.97 && (changed.sum() - 1.0).abs() < 1e-4);
+        assert!((wings(&changed) / wings(&given) - of_core - 0.2).abs() < 0.01);
         assert!(PsfFamily::new(&gaussian(0.4, 0.4, 0.0), PsfError::NONE).parameters().is_empty());
     }
 }

@@ -1,7 +1,7 @@
 //! The parts of a sampled PSF's wings: those that its image has, and those that it may lack.
 
 use crate::sampled::SampledTransform;
-use crate::{Grid, Pixel, SkyOffset};
+use crate::{Arcsec, Grid, Pixel, SkyOffset};
 use ndarray::{Array2, s};
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -20,9 +20,20 @@ const TAIL_REACH: f64 = 2.5;
 const TAIL_PIXELS: f64 = 20.0;
 const FURTHEST_EDGE: f64 = 25.0;
 
+/// The brightness per arcsec² at the edge of an `image`, and the radius of a circle as large as the part that has light.
+pub(crate) fn edge(image: &Array2<f64>, grid: Grid) -> (f64, Arcsec) {
+    /// The edge starts at this share of that radius.
+    const RIM: f64 = 0.85;
+    let lit = || image.indexed_iter().filter(|(_, value)| **value != 0.0);
+    let radius = (lit().count() as f64 * grid.pixel_area() / PI).sqrt();
+    let rim = lit().filter(|(index, _)| grid.offset(*index).distance(SkyOffset::default()).0 > RIM * radius);
+    let (sum, count) = rim.fold((0.0, 0.0_f64), |(sum, count), (_, value)| (sum + value, count + 1.0));
+    (sum.abs() / count.max(1.0) / grid.pixel_area(), Arcsec(radius))
+}
+
 /// What a normalised `image` may lack: an even level wherever it has light, and a tail beyond.
 pub(crate) fn missing_wings(image: &Array2<f64>, own: Grid, fwhm: f64) -> Vec<SampledTransform> {
-    let edge = (image.iter().filter(|value| **value != 0.0).count() as f64 * own.pixel_area() / PI).sqrt();
+    let Arcsec(edge) = edge(image, own).1;
     let factor = (edge / TAIL_PIXELS / own.pixel_size().0).max(1.0);
     let half = (TAIL_REACH * edge / (factor * own.pixel_size().0)).ceil();
     let matrix = own.matrix().map(|row| row.map(|element| element * factor));
