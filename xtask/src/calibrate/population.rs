@@ -102,8 +102,8 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
     ];
     let mut settings = vec![("vertical", vertical.to_owned())];
     if !is_imperfect {
-        // Intervals that allow for errors which an ideal image lacks would hold the truth too often.
-        settings.extend([("psf-error", "0".to_owned()), ("sky", "none".to_owned())]);
+        // An interval that allows for a PSF's error would hold the truth too often with an exact one.
+        settings.push(("psf-error", "0".to_owned()));
     }
     let mut label = format!(
         "{shape} at {:.1} beams, {vertical} {law} h/r {aspect:.3}, inc {inclination:.1}, S/N {snr:.0} {noise}",
