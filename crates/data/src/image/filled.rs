@@ -3,11 +3,11 @@
 //! Such a field has no blank sky by which to judge what is significant. But noise is not the same when it is turned by
 //! 180°, and a disk is. So if the image is symmetric, its second moments give an outline that needs no noise.
 
-use super::signal_map::plain_sky;
+use super::signal_map::{best_symmetry, plain_sky};
 use crate::cells::{Cells, smooth};
 use ndarray::Array2;
-use ravedisk_geometry::{Degrees, Fft2, GeometryError, Observation, Orientation, Pixel, SkyOffset, fast_length};
-use ravedisk_inference::statistics::{arg_max, quantile};
+use ravedisk_geometry::{Degrees, GeometryError, Observation, Orientation, SkyOffset};
+use ravedisk_inference::statistics::quantile;
 
 /// A field is small if it is no more than this many beams across.
 const MOST_BEAMS: f64 = 30.0;
@@ -53,14 +53,10 @@ impl FilledField {
             / values.iter().filter(|value| !value.is_nan()).count() as f64;
         let change: Array2<f64> = level.mapv(|value| if value.is_nan() { 0.0 } else { value - mean });
 
-        let fft = Fft2::new((fast_length(2 * change.nrows()), fast_length(2 * change.ncols())));
-        let overlap = fft.inverse(fft.forward(change.view()).mapv(|mode| mode * mode));
-        let best = arg_max(overlap.iter().copied());
-        let (row, column) = (best / overlap.ncols(), best % overlap.ncols());
-        let center = cells.grid.to_sky(Pixel { row: row as f64 / 2.0, column: column as f64 / 2.0 });
+        let (center, overlap) = best_symmetry(&change, &cells.grid);
         let bright = level.indexed_iter().filter(|(_, value)| **value > FAINT);
         let light = bright.map(|(cell, value)| (cells.grid.offset(cell), value - FAINT)).collect();
-        Ok((overlap[[row, column]] > LEAST_SYMMETRY * change.powi(2).sum()).then_some(Self { light, center }))
+        Ok((overlap > LEAST_SYMMETRY * change.powi(2).sum()).then_some(Self { light, center }))
     }
 
     /// The share of the light at the places that `holds` accepts.

@@ -178,11 +178,6 @@ impl PreparedImage {
         area / self.observation.grid().pixel_area() * self.observation.unit().flux_per_pixel
     }
 
-    /// The sky's level in the image's unit, if it is clearly not zero.
-    pub fn sky_level(&self) -> Option<f64> {
-        self.noise.background
-    }
-
     /// The frequency, in cycles per arcsec, below which the image was not observed, if there is one.
     #[doc(hidden)]
     pub fn missing_below(&self) -> Option<f64> {

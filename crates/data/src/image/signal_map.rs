@@ -4,7 +4,7 @@ use crate::cells::{Cells, mask_spikes, pixels_around, smooth};
 use crate::noise::{NOMINAL_NOISE, RadialPattern, least_noise};
 use crate::surface::{Clipping, Surface, SurfaceFit, TERMS};
 use ndarray::{Array2, Axis, Slice};
-use ravedisk_geometry::{Fft2, GeometryError, Observation, Pixel, SkyOffset, fast_length};
+use ravedisk_geometry::{Fft2, GeometryError, Grid, Observation, Pixel, SkyOffset, fast_length};
 use ravedisk_inference::statistics::{arg_max, quantile, robust_rms};
 
 /// The smoothed image in units of its noise, compressed so that no bright point outweighs a faint disk.
@@ -80,13 +80,17 @@ impl SignalMap {
 
     /// The point about which the emission is most nearly symmetric.
     pub(super) fn center_of_symmetry(&self) -> SkyOffset {
-        let excess = self.values.mapv(|value| (value - 1.5).max(0.0));
-        let fft = Fft2::new((fast_length(2 * excess.nrows()), fast_length(2 * excess.ncols())));
-        let overlap = fft.inverse(fft.forward(excess.view()).mapv(|mode| mode * mode));
-        let best = arg_max(overlap.iter().copied());
-        let (row, column) = (best / overlap.ncols(), best % overlap.ncols());
-        self.cells.grid.to_sky(Pixel { row: row as f64 / 2.0, column: column as f64 / 2.0 })
+        best_symmetry(&self.values.mapv(|value| (value - 1.5).max(0.0)), &self.cells.grid).0
     }
+}
+
+/// The point about which `map`, turned by 180°, overlaps itself most, and the sum of their product there.
+pub(super) fn best_symmetry(map: &Array2<f64>, grid: &Grid) -> (SkyOffset, f64) {
+    let fft = Fft2::new((fast_length(2 * map.nrows()), fast_length(2 * map.ncols())));
+    let overlap = fft.inverse(fft.forward(map.view()).mapv(|mode| mode * mode));
+    let best = arg_max(overlap.iter().copied());
+    let (row, column) = (best / overlap.ncols(), best % overlap.ncols());
+    (grid.to_sky(Pixel { row: row as f64 / 2.0, column: column as f64 / 2.0 }), overlap[[row, column]])
 }
 
 /// The sky under `values`: a surface if that plainly slopes or curves and describes most of them, or else their median.
