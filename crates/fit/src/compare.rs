@@ -18,10 +18,20 @@ pub fn compare_verticals(
     candidates: &[Choice<dyn VerticalDistribution>],
     observer: &dyn Observer,
 ) -> Result<Fit, FitError> {
+    rank_verticals(method, options, candidates, |options| method.fit(observation, options, observer))
+}
+
+/// The same for any data, which `fit_with` fits by `method` under the options that it is given.
+pub fn rank_verticals(
+    method: &dyn Method,
+    options: &FitOptions,
+    candidates: &[Choice<dyn VerticalDistribution>],
+    fit_with: impl Fn(&FitOptions) -> Result<Fit, FitError>,
+) -> Result<Fit, FitError> {
     let refuse = |remedy: String| FitError::Setting { flag: "--vertical", value: "compare".to_owned(), remedy };
     let (mut ranking, mut best) = (Vec::new(), None);
     for vertical in candidates {
-        let fit = method.fit(observation, &FitOptions { vertical: vertical.clone(), ..options.clone() }, observer)?;
+        let fit = fit_with(&FitOptions { vertical: vertical.clone(), ..options.clone() })?;
         if !fit.result.detected {
             return Ok(fit);
         }

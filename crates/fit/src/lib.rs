@@ -22,7 +22,9 @@ mod options;
 mod result;
 
 pub use compare::compare_verticals;
+#[doc(hidden)]
+pub use compare::rank_verticals;
 pub use error::FitError;
-pub use method::{Draws, Fit, Method, Observer, Quiet};
-pub use options::{Constraint, DustProperties, FitOptions, Sky};
+pub use method::{Draws, Fit, Method, Observer, Quiet, VisibilityFit, VisibilityModel};
+pub use options::{Constraint, DustProperties, FitOptions, PerFile, Sky};
 pub use result::*;

@@ -1,13 +1,21 @@
 use crate::{FitError, FitOptions, FitResult};
 use ndarray::Array2;
-use ravedisk_geometry::Observation;
+use ravedisk_geometry::{Complex64, Observation, Visibilities, Visibility};
 use ravedisk_plugin::Plugin;
+use std::fmt::Debug;
+use std::sync::Arc;
 
-/// A way to recover a disk from an image.
+/// A way to recover a disk from an image, and perhaps from visibilities.
 #[typetag::serde(tag = "name")]
 pub trait Method: Plugin {
     /// Fit `observation`. An image with no disk is no error: its result has `detected` false.
     fn fit(&self, observation: &Observation, options: &FitOptions, observer: &dyn Observer) -> Result<Fit, FitError>;
+
+    /// Fit visibilities, and fill in [`Fit::visibilities`]. Unless a method provides this, it says that it needs an image.
+    fn fit_visibilities(&self, _: &Visibilities, _: &FitOptions, _: &dyn Observer) -> Result<Fit, FitError> {
+        let remedy = "this method needs an image; give one, or fit the visibilities with --method joint".to_owned();
+        Err(FitError::Setting { flag: "--method", value: self.typetag_name().to_owned(), remedy })
+    }
 }
 
 /// All that a method returns.
@@ -20,12 +28,37 @@ pub struct Fit {
     pub model: Array2<f64>,
     /// Draws from the posterior, if the method has one.
     pub draws: Option<Draws>,
+    /// From a fit of visibilities. `model` is then the model's dirty image.
+    pub visibilities: Option<VisibilityFit>,
+}
+
+/// What only a fit of visibilities returns.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct VisibilityFit {
+    /// The data's dirty image, in Jy/beam, with natural weights and with no correction for the primary beam.
+    pub dirty_image: Observation,
+    /// The best model.
+    pub model: Arc<dyn VisibilityModel>,
+}
+
+impl VisibilityFit {
+    /// See the fields.
+    pub fn new(dirty_image: Observation, model: Arc<dyn VisibilityModel>) -> Self {
+        Self { dirty_image, model }
+    }
+}
+
+/// A sky as each set of visibilities sees it, with that set's phase centre, primary beam, offset and flux scale.
+pub trait VisibilityModel: Debug + Send + Sync {
+    /// The value for the baseline and the wavelength of each of the `rows`, in the set with this index.
+    fn predict(&self, set: usize, rows: &[Visibility]) -> Result<Vec<Complex64>, FitError>;
 }
 
 impl Fit {
     /// A fit with no draws.
     pub fn new(result: FitResult, model: Array2<f64>) -> Self {
-        Self { result, model, draws: None }
+        Self { result, model, draws: None, visibilities: None }
     }
 }
 

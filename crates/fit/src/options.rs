@@ -66,6 +66,24 @@ pub enum Sky {
     Smooth,
 }
 
+/// What each of several files of visibilities has of its own, beside the scale of its weights. By default, all three.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PerFile {
+    /// A small offset from the first file, for errors of astrometry.
+    pub offset: bool,
+    /// A factor on all fluxes, for errors of calibration.
+    pub flux_scale: bool,
+    /// The star's flux, since stars flare.
+    pub star_flux: bool,
+}
+
+impl Default for PerFile {
+    fn default() -> Self {
+        Self { offset: true, flux_scale: true, star_flux: true }
+    }
+}
+
 /// What every method is told, beside its own settings. The default tells it nothing.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -90,6 +108,8 @@ pub struct FitOptions {
     pub sky: Sky,
     /// How wrong the PSF may be. By default an interferometer's beam is exact, and any other PSF has its usual error.
     pub psf_error: Option<PsfError>,
+    /// What may differ between files of visibilities.
+    pub per_file: PerFile,
     /// The distance in parsecs.
     pub distance_pc: Option<f64>,
     /// With a distance, these give the surface density and the dust mass.
@@ -119,6 +139,7 @@ impl Default for FitOptions {
             star_offset: Constraint::Free,
             sky: Sky::Auto,
             psf_error: None,
+            per_file: PerFile::default(),
             distance_pc: None,
             dust: None,
             vertical: Choice::fixed(Arc::new(Gaussian)),

@@ -81,6 +81,9 @@ records! {
         pub background: Option<Estimate>,
         /// How the PSF differs from the given one, unless that was taken as exact.
         pub psf: Option<PsfResult>,
+        /// What only a fit of visibilities has.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub visibilities: Option<VisibilityResult>,
         /// Compact sources other than the star.
         pub sources: Vec<CompactSource>,
         /// Quantities derived from the profiles.
@@ -115,6 +118,60 @@ records! {
         pub width: Option<Estimate>,
         /// The share by which its wings are brighter. For a Gaussian, the share of the flux that lies in wings.
         pub wings: Option<Estimate>,
+    }
+
+    /// The visibilities that were fitted.
+    pub struct VisibilityResult {
+        /// The weighted mean wavelength in µm, at which fluxes are given.
+        pub wavelength_um: Option<f64>,
+        /// d ln F / d ln ν across the band, if the wavelengths differ.
+        pub spectral_index: Option<Estimate>,
+        /// The scale that the shortest baselines measure. Light that is smooth over more than this is not seen.
+        pub largest_scale_arcsec: f64,
+        /// Each file, in the order given.
+        pub files: Vec<VisibilityFile>,
+        /// The data and the best model against the deprojected baseline.
+        pub profile: VisibilityProfile,
+    }
+
+    /// One file of visibilities. Whatever it does not have of its own is `None`.
+    pub struct VisibilityFile {
+        /// Its name.
+        pub name: String,
+        /// Its usable visibilities.
+        pub points: u64,
+        /// Their weighted mean wavelength in µm.
+        pub wavelength_um: Option<f64>,
+        /// The dishes' diameter in metres.
+        pub dish_m: Option<f64>,
+        /// Its phase centre, east and north of the first file's.
+        pub phase_center_arcsec: [f64; 2],
+        /// The factor that makes its weights 1/σ².
+        pub weight_scale: f64,
+        /// How far east the sky lies in it, against the first file.
+        pub offset_east_arcsec: Option<Estimate>,
+        /// How far north.
+        pub offset_north_arcsec: Option<Estimate>,
+        /// The factor on all fluxes in it. The files' factors average to 1.
+        pub flux_scale: Option<Estimate>,
+        /// The star's flux in it.
+        pub star_flux: Option<Estimate>,
+    }
+
+    /// Visibilities about the disk's centre, less any compact sources but the star, in bins of deprojected baseline.
+    pub struct VisibilityProfile {
+        /// Each bin's weighted mean baseline in the disk's plane, in wavelengths.
+        pub baseline_lambda: Vec<f64>,
+        /// The data's real part, in Jy.
+        pub real: Vec<f64>,
+        /// Their imaginary part, on the half of the plane that lies towards the position angle.
+        pub imaginary: Vec<f64>,
+        /// The standard deviation of each of those.
+        pub error: Vec<f64>,
+        /// The model's real part, on the same baselines.
+        pub model_real: Vec<f64>,
+        /// Its imaginary part.
+        pub model_imaginary: Vec<f64>,
     }
 
     /// A disk's place on the sky. Offsets count from the grid's origin.

@@ -37,4 +37,7 @@ pub enum GeometryError {
     /// Every pixel has the same value.
     #[error("every pixel is {0}; choose another image with --hdu or --plane")]
     Constant(f64),
+    /// Visibilities cannot be fitted, in a sentence that names the cause and the remedy.
+    #[error("{0}")]
+    Visibilities(String),
 }

@@ -1,4 +1,4 @@
-//! Sky and disk frames, pixel grids, beams, noise and observations.
+//! Sky and disk frames, pixel grids, beams, noise, observations and visibilities.
 //!
 //! ```
 //! use ravedisk_geometry::{Arcsec, Beam, Degrees, Grid, Psf};
@@ -24,6 +24,7 @@ mod quantity;
 mod random;
 mod sampled;
 mod smoothness;
+mod visibilities;
 mod wings;
 
 // Shared with Rave's other crates, and not promised to anyone else.
@@ -44,3 +45,6 @@ pub use psf_family::PsfFamily;
 pub use quantity::{Arcsec, Degrees, Frequency, SkyOffset};
 pub use random::{RandomStream, random_stream};
 pub use rustfft::num_complex::Complex64;
+pub use visibilities::{Averager, PrimaryBeam, Visibilities, Visibility, VisibilitySet};
+#[doc(hidden)]
+pub use visibilities::{Gridder, Spectrum};

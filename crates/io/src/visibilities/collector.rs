@@ -1,9 +1,10 @@
 //! Where every reader puts its rows: they are sifted, counted and passed on in blocks.
 
 use super::info::{DroppedVisibilities, VisibilityInfo};
-use super::row::{Fault, Visibility};
+use super::row::{Fault, fault};
 use crate::error::{IoError, Result};
 use crate::remarks::Remarks;
+use ravedisk_geometry::Visibility;
 
 /// The rows in a block. It stays within a processor's cache, and the sink is still called seldom.
 const BLOCK_ROWS: usize = 4096;
@@ -46,7 +47,7 @@ impl<'a> Collector<'a> {
 
     /// Take a row whose u and v are in wavelengths.
     pub(super) fn push(&mut self, row: Visibility) -> Result<()> {
-        match row.fault() {
+        match fault(&row) {
             Some(Fault::Flagged) => self.info.dropped.flagged += 1,
             Some(Fault::NotFinite) => self.info.dropped.not_finite += 1,
             Some(Fault::ZeroBaseline) => self.info.dropped.zero_baseline += 1,

@@ -14,11 +14,11 @@ mod uvfits;
 pub use format::{holds_visibilities, refuse_visibilities};
 pub use info::{DroppedVisibilities, VisibilityInfo};
 pub use options::{UvUnit, VisibilityOptions};
-pub use row::Visibility;
 
 use crate::error::{IoError, Result, in_file};
 use collector::Collector;
 use format::Format;
+use ravedisk_geometry::Visibility;
 use std::path::Path;
 
 /// Describe a file of visibilities. All of it is read, and none of it is kept.

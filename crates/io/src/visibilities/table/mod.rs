@@ -8,9 +8,9 @@ pub(super) use units::Claim;
 
 use super::collector::Collector;
 use super::options::{UvUnit, VisibilityOptions};
-use super::row::Visibility;
 use crate::error::{IoError, Result};
 use crate::remarks::{Remarks, Sourced};
+use ravedisk_geometry::Visibility;
 use std::ops::ControlFlow;
 use units::Survey;
 
@@ -46,17 +46,21 @@ pub(super) fn read(table: &dyn Table, options: &VisibilityOptions, collector: &m
     let layout = table.layout();
     let wavelength = choose_wavelength(layout, options, &mut collector.remarks);
     let override_um = options.wavelength_um.filter(|_| layout.columns.wavelength_name().is_none());
-    let with_wavelength = |row: Visibility| Visibility { wavelength_um: override_um.or(row.wavelength_um), ..row };
+    let with_wavelength = |mut row: Visibility| {
+        row.wavelength_um = override_um.or(row.wavelength_um);
+        row
+    };
     let unit = options.uv_unit.map_or_else(|| likely_unit(table, with_wavelength), Ok)?;
 
     let (mut survey, mut rows, mut negative_weights) = (Survey::default(), 0_u64, 0_u64);
     let mut convert = |row| {
-        let row = with_wavelength(row);
+        let mut row = with_wavelength(row);
         rows += 1;
         negative_weights += u64::from(row.weight < 0.0);
         survey.include(&row)?;
         let scale = unit.in_wavelengths(row.wavelength_um).ok_or_else(units::lacks_wavelength)?;
-        collector.push(Visibility { u: row.u * scale, v: row.v * scale, ..row }).map(ControlFlow::Continue)
+        (row.u, row.v) = (row.u * scale, row.v * scale);
+        collector.push(row).map(ControlFlow::Continue)
     };
     let mut remarks = Remarks::default();
     table.scan(&mut convert, &mut remarks)?;

@@ -5,7 +5,7 @@ use crate::remarks::Remarks;
 use crate::unit::{SPEED_OF_LIGHT, hertz_in, metres_in};
 use crate::visibilities::info::VisibilityInfo;
 use crate::visibilities::options::{MICRONS, UvUnit};
-use crate::visibilities::row::Visibility;
+use ravedisk_geometry::Visibility;
 
 pub(crate) const NAME_THEM: &str = "name the columns in a line above them, such as # u v Re Im weight";
 /// A note lists no more of the columns that are not read.
@@ -178,7 +178,8 @@ impl Columns {
                 Role::Flag => is_flagged = value != 0.0,
             }
         }
-        Ok(if is_flagged { Visibility { weight: 0.0, ..row } } else { row })
+        row.weight = if is_flagged { 0.0 } else { row.weight };
+        Ok(row)
     }
 
     pub(super) fn describe(&self, info: &mut VisibilityInfo, remarks: &mut Remarks) {

@@ -4,7 +4,8 @@ use crate::error::{IoError, Result, quoted};
 use crate::remarks::{Remarks, Sourced};
 use crate::visibilities::collector::Span;
 use crate::visibilities::options::{MICRONS, UvUnit, WAVELENGTHS_UM};
-use crate::visibilities::row::Visibility;
+use crate::visibilities::row::fault;
+use ravedisk_geometry::Visibility;
 
 /// No array that images disks is wider, in metres: ALMA reaches 16 km, and the VLA 36 km.
 const LONGEST_METRES: f64 = 40_000.0;
@@ -35,7 +36,7 @@ pub(super) struct Survey {
 
 impl Survey {
     pub(super) fn include(&mut self, row: &Visibility) -> Result<()> {
-        if row.fault().is_some() {
+        if fault(row).is_some() {
             return Ok(());
         }
         if let Some(microns) = row.wavelength_um.filter(|microns| !WAVELENGTHS_UM.contains(microns)) {

@@ -2,8 +2,8 @@
 
 use crate::error::{IoError, Result, quoted};
 use crate::text::number::with_points;
-use crate::visibilities::row::Visibility;
 use crate::visibilities::table::Columns;
+use ravedisk_geometry::Visibility;
 
 /// A line with fewer numbers than this is a title, such as `AS 209`.
 const FEWEST_NUMBERS: usize = 3;

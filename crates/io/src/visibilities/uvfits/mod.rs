@@ -8,7 +8,7 @@ mod stokes;
 
 use super::collector::Collector;
 use super::options::{MICRONS, VisibilityOptions};
-use super::row::Visibility;
+use super::row::fault;
 use crate::error::{IoError, Result, quoted};
 use crate::fits::{Dataset, Source};
 use crate::remarks::Remarks;
@@ -50,10 +50,10 @@ pub(super) fn read(path: &Path, options: &VisibilityOptions, collector: &mut Col
         for (window, band) in frequencies.bands(group.setup())?.iter().enumerate() {
             for channel in 0..groups.channels.length {
                 let hertz = band.hertz(channel);
-                let (sum, is_single) = stokes.intensity(|polarisation| group.sample(window, channel, polarisation));
-                let wavelength_um = Some(SPEED_OF_LIGHT / hertz * MICRONS);
-                let row = Visibility { u: u_seconds * hertz, v: v_seconds * hertz, wavelength_um, ..sum };
-                if row.fault().is_none() {
+                let (mut row, is_single) = stokes.intensity(|polarisation| group.sample(window, channel, polarisation));
+                (row.u, row.v) = (u_seconds * hertz, v_seconds * hertz);
+                row.wavelength_um = Some(SPEED_OF_LIGHT / hertz * MICRONS);
+                if fault(&row).is_none() {
                     single_hands += u64::from(is_single);
                     if row.baseline() > LONGEST_SECONDS * hertz {
                         let problem = "UU and VV are too large for seconds, the unit of UVFITS; export the file again";

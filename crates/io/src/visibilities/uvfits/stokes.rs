@@ -3,7 +3,7 @@
 use super::groups::Groups;
 use crate::error::{IoError, Result};
 use crate::remarks::Remarks;
-use crate::visibilities::row::Visibility;
+use ravedisk_geometry::Visibility;
 
 /// The values on the STOKES axis that measure I, best first: I itself, or the parallel hands of either kind of feed.
 const MEASURES: [&[(f64, &str)]; 3] = [&[(1.0, "I")], &[(-1.0, "RR"), (-2.0, "LL")], &[(-5.0, "XX"), (-6.0, "YY")]];
@@ -42,9 +42,10 @@ impl Stokes {
             }
         }
         match used {
-            0 => (Visibility { weight: if has_nan { f64::NAN } else { 0.0 }, ..sum }, false),
-            _ => (Visibility { re: sum.re / sum.weight, im: sum.im / sum.weight, ..sum }, used < self.0.len()),
+            0 => sum.weight = if has_nan { f64::NAN } else { 0.0 },
+            _ => (sum.re, sum.im) = (sum.re / sum.weight, sum.im / sum.weight),
         }
+        (sum, (1..self.0.len()).contains(&used))
     }
 
     pub(super) fn describe(&self, single_hands: u64, remarks: &mut Remarks) {

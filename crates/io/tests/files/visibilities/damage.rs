@@ -73,7 +73,7 @@ proptest! {
         match read_with(bytes, |options| options.field = Some(2)) {
             Ok((rows, info)) => {
                 prop_assert_eq!(rows.len() as u64, info.points);
-                let is_sound = |row: &ravedisk_io::Visibility| {
+                let is_sound = |row: &ravedisk_geometry::Visibility| {
                     row.weight > 0.0 && [row.u, row.v, row.re, row.im, row.weight].iter().all(|part| part.is_finite())
                 };
                 prop_assert!(rows.iter().all(is_sound));

@@ -7,7 +7,8 @@ mod uvfits;
 mod writers;
 
 use crate::support::Scratch;
-use ravedisk_io::{IoError, Visibility, VisibilityInfo, VisibilityOptions, read_visibilities};
+use ravedisk_geometry::Visibility;
+use ravedisk_io::{IoError, VisibilityInfo, VisibilityOptions, read_visibilities};
 
 /// u and v in wavelengths, Re, Im and weight.
 type Row = [f64; 5];
