@@ -1,18 +1,17 @@
 use crate::flags::{Flags, with_choices};
 use clap::{CommandFactory, Parser};
-use ravedisk::io::UvUnit;
 use ravedisk::{Registry, Shard};
 use std::path::PathBuf;
 
-/// Radial and vertical profiles of debris disks from one image
+/// Radial and vertical profiles of debris disks from one image, or from visibilities
 #[derive(Debug, Parser)]
 #[command(name = "rave", bin_name = "rave", version, max_term_width = 120)]
 pub(crate) enum Arguments {
-    /// Fit one image
+    /// Fit one image, or the visibilities of one disk
     Fit {
-        /// The FITS image; --config may name it instead
-        #[arg(required_unless_present = "config")]
-        image: Option<PathBuf>,
+        /// A FITS image, or files of visibilities in one band: UVFITS, text tables, .npz or .npy; --config may name them instead
+        #[arg(value_name = "FILE", required_unless_present = "config")]
+        files: Vec<PathBuf>,
         /// Print the seconds that each stage took
         #[arg(long)]
         timings: bool,
@@ -26,8 +25,6 @@ pub(crate) enum Arguments {
         /// Print JSON
         #[arg(long)]
         json: bool,
-        #[command(flatten)]
-        visibilities: VisibilityFlags,
         #[command(flatten)]
         flags: Flags,
     },
@@ -91,23 +88,13 @@ pub(crate) enum Arguments {
 
 const VISIBILITIES: &str = "Visibilities";
 
-// These are not settings, because no fit takes them.
-#[derive(Debug, clap::Args)]
-pub(crate) struct VisibilityFlags {
-    /// The unit of a table's u and v: m, lambda, klambda or Mlambda [default: from its header and its numbers]
-    #[arg(long, value_name = "UNIT", help_heading = VISIBILITIES)]
-    pub(crate) uv_unit: Option<UvUnit>,
-    /// The field of a UVFITS file, by its number in the source table [default: several are refused]
-    #[arg(long, value_name = "N", help_heading = VISIBILITIES)]
-    pub(crate) field: Option<u32>,
-}
-
 pub(crate) fn command(registry: &Registry) -> clap::Command {
     let out_help = |help: &'static str| move |command: clap::Command| command.mut_arg("out", |out| out.help(help));
     // `info` takes every flag, so that it can be tried on any fit's command line, but few change what it shows.
     let hide_fitting = |flag: clap::Arg| {
         let shown = matches!(flag.get_help_heading(), None | Some("Image" | "Beam" | VISIBILITIES));
-        flag.hide(!shown)
+        let is_of_fit = ["phase-centers", "per-file", "all-rows", "no-all-rows"].contains(&flag.get_id().as_str());
+        flag.hide(!shown || is_of_fit)
     };
     let for_tables = |flag: clap::Arg| {
         flag.help_heading(VISIBILITIES).help("A table's wavelength, which turns metres into λ [default: the file's]")

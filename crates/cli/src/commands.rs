@@ -1,4 +1,4 @@
-use crate::arguments::{self, Arguments, VisibilityFlags};
+use crate::arguments::{self, Arguments};
 use crate::streams::{show, tell};
 use crate::watcher::Watcher;
 use crate::{signals, text};
@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 pub(crate) fn execute(arguments: Arguments, registry: &Registry) -> Result<(), Error> {
     match arguments {
-        Arguments::Fit { image, timings, flags } => fit(&flags.settings(image.as_ref())?, timings, registry),
-        Arguments::Info { file, json, visibilities, flags } => info(&file, json, visibilities, &flags.settings(None)?),
+        Arguments::Fit { files, timings, flags } => fit(&flags.settings(files)?, timings, registry),
+        Arguments::Info { file, json, flags } => info(&file, json, &flags.settings([&file])?),
         Arguments::Simulate { model, out, seed } => simulate(&model, &out, seed, registry),
         Arguments::Batch { table, shard, flags } => {
             batch(&table, shard.unwrap_or(Shard::WHOLE), flags.settings(Some(&table))?, registry)
@@ -34,12 +34,14 @@ fn to_json(value: &impl ravedisk::serde::Serialize) -> String {
     serde_json::to_string_pretty(value).unwrap_or_default()
 }
 
-fn info(file: &Path, json: bool, flags: VisibilityFlags, settings: &Settings) -> Result<(), Error> {
+fn info(file: &Path, json: bool, settings: &Settings) -> Result<(), Error> {
     // Either flag says that the file is meant as visibilities, so its faults are then told in those terms.
-    if ravedisk::io::holds_visibilities(file) || flags.uv_unit.is_some() || flags.field.is_some() {
-        let mut options = settings.visibility_options();
-        (options.uv_unit, options.field) = (flags.uv_unit, flags.field);
-        describe(&ravedisk::io::inspect_visibilities(file, &options)?, json)
+    if ravedisk::io::holds_visibilities(file) || settings.get("uv-unit").or(settings.get("field")).is_some() {
+        match &settings.inspect_visibilities(file)?[..] {
+            [only] => describe(only, json),
+            fields if json => show(&to_json(&fields)),
+            fields => show(&fields.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n\n")),
+        }
     } else {
         describe(&ravedisk::io::inspect(file, &settings.input_options())?, json)
     }
@@ -50,8 +52,6 @@ fn describe(info: &(impl ravedisk::serde::Serialize + ToString), json: bool) -> 
 }
 
 fn fit(settings: &Settings, timings: bool, registry: &Registry) -> Result<(), Error> {
-    // This comes before any complaint about flags, since no change to them would help.
-    settings.refuse_visibilities()?;
     let watcher = Watcher::new();
     let analysis = ravedisk::fit_and_write(settings, registry, &watcher)?;
     watcher.clear();

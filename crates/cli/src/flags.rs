@@ -4,7 +4,7 @@ use clap::builder::ValueParser;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueHint};
 use ravedisk::{Error, Registry, Setting, SettingForm, Settings};
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The settings that are not flags, because each command names its image in its own way.
 const IMAGE: &str = "image";
@@ -17,11 +17,15 @@ pub(crate) struct Flags {
 }
 
 impl Flags {
-    /// The settings of `--config`, with the flags laid over them.
-    pub(crate) fn settings(&self, image: Option<&PathBuf>) -> Result<Settings, Error> {
+    /// The settings of `--config`, with the flags and any `files` laid over them.
+    pub(crate) fn settings(&self, files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Settings, Error> {
         let mut settings = self.config.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
         self.given.iter().try_for_each(|(name, value)| settings.set(name, value))?;
-        image.into_iter().try_fold(settings, |settings, image| settings.with(IMAGE, image))
+        let mut files = files.into_iter().peekable();
+        if files.peek().is_some() {
+            settings.set_files(files)?;
+        }
+        Ok(settings)
     }
 }
 

@@ -48,4 +48,4 @@ pub use output::{
 pub use text::{TextRow, TextTable, nearest, normal_key, parse_curve, parse_toml, read_curve, read_text, read_toml};
 pub use visibilities::{DroppedVisibilities, UvUnit, VisibilityInfo, VisibilityOptions, inspect_visibilities};
 #[doc(hidden)]
-pub use visibilities::{holds_visibilities, read_visibilities, refuse_visibilities};
+pub use visibilities::{check_visibilities, holds_visibilities, read_visibilities, visibility_fields};

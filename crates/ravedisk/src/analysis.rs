@@ -3,7 +3,7 @@
 use crate::naming::image_name;
 use crate::settings::Plan;
 use crate::stored::{self, Stored};
-use crate::{Error, Registry, Settings, memory};
+use crate::{Error, Registry, Settings, VisibilityInput, memory};
 use ndarray::Array2;
 use ravedisk_geometry::{Arcsec, Grid, Observation, SkyOffset};
 use ravedisk_io::{Header, Input, InputOptions, OutputFolder, fits_image};
@@ -19,7 +19,7 @@ const FACE_ON_HALF_WIDTH: f64 = 512.0;
 pub struct Analysis {
     /// What the method found.
     pub fit: Fit,
-    /// What it was given.
+    /// What it was given, or the dirty image of the visibilities that it was given.
     pub observation: Observation,
     /// The settings that make this fit again, with every default written out.
     pub settings: Settings,
@@ -29,10 +29,10 @@ pub struct Analysis {
     asked: Settings,
 }
 
-/// Fit the file that the setting `image` names.
+/// Fit the image, or the files of visibilities, that the setting `image` names.
 pub fn fit(settings: &Settings, registry: &Registry, observer: &dyn Observer) -> Result<Analysis, Error> {
     let plan = Plan::new(settings, registry)?;
-    Analysis::new(settings.read_image(observer)?, plan, settings, observer)
+    Analysis::of_files(plan, settings, observer)
 }
 
 /// Fit an image that has been read already, from a file or from memory, with [`Settings::input_options`].
@@ -43,6 +43,17 @@ pub fn fit_input(
     observer: &dyn Observer,
 ) -> Result<Analysis, Error> {
     Analysis::new(input, Plan::new(settings, registry)?, settings, observer)
+}
+
+/// Fit visibilities that have been read already, with [`Settings::read_visibilities`].
+pub fn fit_visibilities(
+    input: VisibilityInput,
+    settings: &Settings,
+    registry: &Registry,
+    observer: &dyn Observer,
+) -> Result<Analysis, Error> {
+    settings.refuse_those_of_images()?;
+    Analysis::of_visibilities(input, Plan::new(settings, registry)?, settings, observer)
 }
 
 /// Fit an observation as it is. Settings that say how to read an image, such as a mask, are refused.
@@ -66,14 +77,41 @@ pub fn fit_and_write(settings: &Settings, registry: &Registry, observer: &dyn Ob
     let plan = Plan::new(settings, registry)?;
     let mut folder = settings.open_folder(&settings.output_folder()?)?;
     folder.check(&[stored::RESULT, stored::SETTINGS, stored::MODEL, stored::RESIDUAL])?;
-    let analysis = Analysis::new(settings.read_image(observer)?, plan, settings, observer)?;
+    let analysis = Analysis::of_files(plan, settings, observer)?;
     analysis.fill(&mut folder, observer)?;
     folder.commit()?;
     Ok(analysis)
 }
 
 impl Analysis {
-    pub(crate) fn new(input: Input, plan: Plan, asked: &Settings, observer: &dyn Observer) -> Result<Self, Error> {
+    /// Read the files of the setting `image`, as their contents ask, and fit them.
+    pub(crate) fn of_files(plan: Plan, asked: &Settings, observer: &dyn Observer) -> Result<Self, Error> {
+        if asked.names_visibilities() {
+            plan.check_for_visibilities()?;
+            Self::of_visibilities(asked.read_visibilities(observer)?, plan, asked, observer)
+        } else {
+            Self::new(asked.read_image(observer)?, plan, asked, observer)
+        }
+    }
+
+    fn of_visibilities(
+        input: VisibilityInput,
+        plan: Plan,
+        asked: &Settings,
+        observer: &dyn Observer,
+    ) -> Result<Self, Error> {
+        observer.step("fitting", 0, 1)?;
+        let mut fit = plan.fit_visibilities_in_memory(&input.visibilities, asked, observer)?;
+        let lacking =
+            || Error::Invalid("the method gave no dirty image of the visibilities; use --method joint".into());
+        let observation = fit.visibilities.as_ref().ok_or_else(lacking)?.dirty_image.clone();
+        let header = input.header(&observation);
+        (fit.result.object, fit.result.guesses) = (input.object, input.guesses);
+        fit.result.warnings.splice(..0, input.warnings);
+        Ok(Self { fit, observation, settings: plan.record, notes: input.notes, header, asked: asked.clone() })
+    }
+
+    fn new(input: Input, plan: Plan, asked: &Settings, observer: &dyn Observer) -> Result<Self, Error> {
         let Input { observation, notes, warnings, guesses, object, wavelength_um, header, .. } = input;
         let plan = plan.with_wavelength(wavelength_um)?;
         observer.step("fitting", 0, 1)?;
@@ -104,11 +142,14 @@ impl Analysis {
     /// The name and the bytes of each result file but the figures and the report. Each is made as it is asked for.
     pub fn files(&self) -> impl Iterator<Item = (&'static str, Vec<u8>)> {
         type Make = fn(&Analysis, &FitResult) -> Option<Vec<u8>>;
-        let files: [(_, Make); 8] = [
+        let files: [(_, Make); 9] = [
             (stored::RESULT, |_, result| Some(ravedisk_io::result_json(result).into())),
             (stored::SETTINGS, |this, _| Some(this.settings.to_toml().into())),
             (stored::MODEL, |this, _| Some(fits_image(this.fit.model.view(), &this.header))),
             (stored::RESIDUAL, |this, _| Some(fits_image(this.residual().view(), &this.header))),
+            (stored::DIRTY, |this, _| {
+                this.fit.visibilities.as_ref().map(|_| fits_image(this.observation.image(), &this.header))
+            }),
             ("radial.ecsv", |_, result| Some(ravedisk_io::radial_table(result)?.to_ecsv().into())),
             ("height.ecsv", |_, result| Some(ravedisk_io::height_table(result)?.to_ecsv().into())),
             ("face-on.fits", |this, result| face_on(result.radial.as_ref()?, this.observation.grid().pixel_size())),
@@ -140,7 +181,8 @@ impl Settings {
     }
 
     pub(crate) fn image(&self) -> Result<PathBuf, Error> {
-        self.path("image").ok_or_else(|| Error::Usage("no image is given; name a FITS file".into()))
+        self.path("image")
+            .ok_or_else(|| Error::Usage("no image is given; name a FITS file, or files of visibilities".into()))
     }
 
     pub(crate) fn read_image(&self, observer: &dyn Observer) -> Result<Input, Error> {
@@ -150,7 +192,6 @@ impl Settings {
             return Err(Error::Usage(format!("--{name} describes a PSF image; add --psf FILE")));
         }
         observer.step("reading", 0, 1)?;
-        self.refuse_visibilities()?;
         Ok(ravedisk_io::read_observation(self.image()?, &self.input_options())?)
     }
 

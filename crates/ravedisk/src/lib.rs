@@ -1,4 +1,4 @@
-//! Radial and vertical profiles of debris disks from one image.
+//! Radial and vertical profiles of debris disks from one image, or from visibilities.
 //!
 //! This crate ties the others together, and re-exports them so that a plug-in needs no other. [`Settings`] say what
 //! to do, the [`Registry`] holds the plug-ins that they name, and [`fit`] does it.
@@ -39,7 +39,7 @@ mod tasks;
 pub mod truth;
 mod visibilities;
 
-pub use analysis::{Analysis, fit, fit_and_write, fit_input, fit_observation};
+pub use analysis::{Analysis, fit, fit_and_write, fit_input, fit_observation, fit_visibilities};
 pub use batch::{BatchRow, Shard, batch};
 pub use disk_model::DiskModel;
 pub use error::Error;
@@ -47,6 +47,9 @@ pub use inject::{Injection, Recovery, inject};
 pub use registry::{Catalog, ParameterInfo, PluginInfo, Registry};
 pub use settings::{Setting, SettingForm, Settings};
 pub use stored::{Stored, load, redraw};
+pub use visibilities::VisibilityInput;
+#[doc(hidden)]
+pub use visibilities::{AveragedSet, VisibilitySource};
 
 pub use ravedisk_annuli as annuli;
 pub use ravedisk_data as data;

@@ -4,7 +4,7 @@
 
 use crate::settings::Plan;
 use crate::{Error, Settings};
-use ravedisk_geometry::Observation;
+use ravedisk_geometry::{Observation, Visibilities};
 use ravedisk_io::MemoryClaim;
 use ravedisk_methods::{Fit, Observer};
 use std::sync::{PoisonError, RwLock};
@@ -25,6 +25,11 @@ const OUTPUT_BYTES: u64 = 24;
 const MODEL_BYTES: u64 = 240;
 const MOST_MODEL_BYTES: u64 = 300_000_000;
 
+/// For each row of visibilities that is kept: the row, and its cell in the grid on which it is averaged.
+const ROW_BYTES: u64 = 200;
+/// A fit of visibilities: its rings, its surrogate and its dirty images.
+const VISIBILITY_MODEL_BYTES: u64 = 100_000_000;
+
 impl Plan {
     /// Fit on the threads that `settings` allow, unless there is too little memory.
     pub(crate) fn fit_in_memory(
@@ -40,6 +45,29 @@ impl Plan {
             Ok(self.fit(observation, observer)?)
         })?
     }
+
+    /// The same for visibilities.
+    pub(crate) fn fit_visibilities_in_memory(
+        &self,
+        visibilities: &Visibilities,
+        settings: &Settings,
+        observer: &dyn Observer,
+    ) -> Result<Fit, Error> {
+        settings.on_threads(|| {
+            rayon::current_num_threads();
+            let _memory = to_fit_visibilities(visibilities)?;
+            Ok(self.fit_visibilities(visibilities, observer)?)
+        })?
+    }
+}
+
+pub(crate) fn to_read_visibilities(most_rows: usize) -> Result<MemoryClaim, Error> {
+    Ok(MemoryClaim::for_visibilities(ROW_BYTES * most_rows as u64, "read")?)
+}
+
+pub(crate) fn to_fit_visibilities(visibilities: &Visibilities) -> Result<MemoryClaim, Error> {
+    let rows: u64 = visibilities.sets().iter().map(|set| set.rows().len() as u64).sum();
+    Ok(MemoryClaim::for_visibilities(FIXED_BYTES + VISIBILITY_MODEL_BYTES + ROW_BYTES * rows, "fit")?)
 }
 
 pub(crate) fn to_fit(observation: &Observation) -> Result<MemoryClaim, Error> {

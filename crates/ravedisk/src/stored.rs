@@ -14,6 +14,7 @@ pub(crate) const RESULT: &str = "result.json";
 pub(crate) const SETTINGS: &str = "settings.toml";
 pub(crate) const MODEL: &str = "model.fits";
 pub(crate) const RESIDUAL: &str = "residual.fits";
+pub(crate) const DIRTY: &str = "dirty.fits";
 pub(crate) const REPORT: &str = "report.html";
 
 /// All that is needed to show a fit, without its input files.

@@ -19,14 +19,20 @@ pub struct MemoryClaim(u64);
 impl MemoryClaim {
     /// Claim `bytes` to `verb` an image of `shape`. This always succeeds where the system does not say what is free.
     pub fn new(bytes: u64, verb: &str, (rows, columns): (usize, usize)) -> Result<Self> {
+        Self::to(bytes, &format!("{verb} {columns} × {rows} pixels"), "use a smaller image, or allow more memory")
+    }
+
+    /// Claim `bytes` to `verb` visibilities.
+    pub fn for_visibilities(bytes: u64, verb: &str) -> Result<Self> {
+        Self::to(bytes, &format!("{verb} the visibilities"), "allow more memory")
+    }
+
+    fn to(bytes: u64, task: &str, remedy: &str) -> Result<Self> {
         let mut promised = PROMISED.lock().unwrap_or_else(PoisonError::into_inner);
         let free = free::bytes(|path| std::fs::read_to_string(path).unwrap_or_default());
         if let Some(free) = free.map(|free| free.saturating_sub(*promised)).filter(|&free| free < bytes) {
             let (needed, free) = (bytes.div_ceil(MEGABYTE), free / MEGABYTE);
-            let problem = format!(
-                "to {verb} {columns} × {rows} pixels may take {needed} MB more memory, and {free} MB are free; \
-                 use a smaller image, or allow more memory"
-            );
+            let problem = format!("to {task} may take {needed} MB more memory, and {free} MB are free; {remedy}");
             return Err(std::io::Error::new(ErrorKind::OutOfMemory, problem).into());
         }
         *promised += bytes;

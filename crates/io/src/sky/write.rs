@@ -10,6 +10,18 @@ impl Header {
         celestial(grid, &sphere, "").with_text("RADESYS", "ICRS").with_unit(unit)
     }
 
+    /// The header of an interferometer's image on `grid` in `unit`, whose origin is the phase centre. If that has no
+    /// right ascension and declination, the axes are offsets in arcsec.
+    #[doc(hidden)]
+    pub fn about_phase_center(grid: &Grid, unit: &str, center_deg: Option<[f64; 2]>) -> Self {
+        let Some([longitude, latitude]) = center_deg else {
+            return linear(["EAST", "NORTH"], [0.0; 2], "arcsec", grid.matrix(), grid.origin()).with_unit(unit);
+        };
+        let kinds = ["RA---SIN".into(), "DEC--SIN".into()];
+        let sphere = Sphere { kinds, ..Sphere::tangent(Position { longitude, latitude }) };
+        celestial(grid, &sphere, "").with_text("RADESYS", "ICRS").with_unit(unit)
+    }
+
     /// The header of a face-on view on `grid` in `unit`, whose axes are offsets in arcsec in the disk's plane.
     pub fn face_on(grid: &Grid, unit: &str) -> Self {
         linear(["X", "Y"], [0.0; 2], "arcsec", grid.matrix(), grid.origin()).with_unit(unit)

@@ -13,7 +13,8 @@ const FITAB_SIGNATURE: u64 = 777_777_701;
 /// Where a tar archive has its mark.
 const TAR_MARK: usize = 257;
 
-const EXPORT: &str = "export it as UVFITS in CASA, with exportuvfits(vis='NAME.ms', fitsfile='NAME.uvfits')";
+const EXPORT: &str = "save it in Python with ravedisk.save_visibilities('NAME.ms', 'NAME.npz'), which needs \
+                      ravedisk[ms], or in CASA with exportuvfits(vis='NAME.ms', fitsfile='NAME.uvfits')";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Format {
@@ -90,7 +91,7 @@ impl Format {
             _ => "give UVFITS, a text table, or numpy's .npz or .npy".to_owned(),
         };
         let what = self.description().unwrap_or("no known format of visibilities");
-        IoError::invalid(format!("this is {what}, which Rave does not read; {remedy}"))
+        IoError::invalid(format!("this is {what}, which cannot be read as it is; {remedy}"))
     }
 }
 
@@ -105,16 +106,11 @@ pub fn holds_visibilities(path: &Path) -> bool {
     Format::of(path).is_ok_and(|format| format.description().is_some())
 }
 
-/// An error if [`holds_visibilities`], for work that needs an image.
+/// Fail now, before any long work, if the file is missing or of a format that is not read.
 #[doc(hidden)]
-pub fn refuse_visibilities(path: &Path) -> Result<()> {
-    // A file that cannot be opened gets its error from the reader of images.
-    let Ok(format) = Format::of(path) else { return Ok(()) };
-    let Some(what) = format.description() else { return Ok(()) };
-    let remedy = match format {
-        Format::MeasurementSet => format!("image it with tclean and exportfits, or for `rave info` {EXPORT}"),
-        Format::Tar => "unpack it, and give a FITS image".to_owned(),
-        _ => "give a FITS image, such as CASA's tclean and exportfits make from visibilities".to_owned(),
-    };
-    in_file(path, || Err(IoError::invalid(format!("this is {what}, and Rave fits only images so far; {remedy}"))))
+pub fn check_visibilities(path: &Path) -> Result<()> {
+    in_file(path, || match Format::of(path)? {
+        Format::Uvfits | Format::Npy | Format::Npz | Format::Text | Format::OtherText => Ok(()),
+        other => Err(other.refusal()),
+    })
 }

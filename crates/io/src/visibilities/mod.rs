@@ -11,11 +11,12 @@ mod table;
 mod text;
 mod uvfits;
 
-pub use format::{holds_visibilities, refuse_visibilities};
+pub use format::{check_visibilities, holds_visibilities};
 pub use info::{DroppedVisibilities, VisibilityInfo};
 pub use options::{UvUnit, VisibilityOptions};
 
 use crate::error::{IoError, Result, in_file};
+use crate::remarks::Sourced;
 use collector::Collector;
 use format::Format;
 use ravedisk_geometry::Visibility;
@@ -24,6 +25,12 @@ use std::path::Path;
 /// Describe a file of visibilities. All of it is read, and none of it is kept.
 pub fn inspect_visibilities(path: impl AsRef<Path>, options: &VisibilityOptions) -> Result<VisibilityInfo> {
     read_visibilities(path, options, |_| Ok(()))
+}
+
+/// The numbers of the fields that a UVFITS file has rows of. A table has none, nor has a file whose rows name no field.
+#[doc(hidden)]
+pub fn visibility_fields(path: &Path) -> Result<Vec<u32>> {
+    in_file(path, || if Format::of(path)? == Format::Uvfits { uvfits::fields(path) } else { Ok(Vec::new()) })
 }
 
 /// Hand a file's usable visibilities to `sink`, a block at a time and in the file's order, and then describe the file.
@@ -71,9 +78,16 @@ fn read(path: &Path, options: &VisibilityOptions, mut collector: Collector) -> R
     match Format::of(path)? {
         Format::Uvfits => uvfits::read(path, options, &mut collector)?,
         Format::Npy => table::read(&numpy::Npy::open(path)?, options, &mut collector)?,
-        Format::Npz => table::read(&numpy::Npz::open(path)?, options, &mut collector)?,
+        Format::Npz => {
+            let archive = numpy::Npz::open(path)?;
+            table::read(&archive, options, &mut collector)?;
+            archive.labels.describe(&mut collector.info);
+        }
         Format::Text | Format::OtherText => table::read(&text::Text::open(path)?, options, &mut collector)?,
         other => return Err(other.refusal()),
+    }
+    if let Some(metres) = options.dish_m {
+        collector.info.dish_m = collector.info.record("dish_m", Some(Sourced::new(metres, "--dish")));
     }
     collector.finish()
 }

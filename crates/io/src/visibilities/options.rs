@@ -7,7 +7,7 @@ pub(super) const WAVELENGTHS_UM: RangeInclusive<f64> = 100.0..=250_000.0;
 /// Microns in a metre.
 pub(super) const MICRONS: f64 = 1e6;
 
-/// How to read visibilities. Each field is a flag of `rave info`.
+/// How to read visibilities. Each field is a flag of `rave fit` and `rave info`.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct VisibilityOptions {
@@ -17,6 +17,8 @@ pub struct VisibilityOptions {
     pub uv_unit: Option<UvUnit>,
     /// Which field of a UVFITS file that has several, by its number in the file's source table.
     pub field: Option<u32>,
+    /// The antennas' diameter in metres, in place of the file's.
+    pub dish_m: Option<f64>,
 }
 
 impl VisibilityOptions {

@@ -131,7 +131,7 @@ fn fit_row(
         return Ok((result, true));
     }
     let mut folder = settings.open_folder(path)?;
-    let analysis = Analysis::new(settings.read_image(observer)?, plan, settings, observer)?;
+    let analysis = Analysis::of_files(plan, settings, observer)?;
     analysis.fill(&mut folder, observer)?;
     if settings.wants_plots() {
         let stored = analysis.stored();

@@ -10,6 +10,8 @@ use std::path::Path;
 const IMAGE: &str = "image";
 const NAME: &str = "name";
 const CONFIG: &str = "config";
+/// What stands between the files of one cell. The blanks set it apart from the plus of a name such as BD+20.
+const AND: &str = " + ";
 
 pub(super) struct Row {
     pub(super) name: String,
@@ -23,13 +25,13 @@ pub(super) fn read(path: &Path, defaults: &Settings, reserved: &[&str]) -> Resul
     let table = TextTable::read(path, IMAGE)?;
     check(&table).map_err(|error| error.in_file(path))?;
     let mut taken: HashSet<_> = reserved.iter().map(|name| name.to_string()).collect();
-    let mut repeats = Repeats::default();
+    let (mut repeats, beside) = (Repeats::default(), path.parent().unwrap_or(path));
     let rows = table.rows().iter().map(|row| {
-        let from_image = || row.get(IMAGE).map(|image| image_name(Path::new(image)));
+        let from_image = || row.get(IMAGE).map(|image| image_name(Path::new(files(image, beside)[0])));
         let given = row.get(NAME).map(str::to_owned);
         let base = given.clone().or_else(from_image).unwrap_or_else(|| format!("line-{}", row.line));
         let folder = repeats.claim(&ravedisk_io::folder_name(&base), |folder| taken.insert(folder));
-        let settings = settings(&table, row, path.parent().unwrap_or(path), defaults);
+        let settings = settings(&table, row, beside, defaults);
         Row { name: given.unwrap_or_else(|| folder.clone()), folder, settings }
     });
     Ok(rows.collect())
@@ -57,19 +59,35 @@ fn settings(table: &TextTable, row: &TextRow, folder: &Path, defaults: &Settings
         settings.overlay_file(&folder.join(config))?;
     }
     let mut cells: Vec<_> = row.cells.iter().filter(|(column, _)| column != NAME && column != CONFIG).collect();
-    cells.sort_by_key(|(column, _)| column != "method");
+    cells.sort_by_key(|(column, _)| (column != "method", column != IMAGE));
     for (column, cell) in cells {
-        settings.set_in(folder, column, with_decimal_points(table, Setting::find(column)?.0, cell)?.as_ref())?;
+        if column == IMAGE {
+            settings.set_files_in(folder, files(cell, folder))?;
+        } else {
+            let text = with_decimal_points(table, Setting::find(column)?.0, cell, settings.files().len())?;
+            settings.set_in(folder, column, text.as_ref())?;
+        }
     }
     Ok(settings)
 }
 
-fn with_decimal_points(table: &TextTable, setting: &Setting, cell: &str) -> Result<String, Error> {
-    let counts: &[usize] = if setting.name == "beam" { &[1, 3] } else { &[2] };
+/// The files that a cell names, of which there is at least one.
+fn files<'a>(cell: &'a str, folder: &Path) -> Vec<&'a str> {
+    if folder.join(cell).exists() { vec![cell] } else { cell.split(AND).map(str::trim).collect() }
+}
+
+fn with_decimal_points(table: &TextTable, setting: &Setting, cell: &str, files: usize) -> Result<String, Error> {
+    let counts = match setting.name.as_str() {
+        "beam" => vec![1, 3],
+        "dish" if files > 1 => vec![1, files],
+        "dish" => vec![1],
+        "phase-centers" => vec![2 * files],
+        _ => vec![2],
+    };
     Ok(match setting.form {
         SettingForm::Number => table.decimal(cell)?,
         // A list may also be a prior or `auto`, which the setting itself reads.
-        SettingForm::List => match table.numbers(cell, counts) {
+        SettingForm::List => match table.numbers(cell, &counts) {
             Ok(numbers) => numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(","),
             Err(_) => cell.to_owned(),
         },

@@ -5,6 +5,7 @@ mod values;
 
 pub(crate) use plan::Plan;
 pub use table::{Setting, SettingForm};
+pub(crate) use values::{Fields, PhaseCenters};
 
 use crate::Error;
 use crate::error::suggestion;
@@ -16,6 +17,8 @@ use std::path::{Path, PathBuf};
 
 /// The value that takes a setting back, as if it had not been given.
 const UNSET: &str = "auto";
+/// The one setting that may name several files.
+const IMAGE: &str = "image";
 
 /// What a user asks of a fit. Each setting is known by its flag's name, and given as its flag's text.
 ///
@@ -30,6 +33,8 @@ const UNSET: &str = "auto";
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Settings {
     texts: BTreeMap<&'static str, OsString>,
+    /// The files that `image` names after its first.
+    further_files: Vec<PathBuf>,
 }
 
 impl Settings {
@@ -50,7 +55,34 @@ impl Settings {
         self.set(name, value).map(|()| self)
     }
 
-    /// A setting's text, if it was given.
+    /// Let the setting `image` name these files, which are of visibilities if there are several.
+    pub fn set_files(&mut self, files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Error> {
+        self.set_files_in(Path::new(""), files)
+    }
+
+    /// The files that the setting `image` names.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.path(IMAGE).into_iter().chain(self.further_files.iter().cloned()).collect()
+    }
+
+    /// [`Self::set_files`], with relative paths taken to start in `folder`.
+    pub(crate) fn set_files_in(
+        &mut self,
+        folder: &Path,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<(), Error> {
+        let files: Vec<PathBuf> = files.into_iter().map(|file| file.as_ref().to_owned()).collect();
+        match files.split_first().filter(|_| files.iter().all(|file| !file.as_os_str().is_empty())) {
+            Some((first, further)) => {
+                self.set_in(folder, IMAGE, first.as_os_str())?;
+                self.further_files = further.iter().map(|file| folder.join(file)).collect();
+                Ok(())
+            }
+            None => Err(Error::Setting { name: IMAGE.into(), value: String::new(), problem: "give a value".into() }),
+        }
+    }
+
+    /// A setting's text, if it was given. For `image` that is the first of its [`Self::files`].
     pub fn get(&self, name: &str) -> Option<&OsStr> {
         self.texts.get(name.replace('_', "-").as_str()).map(OsString::as_os_str)
     }
@@ -85,16 +117,38 @@ impl Settings {
     /// The files that a fit reads, each with its setting's name.
     pub(crate) fn input_files(&self) -> Vec<(&'static str, PathBuf)> {
         let inputs = Self::list().iter().filter(|setting| setting.form == SettingForm::Path && setting.name != "out");
-        inputs.filter_map(|setting| Some((setting.name.as_str(), self.path(&setting.name)?))).collect()
+        let first = inputs.filter_map(|setting| Some((setting.name.as_str(), self.path(&setting.name)?)));
+        first.chain(self.further_files.iter().map(|file| (IMAGE, file.clone()))).collect()
+    }
+
+    /// The given settings that are listed under any of these headings.
+    fn given_under(&self, groups: &[&str]) -> impl Iterator<Item = &'static str> {
+        let listed = Self::list().iter().filter(|setting| groups.contains(&setting.group));
+        listed.map(|setting| setting.name.as_str()).filter(|name| self.get(name).is_some())
+    }
+
+    /// An error if a setting says how to read an image. To pass over a mask, say, would change what was asked for.
+    pub(crate) fn refuse_those_of_images(&self) -> Result<(), Error> {
+        // The fit has more to say about polarised light.
+        match self.given_under(&table::OF_IMAGES).find(|name| ![IMAGE, "polarized"].contains(name)) {
+            Some(name) => {
+                Err(Error::Usage(format!("--{name} is for an image, and these are visibilities; leave it out")))
+            }
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn remove(&mut self, name: &str) {
         self.texts.remove(name);
+        if name == IMAGE {
+            self.further_files.clear();
+        }
     }
 
     /// What `--method NAME:KEY=VALUE` says wins over an earlier flag for the same key. So does either name for the sky.
     fn drop_overruled(&mut self, latest: &str) {
         match latest {
+            IMAGE => self.further_files.clear(),
             "sky" => self.remove("background"),
             "background" => self.remove("sky"),
             _ => {}

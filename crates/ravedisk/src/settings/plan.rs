@@ -1,11 +1,12 @@
 //! From settings to what a method is given.
 
 use super::Settings;
+use super::table::OF_VISIBILITIES;
 use crate::registry::{Catalog, Spec};
 use crate::{Error, Registry};
-use ravedisk_geometry::Observation;
+use ravedisk_geometry::{Observation, Visibilities};
 use ravedisk_io::{InputOptions, Source};
-use ravedisk_methods::{Constraint, DustProperties, Fit, FitError, FitOptions, Method, Observer, Sky};
+use ravedisk_methods::{Annuli, Constraint, DustProperties, Fit, FitError, FitOptions, Method, Observer, Sky};
 use ravedisk_plugin::{Choice, Plugin, PluginError};
 use ravedisk_vertical::VerticalDistribution;
 use serde::{Serialize, de::DeserializeOwned};
@@ -51,12 +52,26 @@ impl Plan {
 
     /// Take the image's own wavelength, unless one was given.
     pub(crate) fn with_wavelength(mut self, from_header: Option<f64>) -> Result<Self, Error> {
-        if let (Some(luminosity), Some(opacity)) = (self.record.luminosity(), self.record.opacity()) {
-            let missing = || Error::Invalid("the image gives no wavelength for the dust mass; add --wavelength".into());
-            let wavelength_um = self.record.wavelength().or(from_header).ok_or_else(missing)?;
-            self.options.dust = Some(DustProperties { luminosity, opacity, wavelength_um });
+        self.options.dust = self.dust(self.record.wavelength().or(from_header));
+        if self.options.dust.is_none() && self.record.opacity().is_some() {
+            return Err(Error::Invalid("the image gives no wavelength for the dust mass; add --wavelength".into()));
         }
         Ok(self)
+    }
+
+    fn dust(&self, wavelength_um: Option<f64>) -> Option<DustProperties> {
+        let (luminosity, opacity) = (self.record.luminosity()?, self.record.opacity()?);
+        Some(DustProperties { luminosity, opacity, wavelength_um: wavelength_um? })
+    }
+
+    /// Fail now, before visibilities are read, if the method is known to need an image.
+    pub(crate) fn check_for_visibilities(&self) -> Result<(), Error> {
+        let name = ravedisk_plugin::name_of(&*self.method);
+        if name == ravedisk_plugin::name_of(&Annuli::default() as &dyn Method) {
+            let problem = "this method needs an image; give one, or fit the visibilities with --method joint".into();
+            return Err(Error::Setting { name: "method".into(), value: name, problem });
+        }
+        Ok(())
     }
 
     pub(crate) fn options(&self) -> &FitOptions {
@@ -68,6 +83,34 @@ impl Plan {
             self.method.fit(observation, &self.options, observer)?
         } else {
             ravedisk_methods::compare_verticals(&*self.method, observation, &self.options, &self.candidates, observer)?
+        };
+        fit.result.warnings.extend_from_slice(&self.warnings);
+        let unused = self.record.given_under(&OF_VISIBILITIES);
+        fit.result.warnings.extend(unused.map(|name| format!("--{name} was ignored, because it is for visibilities.")));
+        if self.record.wavelength().is_some() && self.options.dust.is_none() {
+            let warning = "--wavelength was ignored, because a dust mass needs --luminosity, --opacity and --distance.";
+            fit.result.warnings.push(warning.into());
+        }
+        Ok(fit)
+    }
+
+    /// The dust mass is for the visibilities' own wavelength, at which the fluxes are given.
+    pub(crate) fn fit_visibilities(
+        &self,
+        visibilities: &Visibilities,
+        observer: &dyn Observer,
+    ) -> Result<Fit, FitError> {
+        let mut options = self.options.clone();
+        options.dust = self.dust(visibilities.wavelength_um().or(self.record.wavelength()));
+        if let (None, Some(opacity)) = (options.dust, self.record.opacity()) {
+            let remedy = "the visibilities give no wavelength for the dust mass; add --wavelength".into();
+            return Err(FitError::Setting { flag: "--opacity", value: opacity.to_string(), remedy });
+        }
+        let fit_with = |options: &FitOptions| self.method.fit_visibilities(visibilities, options, observer);
+        let mut fit = if self.candidates.is_empty() {
+            fit_with(&options)?
+        } else {
+            ravedisk_fit::rank_verticals(&*self.method, &options, &self.candidates, fit_with)?
         };
         fit.result.warnings.extend_from_slice(&self.warnings);
         Ok(fit)
@@ -115,9 +158,7 @@ impl Settings {
     /// The options that need no plug-in.
     fn plain_options(&self) -> Result<FitOptions, Error> {
         let for_mass = [self.luminosity(), self.opacity(), self.distance()];
-        if [self.luminosity(), self.opacity(), self.wavelength()].iter().any(Option::is_some)
-            && for_mass.contains(&None)
-        {
+        if [self.luminosity(), self.opacity()].iter().any(Option::is_some) && for_mass.contains(&None) {
             return Err(Error::Usage("a dust mass needs all of --luminosity, --opacity and --distance".into()));
         }
         let of_star = ["star-flux", "star-offset"].into_iter().find(|name| self.get(name).is_some());
@@ -134,6 +175,7 @@ impl Settings {
         options.star_flux = self.star_flux().unwrap_or(Constraint::Free);
         (options.rms, options.distance_pc) = (self.rms(), self.distance());
         options.polarized = self.polarized().unwrap_or_default();
+        options.per_file = self.per_file().unwrap_or_default();
         options.seed = self.seed().unwrap_or(options.seed);
         Ok(options)
     }

@@ -1,6 +1,6 @@
 //! Settings as TOML.
 
-use super::{Setting, SettingForm, Settings};
+use super::{IMAGE, Setting, SettingForm, Settings};
 use crate::registry::Spec;
 use crate::{Error, document};
 use std::ffi::OsStr;
@@ -27,6 +27,10 @@ impl Settings {
         let given = Self::list().iter().filter_map(|setting| Some((setting, self.get(&setting.name)?)));
         let mut table = Table::from_iter([("format".to_owned(), FORMAT.into())]);
         table.extend(given.map(|(setting, text)| (setting.name.clone(), to_value(setting.form, text))));
+        if !self.further_files.is_empty() {
+            let files = self.files().into_iter().map(|file| to_value(SettingForm::Path, file.as_os_str()));
+            table.insert(IMAGE.to_owned(), Value::Array(files.collect()));
+        }
         table.to_string()
     }
 
@@ -44,6 +48,10 @@ impl Settings {
         entries.sort_by_key(|(setting, ..)| setting.name != "method");
         entries.into_iter().try_for_each(|(setting, key, value)| {
             let refuse = |problem| Error::Setting { name: setting.name.clone(), value: value.to_string(), problem };
+            if let Some(files) = value.as_array().filter(|_| setting.name == IMAGE) {
+                let files: Result<Vec<_>, _> = files.iter().map(|file| to_text(setting.form, file)).collect();
+                return self.set_files_in(folder, files.map_err(refuse)?);
+            }
             self.set_in(folder, &key, to_text(setting.form, &value).map_err(refuse)?.as_ref())
         })
     }

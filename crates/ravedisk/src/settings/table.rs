@@ -1,12 +1,16 @@
 //! The one definition of every setting, from which the flags, TOML keys, batch columns and Python keywords follow.
 
 use super::Settings;
-use super::values::{self, Parsed};
+use super::values::{self, Fields, Parsed, PhaseCenters};
 use crate::registry::Spec;
 use ravedisk_geometry::{Arcsec, Beam, Degrees, PsfError, SkyOffset};
-use ravedisk_io::{ErrorForm, Hdu};
-use ravedisk_methods::{Constraint, Sky};
+use ravedisk_io::{ErrorForm, Hdu, UvUnit};
+use ravedisk_methods::{Constraint, PerFile, Sky};
 use std::sync::LazyLock;
+
+/// The headings of the settings that say how to read an image, and of those for visibilities.
+pub(super) const OF_IMAGES: [&str; 3] = ["Image", "Beam", "Mask and noise"];
+pub(super) const OF_VISIBILITIES: [&str; 1] = ["Visibilities"];
 
 /// What a setting's value looks like.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,7 +78,7 @@ macro_rules! settings {
 
 settings! {
     "Image" {
-        /// The FITS image
+        /// The FITS image, or one or more files of visibilities
         image: Path "IMAGE", absent "";
         /// The HDU, by name or counted from 0
         hdu: Text "N|NAME", absent "the science HDU", values::hdu => Hdu;
@@ -133,6 +137,20 @@ settings! {
         /// The image is already divided by the primary beam
         pb_corrected: Switch "", absent "from its name, noise and history", values::switch => bool;
     }
+    "Visibilities" {
+        /// The antennas' diameter, which sets the primary beam: one, or one for each file
+        dish: List "METRES", absent "the file's, or its telescope's", values::dishes => Vec<f64>;
+        /// The unit of a table's u and v: m, lambda, klambda or Mlambda
+        uv_unit: Text "UNIT", absent "from its header and its numbers", str::parse::<UvUnit> => UvUnit;
+        /// The fields of a UVFITS file, by their numbers in its source table, or all
+        field: List "N[,…]|all", absent "several are refused", values::fields => Fields;
+        /// Where each file's phase centre lies, in arcsec; same puts all at one place
+        phase_centers: List "EAST,NORTH,…|same", absent "from their RA and Dec, else the same", values::phase_centers => PhaseCenters;
+        /// What each file has of its own: any of offset, flux-scale and star, or none
+        per_file: List "NAME[,…]", absent "all three", values::per_file => PerFile;
+        /// Write the model and the residual at every row, however many there are
+        all_rows: Switch "", absent "averaged, for a file of over a million", values::switch => bool;
+    }
     "Disk" {
         /// The position angle: a number is held fixed, and 88.5+-0.3 is a prior
         pa: Number "DEG", absent "fitted", values::position_angle => Constraint<Degrees>;
@@ -160,8 +178,8 @@ settings! {
         luminosity: Number "LSUN", absent "no dust mass", values::positive => f64;
         /// The dust's opacity at the image's wavelength
         opacity: Number "CM2/G", absent "no dust mass", values::positive => f64;
-        /// The image's wavelength, for the dust mass
-        wavelength: Number "MICRON", absent "the header's", values::positive => f64;
+        /// The wavelength, for the dust mass; for a table of visibilities it also turns metres into λ and sets the primary beam
+        wavelength: Number "MICRON", absent "the file's", values::positive => f64;
     }
     "Method" {
         /// How the disk is recovered

@@ -3,7 +3,8 @@
 use crate::registry::Spec;
 use ravedisk_geometry::{Arcsec, Beam, Degrees, PsfError, SkyOffset};
 use ravedisk_io::Hdu;
-use ravedisk_methods::{Constraint, Sky};
+use ravedisk_methods::{Constraint, PerFile, Sky};
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 pub(super) type Parsed<T> = Result<T, String>;
@@ -120,6 +121,69 @@ pub(super) fn sky(text: &str) -> Parsed<Sky> {
         "smooth" => Ok(Sky::Smooth),
         _ => Err("give auto, none, constant or smooth".into()),
     }
+}
+
+/// Which fields of a UVFITS file are read.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Fields {
+    All,
+    Listed(Vec<u32>),
+}
+
+/// Where the files' phase centres lie, in place of what the files say.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum PhaseCenters {
+    Same,
+    Listed(Vec<SkyOffset>),
+}
+
+pub(super) fn dishes(text: &str) -> Parsed<Vec<f64>> {
+    /// From below the smallest array's to Arecibo's. A diameter in centimetres falls outside.
+    const METRES: RangeInclusive<f64> = 0.5..=305.0;
+    let dishes = numbers(text).filter(|dishes| dishes.iter().all(|dish| METRES.contains(dish)));
+    dishes.ok_or_else(|| "give a diameter in metres, such as 12, or one for each file, such as 12,7".into())
+}
+
+/// The words of a list, as the command line, TOML or Python writes it.
+fn words(text: &str) -> Vec<String> {
+    let words = text.split([',', ' ', '[', ']', '(', ')', '"', '\'']).filter(|word| !word.is_empty());
+    words.map(|word| word.to_lowercase().replace('_', "-")).collect()
+}
+
+pub(super) fn fields(text: &str) -> Parsed<Fields> {
+    let words = words(text);
+    if words == ["all"] {
+        return Ok(Fields::All);
+    }
+    let ids: Option<Vec<u32>> = words.iter().map(|word| whole(word).ok()?.try_into().ok()).collect();
+    let ids = ids.filter(|ids| !ids.is_empty() && ids.iter().collect::<BTreeSet<_>>().len() == ids.len());
+    ids.map(Fields::Listed).ok_or_else(|| "give all, or each field's number once, such as 1,2".into())
+}
+
+pub(super) fn phase_centers(text: &str) -> Parsed<PhaseCenters> {
+    let words = words(text);
+    if words == ["same"] {
+        return Ok(PhaseCenters::Same);
+    }
+    let numbers: Vec<f64> = words.iter().map(|word| number(word)).collect::<Parsed<_>>().unwrap_or_default();
+    match numbers.as_chunks() {
+        (pairs @ [_, ..], []) => {
+            Ok(PhaseCenters::Listed(pairs.iter().map(|&[east, north]| SkyOffset::new(east, north)).collect()))
+        }
+        _ => Err("give same, or EAST,NORTH for each file, such as 0,0,8.5,-3".into()),
+    }
+}
+
+pub(super) fn per_file(text: &str) -> Parsed<PerFile> {
+    const NAMES: [&str; 3] = ["offset", "flux-scale", "star"];
+    let words = words(text);
+    let is_all = words == ["all"];
+    if !is_all && words != ["none"] && !words.iter().all(|word| NAMES.contains(&word.as_str())) {
+        return Err("give none, or any of offset, flux-scale and star".into());
+    }
+    let mut own = PerFile::default();
+    [own.offset, own.flux_scale, own.star_flux] = NAMES.map(|name| is_all || words.iter().any(|word| word == name));
+    Ok(own)
 }
 
 fn split_error(text: &str) -> Option<(&str, &str)> {

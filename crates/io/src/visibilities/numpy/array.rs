@@ -58,6 +58,11 @@ impl Array {
         self.header.order() == Order::Fortran && self.shape().iter().filter(|&&length| length > 1).count() > 1
     }
 
+    /// The text that follows in `reader`, if that is what the array holds.
+    pub(super) fn text(&self, reader: impl Read) -> Option<String> {
+        NpyFile::with_header(self.header.clone(), reader).data().ok()?.next()?.ok()
+    }
+
     /// The values that follow in `reader`.
     pub(super) fn values<'a>(&self, reader: impl Read + 'a) -> Result<Values<'a>> {
         let file = NpyFile::with_header(self.header.clone(), BufReader::new(reader));

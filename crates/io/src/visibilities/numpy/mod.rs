@@ -1,6 +1,7 @@
 //! numpy's `.npy` and `.npz`.
 
 mod array;
+mod labels;
 mod npy;
 mod npz;
 

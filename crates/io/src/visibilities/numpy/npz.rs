@@ -1,6 +1,7 @@
 //! An archive of named arrays, as frank, DSHARP and protomidpy save them.
 
 use super::array::{self, Array, Values, damaged};
+use super::labels::Labels;
 use crate::error::{IoError, Result, quoted};
 use crate::limits::{self, Limit};
 use crate::remarks::Remarks;
@@ -13,12 +14,13 @@ use std::path::Path;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-type Archive = ZipArchive<BufReader<File>>;
+pub(super) type Archive = ZipArchive<BufReader<File>>;
 
 pub(crate) struct Npz {
     file: Seekable,
     layout: Layout,
     rows: u64,
+    pub(crate) labels: Labels,
 }
 
 impl Npz {
@@ -37,12 +39,12 @@ impl Npz {
             Limit::inflated_table(file.stored_bytes).check(inflated_bytes)?;
             arrays.push((quoted(&columns.names[place].text), role, Array::read(&mut member, length)?));
         }
-        let rows = common_length(&arrays)?;
+        let (rows, labels) = (common_length(&arrays)?, Labels::read(&mut archive)?);
         let claim = match columns.uv_labels() {
             [None, None] => Claim::Custom(UvUnit::Wavelengths, "the custom for .npz"),
             labels => Claim::Labels(labels),
         };
-        Ok(Self { file, layout: Layout { format: "npz", columns, claim, wavelength_um: None }, rows })
+        Ok(Self { file, layout: Layout { format: "npz", columns, claim, wavelength_um: None }, rows, labels })
     }
 }
 
@@ -63,6 +65,8 @@ fn name(member: &str) -> Name {
     match member.strip_suffix(".npy") {
         // Only its case tells frank's visibility from the coordinate.
         Some("V") => Name { role: Some(Role::Complex), ..Name::new("V") },
+        // With no name, it is not listed among the arrays that are passed over.
+        Some(stem) if Labels::NAMES.contains(&stem) => Name::new(""),
         Some(stem) => Name::new(stem),
         None => Name { role: None, ..Name::new(member) },
     }

@@ -16,7 +16,12 @@ const DISHES: [(&[&str], f64); 6] = [
     (&["VLA", "EVLA", "JVLA", "VLBA"], 25.0),
 ];
 
-pub(super) fn describe(dataset: &Dataset, info: &mut VisibilityInfo, remarks: &mut Remarks) -> Result<()> {
+pub(super) fn describe(
+    dataset: &Dataset,
+    is_dish_given: bool,
+    info: &mut VisibilityInfo,
+    remarks: &mut Remarks,
+) -> Result<()> {
     // There is one table for each subarray.
     let tables: Vec<_> = dataset.tables("AIPS AN").collect();
     let headers = || tables.iter().map(|&hdu| &dataset.extensions[hdu].header);
@@ -36,9 +41,12 @@ pub(super) fn describe(dataset: &Dataset, info: &mut VisibilityInfo, remarks: &m
     }
 
     let dish = match diameters.0 {
+        _ if is_dish_given => None,
         Some([least, most]) if least == most => Some(Sourced::new(least, "the AN table")),
         Some([least, most]) => {
-            remarks.warn(format!("The dishes differ, from {least:.1} to {most:.1} m, so no one diameter is given."));
+            remarks.warn(format!(
+                "The dishes differ, from {least:.1} to {most:.1} m, so no one diameter is taken. Give --dish."
+            ));
             None
         }
         None => info.telescope.as_deref().and_then(|name| by_name(&name.to_uppercase(), remarks)),
@@ -50,7 +58,7 @@ pub(super) fn describe(dataset: &Dataset, info: &mut VisibilityInfo, remarks: &m
 fn by_name(telescope: &str, remarks: &mut Remarks) -> Option<Sourced<f64>> {
     let (_, metres) = DISHES.iter().find(|(names, _)| names.contains(&telescope))?;
     if telescope == "ALMA" {
-        remarks.warn("The file gives no diameter, so ALMA's 12 m is assumed. That is wrong for its 7 m array.");
+        remarks.warn("The file gives no diameter, so ALMA's 12 m is assumed. For its 7 m array give --dish 7.");
     }
     Some(Sourced::new(*metres, "the telescope's name"))
 }

@@ -32,11 +32,7 @@ impl Field {
         remarks: &mut Remarks,
     ) -> Result<Self> {
         let mut listed = read_table(dataset)?;
-        let mut present = BTreeSet::new();
-        groups.each_source(|id| {
-            present.insert(id);
-            limits::TABLE_ROWS.check(present.len() as u64)
-        })?;
+        let present = present(groups)?;
         let id = match (wanted, present.len()) {
             (Some(id), _) if present.contains(&id) => Some(id),
             (None, 1) => present.first().copied(),
@@ -44,11 +40,11 @@ impl Field {
             (Some(id), 0) => return Err(IoError::invalid(format!("there is no field {id}; leave out --field"))),
             _ => {
                 let problem = format!("the file's fields are {}", list(&present, &listed));
-                return Err(IoError::needs(problem, "--field with the number of one"));
+                return Err(IoError::needs(problem, "--field with the number of one, or for a mosaic several or all"));
             }
         };
         if let (Some(id), 2..) = (id, present.len()) {
-            remarks.note(format!("Only field {id} is read, of the file's {}.", present.len()));
+            remarks.note(format!("This is field {id}, of the file's {}.", present.len()));
         }
 
         let header = Self::of_header(dataset, groups);
@@ -79,6 +75,16 @@ impl Field {
             ..Self::default()
         }
     }
+}
+
+/// The fields that have any rows.
+pub(super) fn present(groups: &Groups) -> Result<BTreeSet<u32>> {
+    let mut present = BTreeSet::new();
+    groups.each_source(|id| {
+        present.insert(id);
+        limits::TABLE_ROWS.check(present.len() as u64)
+    })?;
+    Ok(present)
 }
 
 fn read_table(dataset: &Dataset) -> Result<Vec<Field>> {

@@ -39,7 +39,7 @@ pub(super) fn read(path: &Path, options: &VisibilityOptions, collector: &mut Col
     info.sources.insert("wavelength_um", frequencies.source.clone());
     info.object = info.record("object", field.name);
     info.phase_center_deg = info.record("phase_center_deg", field.centre);
-    antennas::describe(&dataset, info, remarks)?;
+    antennas::describe(&dataset, options.dish_m.is_some(), info, remarks)?;
 
     let mut single_hands = 0_u64;
     groups.each(|group| {
@@ -67,6 +67,11 @@ pub(super) fn read(path: &Path, options: &VisibilityOptions, collector: &mut Col
     })?;
     stokes.describe(single_hands, &mut collector.remarks);
     Ok(())
+}
+
+pub(super) fn fields(path: &Path) -> Result<Vec<u32>> {
+    let dataset = Dataset::open(&Source::from(path))?;
+    Ok(fields::present(&Groups::new(&dataset)?)?.into_iter().collect())
 }
 
 /// AIPS keeps flags and calibration in tables beside the data, until SPLIT applies them.
