@@ -3,6 +3,7 @@ use ndarray::Array2;
 use ravedisk_geometry::{Complex64, Observation, Visibilities, Visibility};
 use ravedisk_plugin::Plugin;
 use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 /// A way to recover a disk from an image, and perhaps from visibilities.
@@ -41,6 +42,10 @@ pub struct VisibilityFit {
     /// The best model.
     pub model: Arc<dyn VisibilityModel>,
 }
+
+// A model is only ever read, so a panic cannot leave one half changed.
+impl UnwindSafe for VisibilityFit {}
+impl RefUnwindSafe for VisibilityFit {}
 
 impl VisibilityFit {
     /// See the fields.
