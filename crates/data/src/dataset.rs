@@ -8,7 +8,7 @@
 //! add to the data, or set the gain G by which the true response differs from R.
 
 use ndarray::{ArrayView1, ArrayViewMut2};
-use ravedisk_geometry::{Arcsec, Complex64, Frequency, SkyOffset};
+use ravedisk_geometry::{Arcsec, Complex64, Frequency, PrimaryBeam, SkyOffset};
 
 /// One measurement of the sky, with its noise. It never changes.
 pub trait Dataset: Send + Sync {
@@ -29,6 +29,12 @@ pub trait Dataset: Send + Sync {
     /// R V at each frequency, for a point source of unit flux at `place`. By default R is 1.
     fn point_response(&self, place: SkyOffset) -> Vec<Complex64> {
         self.frequencies().iter().map(|frequency| Complex64::cis(frequency.phase(place))).collect()
+    }
+
+    /// The primary beams that dim the sky, each with the number of frequencies that it applies to, in order. A fit puts
+    /// them on the sky itself, so [`Self::point_response`] leaves them out. By default there are none.
+    fn primary_beams(&self) -> &[(usize, PrimaryBeam)] {
+        &[]
     }
 
     /// Write P `modes` to `out`, which is as long as the values. The modes already hold the response.

@@ -23,11 +23,14 @@
 //! ```
 
 pub mod image;
+#[doc(hidden)]
+pub mod visibilities;
 
 mod cells;
 mod dataset;
 mod misfit;
 mod noise;
+mod significance;
 mod surface;
 
 pub use dataset::{Dataset, Nuisance};

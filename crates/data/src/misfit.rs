@@ -38,7 +38,7 @@ pub struct Asymmetry {
 
 impl Asymmetry {
     /// From the χ² that so many lopsided terms explain.
-    pub(crate) fn new(explained: f64, terms: usize) -> Self {
+    pub fn new(explained: f64, terms: usize) -> Self {
         let sigma = excess_sigma(explained, terms as f64).max(0.0);
         Self { sigma, is_significant: sigma >= LEAST_ASYMMETRY_SIGMA }
     }

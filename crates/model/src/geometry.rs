@@ -29,6 +29,8 @@ pub(crate) struct DiskFrequency {
     pub(crate) in_plane: f64,
     /// cos ψ.
     pub(crate) cos_direction: f64,
+    /// sin ψ.
+    pub(crate) sin_direction: f64,
     /// |b|, which sin i turns into w.
     pub(crate) across: f64,
 }
@@ -52,7 +54,8 @@ impl DiskGeometry {
             let across = frequency.east * cos - frequency.north * sin;
             let in_plane = (along * along + (across * self.cos_inclination).powi(2)).sqrt();
             let cos_direction = across * self.cos_inclination / in_plane.max(f64::MIN_POSITIVE);
-            DiskFrequency { in_plane, cos_direction, across: across.abs() }
+            let sin_direction = along / in_plane.max(f64::MIN_POSITIVE);
+            DiskFrequency { in_plane, cos_direction, sin_direction, across: across.abs() }
         })
     }
 }

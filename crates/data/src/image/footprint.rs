@@ -9,16 +9,16 @@ const COPIES: i32 = 4;
 /// The part of a circle that lies within a strip along the major axis.
 #[derive(Debug, Clone, Copy)]
 pub struct Footprint {
-    pub(super) frame: Orientation,
-    pub(super) radius: f64,
-    pub(super) half_width: f64,
+    pub(crate) frame: Orientation,
+    pub(crate) radius: f64,
+    pub(crate) half_width: f64,
     /// How much of either is blank sky, which no light of the disk reaches.
-    pub(super) rim: f64,
+    pub(crate) rim: f64,
 }
 
 impl Footprint {
     /// It reaches this many beams beyond the disk, where a Gaussian beam has carried nothing.
-    pub(super) const MARGIN_BEAMS: f64 = 2.5;
+    pub(crate) const MARGIN_BEAMS: f64 = 2.5;
 
     /// The orientation of the disk that it was made for.
     pub fn frame(self) -> Orientation {

@@ -20,7 +20,7 @@ mod instrument;
 mod model_error;
 mod moments;
 mod outline;
-mod peaks;
+pub(crate) mod peaks;
 mod photometry;
 mod prepared;
 mod residuals;

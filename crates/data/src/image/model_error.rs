@@ -17,7 +17,7 @@ impl ModelError {
     /// The least ε. The model's own numerics are no more exact than this.
     pub const LEAST: f64 = 1e-3;
     /// Until there is a model, no cell is trusted to better than this share of its own value.
-    const BEFORE_FIT: f64 = 0.03;
+    pub(crate) const BEFORE_FIT: f64 = 0.03;
     /// The highest floor on the noise is this share of the brightness at that quantile of the disk.
     const FLOOR_SHARE: f64 = 0.01;
     const BRIGHT_QUANTILE: f64 = 0.9;

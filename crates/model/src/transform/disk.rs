@@ -1,13 +1,14 @@
 //! The transform of a whole disk, V = Σₖ Fₖ Vₖ / Σₖ Fₖ, at a fixed list of frequencies.
 
-use super::harmonics::Harmonics;
+use super::attenuation::PrimaryBeams;
+use super::harmonics::{Harmonics, LANES, MOST_HARMONICS};
 use super::projection::{Projection, RingSums};
 use super::tables::{Bessel, Characteristic};
 use crate::emission::Emission;
 use crate::geometry::DiskGeometry;
 use crate::sky::SkyModel;
 use ravedisk_fit::FitError;
-use ravedisk_geometry::{Complex64, Frequency};
+use ravedisk_geometry::{Complex64, Frequency, PrimaryBeam};
 use ravedisk_scattering::observed_phase;
 use std::f64::consts::TAU;
 
@@ -21,9 +22,10 @@ pub struct RingTransform {
     r_max: f64,
     bessel: Bessel,
     emission: Emission,
+    beams: Option<PrimaryBeams>,
 }
 
-/// The transform of one disk, as if it had unit flux and lay at the origin.
+/// The transform of one disk, as if it had unit flux and lay at the origin. Any primary beam dims it where it really is.
 #[derive(Debug)]
 pub struct DiskTransform {
     sums: RingSums,
@@ -34,6 +36,16 @@ pub struct DiskTransform {
 impl RingTransform {
     /// For disks with this `emission` that end within `r_max` arcsec. The frequencies are in cycles per arcsec.
     pub fn new(frequencies: &[Frequency], r_max: f64, emission: Emission) -> Result<Self, FitError> {
+        Self::under_beams(frequencies, &[], r_max, emission)
+    }
+
+    /// The same for a sky that primary beams dim. Each of the `beams` applies to so many of the frequencies, in order.
+    pub fn under_beams(
+        frequencies: &[Frequency],
+        beams: &[(usize, PrimaryBeam)],
+        r_max: f64,
+        emission: Emission,
+    ) -> Result<Self, FitError> {
         if !(r_max.is_finite() && r_max > 0.0) {
             return Err(FitError::Unfit(format!("an outer radius of {r_max}″ holds no disk; give a positive one")));
         }
@@ -43,8 +55,20 @@ impl RingTransform {
                 "a frequency of {size:.3e} is too high for a disk of {r_max:.3}″; give frequencies in cycles per arcsec"
             )));
         }
-        let bessel = Bessel::new(TAU * sizes.fold(0.0, f64::max) * r_max, emission.is_directional());
-        Ok(Self { frequencies: frequencies.to_vec(), r_max, bessel, emission })
+        if !beams.is_empty() && beams.iter().map(|beam| beam.0).sum::<usize>() != frequencies.len() {
+            return Err(FitError::Unfit("the primary beams' counts must add up to the number of frequencies".into()));
+        }
+        let beams = PrimaryBeams::new(beams, r_max);
+        let blocks = match (&beams, emission.is_directional()) {
+            (Some(_), true) => {
+                return Err(FitError::Unfit("a phase function cannot be seen through a primary beam; leave one out".into()));
+            }
+            (Some(beams), false) => beams.blocks,
+            (None, true) => MOST_HARMONICS / LANES,
+            (None, false) => 0,
+        };
+        let bessel = Bessel::new(TAU * sizes.fold(0.0, f64::max) * r_max, blocks);
+        Ok(Self { frequencies: frequencies.to_vec(), r_max, bessel, emission, beams })
     }
 
     /// The functional forms of its disks.
@@ -92,7 +116,7 @@ impl RingTransform {
     /// The frequencies as single rings of this geometry meet them.
     #[doc(hidden)]
     pub fn project(&self, geometry: DiskGeometry, harmonics: Harmonics) -> Projection<'_> {
-        Projection::new(&self.frequencies, &self.bessel, geometry, harmonics)
+        Projection::new(&self.frequencies, &self.bessel, geometry, harmonics, self.beams.as_ref())
     }
 }
 

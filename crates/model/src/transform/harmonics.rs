@@ -17,6 +17,9 @@ const FEWEST_BLOCKS: usize = 2;
 /// The series ends where the rest is under this share of its largest term.
 const LEAST_TERM: f64 = 1e-3;
 
+/// The sign of (−i)ᵐ, which is real for an even m and imaginary for an odd one.
+pub(super) const SIGNS: [f64; 4] = [1.0, -1.0, -1.0, 1.0];
+
 pub(super) type Block = [f32; LANES];
 
 /// The coefficients pₘ, with the signs of (−i)ᵐ. The default is that of isotropic dust.
@@ -36,7 +39,7 @@ impl Harmonics {
         // A departure from a phase function may have no mean.
         let largest = sums.iter().fold(sums[0].abs(), |largest, sum| largest.max(sum.abs() / 2.0));
         let needed = sums.iter().rposition(|sum| sum.abs() > LEAST_TERM * largest).unwrap_or(0) + 1;
-        let signed = |order: usize| (sums[order] * [1.0, -1.0, -1.0, 1.0][order % 4]) as f32;
+        let signed = |order: usize| (sums[order] * SIGNS[order % 4]) as f32;
         let block = |block: usize| std::array::from_fn(|lane| signed(block * LANES + lane));
         Self((0..needed.div_ceil(LANES).max(FEWEST_BLOCKS)).map(block).collect())
     }

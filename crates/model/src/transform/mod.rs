@@ -9,6 +9,7 @@
 //! by the Jacobi–Anger expansion. q and ψ are the size and the direction of the frequency in the disk's plane, and w is
 //! its component along the disk's axis. P is the vertical distribution's characteristic function.
 
+mod attenuation;
 mod disk;
 mod harmonics;
 mod projection;

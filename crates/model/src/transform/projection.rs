@@ -1,5 +1,6 @@
 //! The inner loops: Σₘ pₘ (−i)ᵐ Jₘ(2π q r) cos mψ for one ring, and its sum over a disk's rings.
 
+use super::attenuation::{Attenuation, PrimaryBeams};
 use super::harmonics::{Block, Harmonics, LANES, MOST_HARMONICS, complex_sum, multiple_angles};
 use super::tables::{Bessel, Characteristic, STEPS_PER_UNIT};
 use crate::geometry::DiskGeometry;
@@ -8,7 +9,7 @@ use ravedisk_geometry::{Complex64, Frequency};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 
-const MODES_PER_TASK: usize = 256;
+pub(super) const MODES_PER_TASK: usize = 256;
 /// A ring with less than this share of the disk's flux is left out of the sum.
 const LEAST_FLUX_SHARE: f64 = 1e-6;
 
@@ -23,12 +24,14 @@ pub struct Projection<'a> {
     harmonics: Vec<Block>,
     /// cos mψ for each frequency.
     directions: Vec<Block>,
+    attenuation: Option<Attenuation<'a>>,
 }
 
 /// The sum over a disk's rings, before its harmonics are weighted.
 #[derive(Debug)]
 pub(super) enum RingSums {
     Isotropic(Vec<f32>),
+    Attenuated(Vec<Complex64>),
     ByOrder { blocks: usize, terms: Vec<Block> },
 }
 
@@ -38,6 +41,7 @@ impl<'a> Projection<'a> {
         bessel: &'a Bessel,
         geometry: DiskGeometry,
         Harmonics(harmonics): Harmonics,
+        beams: Option<&'a PrimaryBeams>,
     ) -> Self {
         let (scale, sin_inclination) = (TAU * STEPS_PER_UNIT, geometry.sin_inclination());
         let (mut radial, mut vertical, mut directions) = (Vec::new(), Vec::new(), Vec::new());
@@ -48,14 +52,18 @@ impl<'a> Projection<'a> {
             let block = |_| std::array::from_fn(|_| cosines.next().unwrap_or_default() as f32);
             directions.extend(harmonics.iter().map(block));
         }
-        Self { bessel, radial, vertical, harmonics, directions }
+        let attenuation = beams.map(|beams| Attenuation::new(beams, frequencies, geometry));
+        Self { bessel, radial, vertical, harmonics, directions, attenuation }
     }
 
     /// The transform of a flat ring of unit flux.
     ///
     /// # Panics
-    /// If it may scatter light, and lies beyond the transform's outer radius.
+    /// If it may scatter light or is under a primary beam, and lies beyond the transform's outer radius.
     pub fn ring(&self, radius: f64) -> Vec<Complex64> {
+        if let Some(attenuation) = &self.attenuation {
+            return attenuation.ring(self.bessel, &self.radial, radius as f32);
+        }
         let (radius, blocks) = (radius as f32, self.harmonics.len());
         if blocks == 0 {
             return self.radial.iter().map(|radial| f64::from(self.bessel.zeroth.at(radial * radius)).into()).collect();
@@ -95,6 +103,9 @@ impl<'a> Projection<'a> {
         let rings: Vec<[f32; 3]> = bright
             .map(|ring| [rings.flux[ring] / total, rings.radius(ring), rings.height[ring]].map(|value| value as f32))
             .collect();
+        if let Some(attenuation) = &self.attenuation {
+            return RingSums::Attenuated(attenuation.sum((self.bessel, table), (&self.radial, &self.vertical), &rings));
+        }
         let blocks = self.harmonics.len();
         if blocks == 0 {
             let term = |radial: f32, vertical: f32, &[flux, radius, height]: &[f32; 3]| {
@@ -148,6 +159,7 @@ impl RingSums {
         };
         match self {
             Self::Isotropic(sums) => sums.iter().map(|&sum| f64::from(sum).into()).collect(),
+            Self::Attenuated(sums) => sums.clone(),
             Self::ByOrder { blocks, terms } => terms.chunks_exact(*blocks).map(weigh).collect(),
         }
     }

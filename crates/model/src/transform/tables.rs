@@ -39,11 +39,13 @@ impl Characteristic {
     }
 }
 
-/// Bessel functions of the first kind: J₀ alone, or with a phase function all the orders.
+/// Bessel functions of the first kind: J₀, and as many blocks of orders as a ring's brightness in azimuth needs.
 #[derive(Debug, Clone)]
 pub(super) struct Bessel {
     pub(super) zeroth: Interpolant,
-    orders: Vec<[Block; MOST_HARMONICS / LANES]>,
+    /// One row after another, each of so many blocks.
+    orders: Vec<Block>,
+    blocks: usize,
 }
 
 impl Bessel {
@@ -54,14 +56,14 @@ impl Bessel {
     /// Past the argument, the orders fall off quickly. Those after one this small are zero.
     const NEGLIGIBLE: f64 = 1e-8;
 
-    pub(super) fn new(largest_argument: f64, all_orders: bool) -> Self {
+    pub(super) fn new(largest_argument: f64, blocks: usize) -> Self {
         let steps = (largest_argument * STEPS_PER_UNIT) as usize + Self::SPARE_STEPS;
         let zeroth: Vec<f64> = (0..steps).map(|step| libm::j0(step as f64 / STEPS_PER_UNIT)).collect();
         let row = |step: usize| {
             let x = step as f64 * f64::from(Self::COARSER) / STEPS_PER_UNIT;
             let mut values = [libm::j1(x); MOST_HARMONICS];
             values[0] = libm::j0(x);
-            for order in 2..MOST_HARMONICS {
+            for order in 2..blocks * LANES {
                 // The recurrence is stable only up to the argument.
                 values[order] = match order as f64 {
                     m if m < x => 2.0 * (m - 1.0) / x * values[order - 1] - values[order - 2],
@@ -69,10 +71,10 @@ impl Bessel {
                     _ => libm::jn(order as i32, x),
                 };
             }
-            std::array::from_fn(|block| std::array::from_fn(|lane| values[block * LANES + lane] as f32))
+            (0..blocks).map(move |block| std::array::from_fn(|lane| values[block * LANES + lane] as f32))
         };
-        let rows = if all_orders { steps / Self::COARSER as usize + 2 } else { 0 };
-        Self { zeroth: Interpolant::new(&zeroth), orders: (0..rows).map(row).collect() }
+        let rows = if blocks > 0 { steps / Self::COARSER as usize + 2 } else { 0 };
+        Self { zeroth: Interpolant::new(&zeroth), orders: (0..rows).flat_map(row).collect(), blocks }
     }
 
     /// The two rows around `position`, and how far it lies from the first to the second.
@@ -80,6 +82,17 @@ impl Bessel {
     pub(super) fn orders_around(&self, position: f32) -> (&[Block], &[Block], f32) {
         let position = position * (1.0 / Self::COARSER);
         let row = position as i32;
-        (&self.orders[row as usize], &self.orders[row as usize + 1], position - row as f32)
+        let (below, above) = self.orders[row as usize * self.blocks..][..2 * self.blocks].split_at(self.blocks);
+        (below, above, position - row as f32)
+    }
+
+    /// One block of the orders at `position`.
+    #[inline(always)]
+    pub(super) fn block_at(&self, position: f32, block: usize) -> Block {
+        let position = position * (1.0 / Self::COARSER);
+        let row = position as i32;
+        let (first, share) = (row as usize * self.blocks + block, position - row as f32);
+        let (below, above) = (self.orders[first], self.orders[first + self.blocks]);
+        std::array::from_fn(|lane| below[lane] + share * (above[lane] - below[lane]))
     }
 }
