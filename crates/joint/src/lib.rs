@@ -5,10 +5,10 @@
 //!
 //! | Step | Gives |
 //! |---|---|
-//! | [`Joint::prepare`] for an image, or [`Problem::new`] for any other data | A frozen [`Problem`], with its maximum a posteriori (MAP) |
+//! | [`Joint::prepare`] for an image, [`Joint::prepare_visibilities`], or [`Problem::new`] for any other data | A frozen [`Problem`], with its maximum a posteriori (MAP) |
 //! | [`ImageProblem::likelihood`], or [`Likelihood::new`] | The exact likelihood of any disk |
 //! | [`Problem::sample`], or [`Problem::posterior`] and a sampler of your own | [`Samples`] |
-//! | [`ImageProblem::summarize`], or [`Problem::summarize`] | The result |
+//! | [`ImageProblem::summarize`], [`VisibilityProblem::summarize`], or [`Problem::summarize`] | The result |
 //!
 //! ```
 //! use ravedisk_annuli::{Disk, Exact, Renderer};
@@ -40,6 +40,7 @@ mod likelihood;
 mod method;
 mod posterior;
 mod problem;
+mod revision;
 mod samples;
 mod sampling;
 mod search;
@@ -50,6 +51,7 @@ mod surrogate;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod visibilities;
 
 pub use image::ImageProblem;
 #[doc(hidden)]
@@ -59,3 +61,4 @@ pub use posterior::Posterior;
 pub use problem::Problem;
 pub use samples::Samples;
 pub use settings::Joint;
+pub use visibilities::VisibilityProblem;

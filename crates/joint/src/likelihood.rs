@@ -5,7 +5,8 @@
 //! ln L = −½ χ² − ½ ln det 2πC,      χ² = |W (d − P G R V − B η)|²
 //! ```
 //!
-//! The sum runs over the star and the compact sources. The [`Dataset`] gives d, P, G, R, B and W.
+//! The sum runs over the star and the compact sources. The [`Dataset`] gives d, P, G, R, B and W, and any primary
+//! beams, which dim the sky before it is transformed.
 
 use ndarray::{Array1, Axis};
 use ravedisk_data::Dataset;
@@ -24,7 +25,7 @@ pub struct Likelihood {
 impl Likelihood {
     /// That of `data`, for disks with this `emission` that end within `r_max`.
     pub fn new(data: Arc<dyn Dataset>, emission: Emission, r_max: Arcsec) -> Result<Self, FitError> {
-        Ok(Self { transform: RingTransform::new(data.frequencies(), r_max.0, emission)?, data })
+        Ok(Self { transform: RingTransform::under_beams(data.frequencies(), data.primary_beams(), r_max.0, emission)?, data })
     }
 
     /// The data.
@@ -91,7 +92,13 @@ impl Likelihood {
     pub(crate) fn source_modes(&self, source: GaussianSource, nuisances: &[f64]) -> Vec<Complex64> {
         let source = source.bounded_by(self.data.finest_resolution().0);
         let modes = self.response(source.place, nuisances).into_iter().zip(self.data.frequencies());
-        modes.map(|(mode, &frequency)| mode * source.amplitude(frequency)).collect()
+        let mut modes: Vec<_> = modes.map(|(mode, &frequency)| mode * source.amplitude(frequency)).collect();
+        let mut slots = modes.iter_mut();
+        for (count, beam) in self.data.primary_beams() {
+            let response = beam.response(source.place);
+            slots.by_ref().take(*count).for_each(|mode| *mode *= response);
+        }
+        modes
     }
 
     /// Refuse parameters that are no sky, or that do not suit the plug-ins and the data.

@@ -8,7 +8,7 @@ use crate::posterior::Posterior;
 use crate::samples::Samples;
 use crate::sampling::Sampler;
 use crate::search::near_side::resolve_near_side;
-use crate::search::{Mode, Modes, NullFit, degeneracy, promising};
+use crate::search::{Mode, Modes, NullFit, degeneracy};
 use crate::settings::Joint;
 use crate::space::{Scales, Star};
 use crate::summary::{self, DataChecks};
@@ -61,7 +61,7 @@ impl Problem {
         let scales = matched_filter_scales(&config, &least_squares, &start.sky)?;
         let exact = ExactPosterior { config, least_squares, star, scales, has_model_error: false };
 
-        let mut modes = Modes::from_starts(&exact, promising(&exact, vec![start])?)?;
+        let mut modes = Modes::from_groups(&exact, vec![vec![start]])?;
         let mut rough = modes.best.parameters.clone();
         resolve_near_side(exact.emission(), &mut rough.sky)?;
         modes.best = Mode::find(&exact, &rough, exact.full_effort())?;
@@ -84,6 +84,11 @@ impl Problem {
     /// The posterior, for a sampler of your own.
     pub fn posterior(&self) -> Result<Posterior, FitError> {
         Posterior::new(&self.exact, &self.modes)
+    }
+
+    /// The draws of Rave's sampler, if there is a disk.
+    pub(crate) fn sample_any_disk(&self, observer: &dyn Observer) -> Result<Option<Samples>, FitError> {
+        self.is_detected().then(|| self.sample(observer)).transpose()
     }
 
     /// Draw from the posterior with Rave's sampler.

@@ -30,6 +30,12 @@ impl Footprint {
         Self { radius: self.radius - margin, half_width: self.half_width - margin, ..self }
     }
 
+    /// The same, grown if need be until it reaches `place`.
+    pub fn holding(self, place: SkyOffset) -> Self {
+        let (along, across) = self.frame.to_disk(place);
+        Self { radius: self.radius.max(along.hypot(across)), half_width: self.half_width.max(across.abs()), ..self }
+    }
+
     /// A test of whether a place lies within.
     pub fn test(self) -> impl Fn(SkyOffset) -> bool {
         let (sin, cos) = self.frame.pa.radians().sin_cos();

@@ -142,6 +142,13 @@ impl PreparedVisibilities {
         coverage::shortest(&self.sets, |frequency| in_plane(frame, frequency))
     }
 
+    /// The largest scale on the sky that is measured, in arcsec.
+    pub fn largest_scale(&self) -> f64 {
+        /// The shortest baseline sees a tenth of a uniform disk that is this many of its fringes wide.
+        const FRINGES: f64 = 1.1;
+        FRINGES / coverage::shortest(&self.sets, size)
+    }
+
     /// What the user should know of how the visibilities were prepared.
     pub fn warning(&self) -> Option<String> {
         self.is_blurred.then(|| {

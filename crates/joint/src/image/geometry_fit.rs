@@ -1,7 +1,7 @@
 //! The MAP's geometry and sources, for a method that has no way of its own to find them.
 
-use super::search::MapSearch;
 use crate::config::Config;
+use crate::revision::MapSearch;
 use crate::search::NullFit;
 use crate::settings::Joint;
 use crate::tuning::Selection;
@@ -55,7 +55,7 @@ pub fn fit_geometry(image: PreparedImage, options: &FitOptions) -> Result<Geomet
         });
     }
     let config = Config::new(&Joint::default(), options, Priors::default())?;
-    let MapSearch { posterior, modes, field_sources } = MapSearch::run(&config, image, &Quiet)?;
+    let MapSearch { posterior, modes } = MapSearch::of_image(&config, image, &Quiet)?;
     let (best, null) = (&modes.best.parameters, NullFit::new(&posterior.exact, &modes.best)?);
     let source = |index: usize| {
         let mut source = CompactSource::default();
@@ -75,7 +75,7 @@ pub fn fit_geometry(image: PreparedImage, options: &FitOptions) -> Result<Geomet
         },
         detection_sigma: null.disk_sigma,
         detected: null.shows_disk(&posterior.exact),
-        sources: (0..best.sky.sources.len()).map(source).chain(field_sources).collect(),
+        sources: (0..best.sky.sources.len()).map(source).chain(posterior.assumptions.field_sources).collect(),
         nuisances: best.nuisances.clone(),
         star: Some(best.sky.star_on_sky()).filter(|star| star.flux != 0.0),
         image: posterior.assumptions.image,

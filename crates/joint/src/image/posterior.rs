@@ -4,20 +4,16 @@ use crate::config::Config;
 use crate::exact::ExactPosterior;
 use crate::least_squares::LeastSquares;
 use crate::likelihood::Likelihood;
+use crate::revision::Guess;
+use crate::revision::rings::semi_minor;
 use crate::space::{Scales, Star};
 use ndarray::Array1;
 use ravedisk_data::Dataset;
 use ravedisk_data::image::{CellMap, Footprint, ImageData, ModelError, PreparedImage, Residuals, Wrapping};
-use ravedisk_fit::{Constraint, FitError};
+use ravedisk_fit::{CompactSource, Constraint, FitError};
 use ravedisk_geometry::{Arcsec, Orientation, SkyOffset};
 use ravedisk_model::{Emission, Parameters, SkyModel};
 use std::sync::Arc;
-
-/// The footprint reaches this many scale heights above the ring that encloses this share of the flux.
-const FOOTPRINT_HEIGHTS: f64 = 3.0;
-const FOOTPRINT_SHARE: f64 = 0.9;
-/// A rough fit may make that ring absurdly thick, so its aspect ratio counts for no more than this.
-const FOOTPRINT_ASPECT: f64 = 0.3;
 
 /// All that the search for the best fit may revise, but for the parameters.
 pub(super) struct Assumptions {
@@ -27,6 +23,8 @@ pub(super) struct Assumptions {
     pub(super) star: Star,
     /// Whether the image has overruled the prior that holds the centre near a hidden star, across the major axis.
     pub(super) center_is_loose: bool,
+    /// Sources beyond the disk's surroundings, which were measured alone and then masked.
+    pub(super) field_sources: Vec<CompactSource>,
 }
 
 /// The assumptions, and the dataset and the posterior that follow from them.
@@ -37,14 +35,20 @@ pub(super) struct ImagePosterior {
 }
 
 impl Assumptions {
+    pub(super) fn guess(&self) -> Guess<'_> {
+        Guess {
+            image: &self.image,
+            emission: &self.emission,
+            star: self.star,
+            centers_on_origin: self.centers_on_origin(),
+            nuisances: self.image.starting_nuisances(),
+        }
+    }
+
     /// The cells that `sky` could light up.
     pub(super) fn data_around(&self, sky: &SkyModel) -> Result<ImageData, FitError> {
-        let (rings, geometry) = (&sky.rings, sky.geometry);
-        let ring = rings.ring_enclosing(FOOTPRINT_SHARE);
-        let height = rings.height[ring].min(FOOTPRINT_ASPECT * rings.radius(ring));
-        let semi_minor =
-            geometry.cos_inclination * rings.r_max() + FOOTPRINT_HEIGHTS * height * geometry.sin_inclination();
-        let footprint = self.image.footprint(geometry.orientation(), rings.r_max(), semi_minor);
+        let rings = &sky.rings;
+        let footprint = self.image.footprint(sky.geometry.orientation(), rings.r_max(), semi_minor(sky));
         self.data(
             footprint,
             rings.r_max(),
@@ -77,7 +81,7 @@ impl Assumptions {
 
     /// Whether the disk is expected about the origin. One bright arc cannot place its own centre, but behind a
     /// coronagraph the origin is a well measured star.
-    pub(super) fn centers_on_origin(&self) -> bool {
+    fn centers_on_origin(&self) -> bool {
         self.emission.is_directional() && self.image.origin_is_hidden_star()
     }
 

@@ -3,18 +3,17 @@
 use super::checks::data_checks;
 use super::posterior::ImagePosterior;
 use super::render;
-use super::search::MapSearch;
 use super::sources::as_point;
 use crate::config::Config;
 use crate::likelihood::Likelihood;
 use crate::problem::Problem;
+use crate::revision::MapSearch;
 use crate::samples::Samples;
-use crate::search::NullFit;
 use crate::settings::Joint;
 use crate::summary;
 use ndarray::Array2;
 use ravedisk_data::image::{PreparedImage, Wrapping};
-use ravedisk_fit::{CompactSource, Fit, FitError, FitResult, Observer, warnings};
+use ravedisk_fit::{Fit, FitError, FitResult, Observer, warnings};
 use ravedisk_geometry::{Arcsec, Observation};
 use std::sync::Arc;
 
@@ -23,18 +22,13 @@ pub struct ImageProblem<'a> {
     whole: &'a Observation,
     problem: Problem,
     posterior: ImagePosterior,
-    field_sources: Vec<CompactSource>,
 }
 
 impl<'a> ImageProblem<'a> {
     pub(crate) fn new(whole: &'a Observation, config: Arc<Config>, observer: &dyn Observer) -> Result<Self, FitError> {
-        let search = MapSearch::run(&config, PreparedImage::new(whole, &config.options)?, observer)?;
-        let null = NullFit::new(&search.posterior.exact, &search.modes.best)?;
-        let of_gaussian = search.modes.best.log_evidence();
-        let (MapSearch { posterior, modes, field_sources }, log_evidence) =
-            if null.shows_disk(&search.posterior.exact) { search.with_vertical()? } else { (search, of_gaussian) };
-        let problem = Problem { exact: posterior.exact.clone(), modes: Arc::new(modes), null, log_evidence };
-        Ok(Self { whole, problem, posterior, field_sources })
+        let image = PreparedImage::new(whole, &config.options)?;
+        let (problem, posterior) = MapSearch::of_image(&config, image, observer)?.freeze()?;
+        Ok(Self { whole, problem, posterior })
     }
 
     /// The posterior and its maximum.
@@ -54,7 +48,7 @@ impl<'a> ImageProblem<'a> {
 
     /// Sample with Rave's sampler if there is a disk, and summarise.
     pub fn fit(&self, observer: &dyn Observer) -> Result<Fit, FitError> {
-        self.describe(self.problem.is_detected().then(|| self.problem.sample(observer)).transpose()?.as_ref())
+        self.describe(self.problem.sample_any_disk(observer)?.as_ref())
     }
 
     /// The result, the model image and the draws, from `samples` of this problem.
@@ -80,9 +74,10 @@ impl<'a> ImageProblem<'a> {
         result.warnings.extend(image.noise_warning().into_iter().chain(image.nuisance_warnings(&best.nuisances)));
         result.warnings.extend(warnings::about(&result, options, self.whole.origin_is_known()));
         result.warnings.extend(render::unused_renderer(options));
-        result.sources.extend_from_slice(&self.field_sources);
+        let field_sources = &self.posterior.assumptions.field_sources;
+        result.sources.extend_from_slice(field_sources);
 
-        let sources = best.sky.compact_sources().chain(self.field_sources.iter().map(as_point));
+        let sources = best.sky.compact_sources().chain(field_sources.iter().map(as_point));
         let model = render::with_sources(light, sources, &psf, self.whole) * throughput
             + image.background_on(&best.nuisances, self.whole.grid());
         let mut fit = Fit::new(result, image.as_observed(model, self.whole));

@@ -13,6 +13,5 @@ mod trust_region;
 pub(crate) use detection::NullFit;
 pub(crate) use mode::Mode;
 pub(crate) use modes::{Modes, tilts_differ};
-pub(crate) use starts::promising;
 #[cfg(test)]
 pub(crate) use starts::scale_to_data;

@@ -5,7 +5,7 @@
 //! their evidence, and those that are close behind the best and distinct from each other are kept.
 
 use super::mode::Mode;
-use super::starts::{hopeless_above, scale_to_data};
+use super::starts::{hopeless_above, promising, scale_to_data};
 use crate::exact::ExactPosterior;
 use crate::tuning::Effort;
 use ravedisk_fit::FitError;
@@ -27,6 +27,12 @@ impl Modes {
         let search = &posterior.config.tuning.search;
         let found = starts.into_par_iter().map(|start| Mode::find(posterior, &start, search.rough));
         Ok(Self::ranked(posterior, found.collect::<Result<_, _>>()?, search.rough_window))
+    }
+
+    /// The same from the promising starts of each of the `groups`.
+    pub(crate) fn from_groups(posterior: &ExactPosterior, groups: Vec<Vec<Parameters>>) -> Result<Self, FitError> {
+        let starts = groups.into_par_iter().map(|group| promising(posterior, group));
+        Self::from_starts(posterior, starts.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
     /// The list after a fit from each secondary mode and from `more_starts`, and whether another mode is now the best.

@@ -22,7 +22,7 @@ const PSF_STEPS: usize = 3;
 const FLUX_FIT: LevenbergMarquardt = LevenbergMarquardt::new(2.0, 12);
 
 /// The `starts`, scaled to the data, less the hopeless ones.
-pub(crate) fn promising(posterior: &ExactPosterior, starts: Vec<Parameters>) -> Result<Vec<Parameters>, FitError> {
+pub(super) fn promising(posterior: &ExactPosterior, starts: Vec<Parameters>) -> Result<Vec<Parameters>, FitError> {
     let scored = |start: Parameters| {
         let start = scale_to_data(posterior, start)?;
         Ok((posterior.least_squares.sum(&start)?, start))

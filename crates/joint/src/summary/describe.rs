@@ -10,6 +10,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use ravedisk_fit::{Draws, FitError, FitResult};
 use ravedisk_geometry::random_stream;
+use ravedisk_model::Parameters;
 
 /// With no disk the posterior is Gaussian, and this many draws of it give its percentiles to a twentieth of σ.
 const NULL_DRAWS: usize = 1000;
@@ -36,16 +37,7 @@ pub(crate) fn with_disk(result: &mut FitResult, samples: &Samples, checks: DataC
 /// Fill in the star, the sources and the background alone, and say that there is no disk.
 pub(crate) fn without_disk(result: &mut FitResult, posterior: &ExactPosterior, null: &NullFit) {
     let (config, tuning) = (&posterior.config, &posterior.config.tuning);
-    let mut random = random_stream(config.options.seed, "empty", 0);
-    let draw = |_| {
-        let mut draw = null.parameters.clone();
-        for &(quantity, error) in &null.errors {
-            draw[quantity] += error * random.sample::<f64, _>(StandardNormal);
-        }
-        draw
-    };
-    let draws: Vec<_> = (0..NULL_DRAWS).map(draw).collect();
-    surroundings::describe(result, posterior, &mut Tally::new(&draws));
+    surroundings::describe(result, posterior, &mut Tally::new(&null_draws(config.options.seed, null)));
     let star_shines =
         result.star_flux.is_some_and(|flux| flux.value > tuning.reporting.lone_star_sigma * (flux.value - flux.lo));
     let seen = match (null.misfits, star_shines) {
@@ -57,4 +49,17 @@ pub(crate) fn without_disk(result: &mut FitResult, posterior: &ExactPosterior, n
         "No disk is detected: {seen}. The best disk has {:.1}σ, and {}σ is needed. If it is faint, give its --pa, --inc and --r-max.",
         null.disk_sigma, tuning.selection.detection_sigma
     ));
+}
+
+/// Draws from the posterior of the sky with no disk.
+pub(crate) fn null_draws(seed: u64, null: &NullFit) -> Vec<Parameters> {
+    let mut random = random_stream(seed, "empty", 0);
+    let draw = |_| {
+        let mut draw = null.parameters.clone();
+        for &(quantity, error) in &null.errors {
+            draw[quantity] += error * random.sample::<f64, _>(StandardNormal);
+        }
+        draw
+    };
+    (0..NULL_DRAWS).map(draw).collect()
 }

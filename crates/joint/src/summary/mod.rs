@@ -9,5 +9,5 @@ mod profiles;
 mod surroundings;
 mod tally;
 
-pub(crate) use describe::{with_disk, without_disk};
+pub(crate) use describe::{null_draws, with_disk, without_disk};
 pub(crate) use diagnostics::DataChecks;

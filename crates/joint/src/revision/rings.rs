@@ -2,7 +2,7 @@
 
 use crate::config::Config;
 use ravedisk_data::image::PreparedImage;
-use ravedisk_model::ThinRings;
+use ravedisk_model::{SkyModel, ThinRings};
 
 /// Thin rings blend into a smooth disk at this many to a beam. The largest disks get by with the second number.
 const RINGS_PER_BEAM: f64 = 3.0;
@@ -13,7 +13,13 @@ const MANY_RINGS: f64 = 100.0;
 /// The outer radius in beams, which bounds the time and the memory.
 const MOST_BEAMS: f64 = 90.0;
 
-pub(super) fn ring_count(image: &PreparedImage, r_max: f64) -> usize {
+/// A disk reaches this many scale heights above the ring that encloses this share of the flux.
+const TOP_HEIGHTS: f64 = 3.0;
+const TOP_SHARE: f64 = 0.9;
+/// A rough fit may make that ring absurdly thick, so its aspect ratio counts for no more than this.
+const TOP_ASPECT: f64 = 0.3;
+
+pub(crate) fn ring_count(image: &PreparedImage, r_max: f64) -> usize {
     let beams = r_max / image.resolution();
     (RINGS_PER_BEAM * beams).clamp(FEWEST_RINGS, MANY_RINGS).max(FEWEST_RINGS_PER_BEAM * beams).ceil() as usize
 }
@@ -24,10 +30,17 @@ pub(super) fn largest_radius(image: &PreparedImage) -> f64 {
 }
 
 /// `rings` out to a larger radius, if the outermost ones are not dark and the image has room.
-pub(super) fn widened(config: &Config, image: &PreparedImage, rings: &ThinRings) -> Option<ThinRings> {
+pub(crate) fn widened(config: &Config, image: &PreparedImage, rings: &ThinRings) -> Option<ThinRings> {
     let (selection, r_max, beam) = (&config.tuning.selection, rings.r_max(), image.resolution());
     let wider = (selection.growth * r_max).min(largest_radius(image));
     let is_cut = rings.radius_enclosing(selection.edge_share) > r_max - beam.max(selection.edge_margin * r_max);
     let may_grow = wider > r_max + beam && config.options.r_max.is_none() && image.outline().is_clear();
     (is_cut && may_grow).then(|| rings.resampled(wider, ring_count(image, wider)))
+}
+
+/// How far the disk of `sky` reaches from its major axis.
+pub(crate) fn semi_minor(SkyModel { rings, geometry, .. }: &SkyModel) -> f64 {
+    let ring = rings.ring_enclosing(TOP_SHARE);
+    let height = rings.height[ring].min(TOP_ASPECT * rings.radius(ring));
+    geometry.cos_inclination * rings.r_max() + TOP_HEIGHTS * height * geometry.sin_inclination()
 }

@@ -3,9 +3,9 @@
 //! An axis ratio q can be a thin disk with cos i = q, or an edge-on one with h/r ≈ q / √2. Where both are possible, both
 //! are tried.
 
-use super::posterior::Assumptions;
 use super::rings::{largest_radius, ring_count};
 use crate::config::{Config, starting_values};
+use crate::space::Star;
 use ravedisk_data::image::PreparedImage;
 use ravedisk_fit::FitError;
 use ravedisk_geometry::{Arcsec, SkyOffset};
@@ -42,14 +42,32 @@ const HOLLOW_G: f64 = 0.7;
 const HOLLOW_INDEX: i32 = 6;
 const HOLLOW_SHARE: f64 = 0.45;
 
-/// Groups of starts, within which each has another tilt. The last of the first group is the widest.
-pub(super) fn starts(config: &Config, assumptions: &Assumptions) -> Result<Vec<Vec<Parameters>>, FitError> {
-    let (image, emission) = (&assumptions.image, &assumptions.emission);
+/// What the starts are made from.
+pub(crate) struct Guess<'a> {
+    pub(crate) image: &'a PreparedImage,
+    pub(crate) emission: &'a Emission,
+    pub(crate) star: Star,
+    /// Whether the disk is expected about the origin, and not about its outline's centre.
+    pub(crate) centers_on_origin: bool,
+    pub(crate) nuisances: Vec<f64>,
+}
+
+impl Guess<'_> {
+    /// Groups of starts, within which each has another tilt, and the widest of them.
+    pub(crate) fn starts(&self, config: &Config) -> Result<(Vec<Vec<Parameters>>, SkyModel), FitError> {
+        let groups = starts(config, self)?;
+        let widest = groups[0].last().expect("there is always a start").sky.clone();
+        Ok((groups, widest))
+    }
+}
+
+fn starts(config: &Config, guess: &Guess) -> Result<Vec<Vec<Parameters>>, FitError> {
+    let (image, emission) = (guess.image, guess.emission);
     let ratio = axis_ratio(image, emission);
-    let mut plain = Parameters::new(filled_disk(config, assumptions), 0);
-    plain.nuisances = image.starting_nuisances();
+    let mut plain = Parameters::new(filled_disk(config, guess), 0);
+    plain.nuisances.clone_from(&guess.nuisances);
     if emission.has_near_side() {
-        face_brighter_side(config, assumptions, ratio, &mut plain.sky);
+        face_brighter_side(config, guess, ratio, &mut plain.sky);
     }
     let tilted = |(cos_inclination, aspect): (f64, f64)| {
         let mut start = plain.clone();
@@ -102,8 +120,8 @@ fn tilts(config: &Config, ratio: f64) -> Vec<(f64, f64)> {
 }
 
 /// An even disk that fills the outline. It is still edge-on and flat.
-fn filled_disk(config: &Config, assumptions: &Assumptions) -> SkyModel {
-    let (options, image, outline) = (&config.options, &assumptions.image, assumptions.image.outline());
+fn filled_disk(config: &Config, guess: &Guess) -> SkyModel {
+    let (options, image, outline) = (&config.options, guess.image, guess.image.outline());
     let ample = || Arcsec((EXTENTS * outline.extent + MARGIN_BEAMS * image.resolution()).min(largest_radius(image)));
     let r_max = options.r_max.unwrap_or_else(ample);
     let mut sky = SkyModel::default();
@@ -111,24 +129,24 @@ fn filled_disk(config: &Config, assumptions: &Assumptions) -> SkyModel {
     for ring in 0..sky.rings.count() {
         sky.rings.flux[ring] /= 1.0 + (EXTENTS * sky.rings.radius(ring) / outline.extent).powi(EDGE_INDEX);
     }
-    let is_at_origin = assumptions.centers_on_origin() && options.offset.value().is_none();
+    let is_at_origin = guess.centers_on_origin && options.offset.value().is_none();
     sky.geometry.pa = outline.pa.radians();
     sky.geometry.center = if is_at_origin { SkyOffset::default() } else { outline.center };
-    assumptions.star.put_in(&mut sky, options);
+    guess.star.put_in(&mut sky, options);
     sky.phase = starting_values(options.phase.free_parameters());
     sky
 }
 
 /// Turn `sky` so that the side which its phase function makes the brighter is the image's, and centre it on the arc's
 /// ends if only one arc is seen.
-fn face_brighter_side(config: &Config, assumptions: &Assumptions, ratio: f64, sky: &mut SkyModel) {
-    let (image, frame) = (&assumptions.image, sky.geometry.orientation());
-    let bow = image.bow(frame).filter(|_| ratio < STEEP_RATIO && !assumptions.centers_on_origin());
+fn face_brighter_side(config: &Config, guess: &Guess, ratio: f64, sky: &mut SkyModel) {
+    let (image, frame) = (guess.image, sky.geometry.orientation());
+    let bow = image.bow(frame).filter(|_| ratio < STEEP_RATIO && !guess.centers_on_origin);
     if let (Some([_, ends]), None) = (bow, config.options.offset.value()) {
         sky.geometry.center = frame.to_sky(0.0, ends);
     }
     let near_side_excess = bow.map_or_else(|| image.near_side_excess(frame), |[middle, ends]| middle - ends);
     // A fitted phase function is made to scatter forwards; a given one is taken as it is.
-    let forwards = if sky.fits_phase() { 1.0 } else { forward_excess(&**assumptions.emission.phase.plugin(), 1.0) };
+    let forwards = if sky.fits_phase() { 1.0 } else { forward_excess(&**guess.emission.phase.plugin(), 1.0) };
     sky.geometry.pa += if near_side_excess * forwards < 0.0 { PI } else { 0.0 };
 }

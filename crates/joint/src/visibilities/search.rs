@@ -1,0 +1,120 @@
+//! How the search for the best fit starts on visibilities, and what it revises there.
+
+use super::posterior::{Assumptions, CELLS_PER_CYCLE, ROUGH_CELLS_PER_CYCLE, VisibilityPosterior};
+use crate::config::Config;
+use crate::exact::ExactPosterior;
+use crate::likelihood::Likelihood;
+use crate::revision::rings::widened;
+use crate::revision::sources::{SourceRevision, make_star, seen_in};
+use crate::revision::{Guess, MapSearch, Revisable, Scope};
+use crate::search::{Mode, Modes};
+use crate::space::Star;
+use ravedisk_data::image::STAR_ZONE;
+use ravedisk_data::visibilities::{Binning, LoneSource, PreparedVisibilities, Tolerance};
+use ravedisk_fit::{FitError, Observer};
+use ravedisk_geometry::{Arcsec, Visibilities};
+use ravedisk_model::{Emission, GaussianSource, SkyModel};
+use std::sync::Arc;
+
+/// A star this significant starts with a place of its own, or it would drag an eccentric ring along with it.
+const BRIGHT_STAR_SIGMA: f64 = 20.0;
+
+impl MapSearch<VisibilityPosterior> {
+    pub(super) fn of_visibilities(config: &Arc<Config>, visibilities: &Visibilities, observer: &dyn Observer) -> Result<Self, FitError> {
+        let visibilities = PreparedVisibilities::new(visibilities, &config.options, most_field_sources(config))?;
+        Self::run(config, |emission| Self::start(config, visibilities, emission), observer)
+    }
+
+    /// Fit roughly from each start, with the sources that lie on the disk.
+    fn start(config: &Arc<Config>, visibilities: PreparedVisibilities, emission: Emission) -> Result<Self, FitError> {
+        let star = Star::at_start(config.options.star != Some(false), &config.options);
+        let (image, nuisances) = (visibilities.image(), visibilities.calibration().starting_values());
+        let (mut groups, mut widest) = Guess { image, emission: &emission, star, centers_on_origin: false, nuisances }.starts(config)?;
+        let plain = if config.settings.sources { image.plain_sources() } else { Vec::new() };
+
+        let mut assumptions = Assumptions { visibilities, tolerance: Tolerance::BEFORE_FIT, emission, star };
+        let footprint = assumptions.footprint(&widest);
+        assumptions.take_on_sources(config, &mut widest);
+        let room = config.tuning.selection.most_sources.saturating_sub(widest.sources.len());
+        widest.sources.extend(seen_in(footprint, plain).take(room));
+        for start in groups.iter_mut().flatten() {
+            (start.sky.star, start.sky.sources) = (widest.star, widest.sources.clone());
+        }
+        let posterior = assumptions.posterior(config, &widest, ROUGH_CELLS_PER_CYCLE)?;
+        Ok(Self { modes: Modes::from_groups(&posterior.exact, groups)?, posterior })
+    }
+}
+
+impl Assumptions {
+    /// Put the lone sources that lie on the disk of `sky` back on the rows, and into `sky`.
+    fn take_on_sources(&mut self, config: &Config, sky: &mut SkyModel) {
+        let zone = STAR_ZONE * self.visibilities.resolution();
+        for lone in self.visibilities.restore_sources(self.footprint(sky)) {
+            let source = as_source(lone);
+            if self.star != Star::Absent && sky.star_on_sky().place.distance(source.place).0 < zone {
+                make_star(config, sky, source);
+                match self.star {
+                    Star::Central if lone.sigma() > BRIGHT_STAR_SIGMA => self.star = Star::Offset,
+                    Star::Central => sky.star.place = Default::default(),
+                    _ => {}
+                }
+            } else if config.settings.sources && sky.geometry.center.distance(source.place).0 >= zone {
+                sky.sources.push(source);
+            }
+        }
+    }
+}
+
+impl Revisable for VisibilityPosterior {
+    fn exact(&self) -> &Arc<ExactPosterior> {
+        &self.exact
+    }
+
+    fn revised(self, before: &Mode, scope: Scope) -> Result<(Self, Mode, bool), FitError> {
+        let (config, mut start, mut new) = (self.exact.config.clone(), before.parameters.clone(), self.assumptions);
+        let (closer, footprint) = (config.tuning.search.closer_fraction, new.footprint(&start.sky));
+        let (model, old_noise) = (new.at_rows(&start)?, new.visibilities.point_noise());
+        let mut residuals = new.visibilities.remeasure(&model, Binning::new(footprint, CELLS_PER_CYCLE, f64::INFINITY));
+        let mut has_changed = new.visibilities.point_noise() < closer * old_noise;
+        if scope == Scope::NoiseAndModel {
+            has_changed |= new.visibilities.find_field_sources(&mut residuals, footprint, most_field_sources(&config));
+        }
+        let misfit = new.visibilities.misfit(&residuals, footprint);
+        new.tolerance = Tolerance::inflated_by(if misfit.is_significant { misfit.reduced_chi_squared } else { 1.0 });
+
+        if scope == Scope::NoiseAndModel {
+            let (sky, beam) = (&mut start.sky, new.visibilities.resolution());
+            let peaks = |frame| new.visibilities.residual_sources(residuals, footprint, frame);
+            has_changed |= SourceRevision { config: &config, footprint, beam, mode: before }.apply(peaks, sky, &mut new.star);
+            if let Some(wider) = widened(&config, new.visibilities.image(), &sky.rings) {
+                (sky.rings, has_changed) = (wider, true);
+            }
+            new.take_on_sources(&config, sky);
+        }
+
+        let posterior = new.posterior(&config, &start.sky, CELLS_PER_CYCLE)?;
+        let best = Mode::find(&posterior.exact, &start, posterior.exact.full_effort())?;
+        if misfit.is_significant && !has_changed {
+            let (new, footprint) = (&posterior.assumptions, posterior.footprint);
+            let left = new.visibilities.misfit(&new.visibilities.residuals(&new.at_rows(&best.parameters)?), footprint);
+            has_changed = !left.is_significant || left.reduced_chi_squared < closer * misfit.reduced_chi_squared;
+        }
+        Ok((posterior, best, has_changed))
+    }
+
+    fn with_emission(mut self, emission: Emission, r_max: f64) -> Result<Self, FitError> {
+        self.assumptions.emission = emission.clone();
+        let likelihood = Likelihood::new(self.exact.least_squares.likelihood.data.clone(), emission, Arcsec(r_max))?;
+        Ok(self.assumptions.posterior_of(&self.exact.config, likelihood, self.footprint))
+    }
+}
+
+fn most_field_sources(config: &Config) -> usize {
+    if config.settings.sources { config.tuning.selection.most_field_sources } else { 0 }
+}
+
+fn as_source(lone: LoneSource) -> GaussianSource {
+    let mut source = GaussianSource::point(lone.flux, lone.place);
+    source.variance = lone.variance;
+    source
+}
