@@ -80,17 +80,21 @@ class Fit(Record):
             raise ValueError("this fit has no draws")
         return fits.HDUList.fromstring(self._files["draws.fits"])
 
-    def plot_radial(self, ax: Axes | None = None) -> Figure:
-        """Draw the radial profile with matplotlib, on `ax` or in a new figure."""
-        return _plots.radial(self._require("radial"), self.distance_pc, ax)
+    def plot_radial(self, ax: Axes | None = None, **style: Any) -> Figure:
+        """Draw the radial profile with matplotlib, on `ax` or in a new figure.
 
-    def plot_height(self, ax: Axes | None = None) -> Figure:
-        """Draw the height profile with matplotlib, on `ax` or in a new figure."""
-        return _plots.height(self._require("height"), self.distance_pc, ax)
+        `style` takes the keywords of ``ax.plot``, such as ``label``, ``color`` and ``linestyle``. The bands follow
+        the line's colour. Several fits can share `ax`, which has a scale in au only while they share a distance.
+        """
+        return _plots.radial(self._require("radial"), self.distance_pc, ax, style)
 
-    def plot_phase(self, ax: Axes | None = None) -> Figure:
-        """Draw the phase function with matplotlib, on `ax` or in a new figure."""
-        return _plots.phase(self._require("phase"), ax)
+    def plot_height(self, ax: Axes | None = None, **style: Any) -> Figure:
+        """Draw the height profile, as `plot_radial` draws the radial one."""
+        return _plots.height(self._require("height"), self.distance_pc, ax, style)
+
+    def plot_phase(self, ax: Axes | None = None, **style: Any) -> Figure:
+        """Draw the phase function, as `plot_radial` draws the radial profile."""
+        return _plots.phase(self._require("phase"), ax, style)
 
     def plot_images(self) -> Figure:
         """Draw the data, the model and the residual with matplotlib, with north up and east to the left."""

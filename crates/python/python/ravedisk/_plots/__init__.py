@@ -1,0 +1,6 @@
+"""Matplotlib figures, for the user to restyle and add to. Matplotlib is slow to import, so that waits until needed."""
+
+from .curves import height, phase, radial
+from .sky import images
+
+__all__ = ["height", "images", "phase", "radial"]
