@@ -1,6 +1,8 @@
 """The contents of ``result.json`` as attributes and arrays."""
 
-from collections.abc import Iterator, Mapping
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,11 +12,53 @@ Array: TypeAlias = NDArray[np.float64]
 
 
 class Estimate(NamedTuple):
-    """A number with its 16th and 84th percentiles. All three are equal if it was held fixed."""
+    """A number with its 16th and 84th percentiles. All three are equal if it was held fixed.
+
+    Adding, subtracting, multiplying or dividing by a plain number gives another `Estimate`. Arithmetic between two
+    estimates is a `TypeError`, because its interval depends on how they are correlated.
+    """
 
     value: float
     lo: float
     hi: float
+
+    # A plain tuple is no number, and is joined as ever.
+    def __add__(self, other: Any) -> Any:
+        return (*self, *other) if type(other) is tuple else _combine(operator.add, self, other)
+
+    def __radd__(self, other: Any) -> Any:
+        return (*other, *self) if type(other) is tuple else _combine(operator.add, self, other)
+
+    def __sub__(self, other: Any) -> Any:
+        return _combine(operator.sub, self, other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return _combine(operator.add, -self, other)
+
+    def __mul__(self, other: Any) -> Any:
+        return _combine(operator.mul, self, other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return _combine(operator.mul, self, other)
+
+    def __truediv__(self, other: Any) -> Any:
+        return _combine(operator.truediv, self, other)
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.value, -self.hi, -self.lo)
+
+
+def _combine(operation: Callable[[float, float], float], estimate: Estimate, other: Any) -> Any:
+    """Percentiles follow any monotonic function, and change places if it falls. Arrays and units have their own rules."""
+    if isinstance(other, Estimate):
+        raise TypeError(
+            "two estimates may be correlated, so their intervals cannot be combined; "
+            "use their .value, or work on each of the fit's draws()"
+        )
+    if not isinstance(other, Real):
+        return NotImplemented
+    value, lo, hi = (operation(number, float(other)) for number in estimate)
+    return Estimate(value, min(lo, hi), max(lo, hi))
 
 
 class Record(Mapping[str, Any]):
