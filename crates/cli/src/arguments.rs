@@ -20,8 +20,9 @@ pub(crate) enum Arguments {
     },
     /// Show what is read from a file, and from which keyword
     Info {
-        /// A FITS image, or visibilities: UVFITS, a text table, .npz or .npy
-        file: PathBuf,
+        /// FITS images, or visibilities: UVFITS, text tables, .npz or .npy
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
         /// Print JSON
         #[arg(long)]
         json: bool,
@@ -93,7 +94,7 @@ pub(crate) fn command(registry: &Registry) -> clap::Command {
     // `info` takes every flag, so that it can be tried on any fit's command line, but few change what it shows.
     let hide_fitting = |flag: clap::Arg| {
         let shown = matches!(flag.get_help_heading(), None | Some("Image" | "Beam" | VISIBILITIES));
-        let is_of_fit = ["phase-centers", "per-file", "all-rows", "no-all-rows"].contains(&flag.get_id().as_str());
+        let is_of_fit = ["phase-centers", "per-file"].contains(&flag.get_id().as_str());
         flag.hide(!shown || is_of_fit)
     };
     let for_tables = |flag: clap::Arg| {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 pub(crate) fn execute(arguments: Arguments, registry: &Registry) -> Result<(), Error> {
     match arguments {
         Arguments::Fit { files, timings, flags } => fit(&flags.settings(files)?, timings, registry),
-        Arguments::Info { file, json, flags } => info(&file, json, &flags.settings([&file])?),
+        Arguments::Info { files, json, flags } => info(&files, json, &flags.settings(&files)?),
         Arguments::Simulate { model, out, seed } => simulate(&model, &out, seed, registry),
         Arguments::Batch { table, shard, flags } => {
             batch(&table, shard.unwrap_or(Shard::WHOLE), flags.settings(Some(&table))?, registry)
@@ -34,21 +34,37 @@ fn to_json(value: &impl ravedisk::serde::Serialize) -> String {
     serde_json::to_string_pretty(value).unwrap_or_default()
 }
 
-fn info(file: &Path, json: bool, settings: &Settings) -> Result<(), Error> {
-    // Either flag says that the file is meant as visibilities, so its faults are then told in those terms.
-    if ravedisk::io::holds_visibilities(file) || settings.get("uv-unit").or(settings.get("field")).is_some() {
-        match &settings.inspect_visibilities(file)?[..] {
-            [only] => describe(only, json),
-            fields if json => show(&to_json(&fields)),
-            fields => show(&fields.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n\n")),
-        }
-    } else {
-        describe(&ravedisk::io::inspect(file, &settings.input_options())?, json)
+/// One description stands alone. Several, of files or of their fields, are a list in which each names its file.
+fn info(files: &[PathBuf], json: bool, settings: &Settings) -> Result<(), Error> {
+    let mut found = Vec::new();
+    for file in files {
+        found.extend(describe(file, json, settings)?.into_iter().map(|description| (file, description)));
     }
+    if let [(_, only)] = &found[..] {
+        return show(only);
+    }
+    let named = found.iter().map(|(file, description)| {
+        let name = file.to_string_lossy();
+        match json {
+            true => format!("{{\"file\": {}, \"info\": {description}}}", to_json(&name)),
+            false => format!("{}\n{description}", name.replace(char::is_control, " ")),
+        }
+    });
+    let named: Vec<_> = named.collect();
+    show(&if json { format!("[{}]", named.join(", ")) } else { named.join("\n\n") })
 }
 
-fn describe(info: &(impl ravedisk::serde::Serialize + ToString), json: bool) -> Result<(), Error> {
-    show(&if json { to_json(info) } else { info.to_string() })
+/// What is read from a file, or from each of its fields.
+fn describe(file: &Path, json: bool, settings: &Settings) -> Result<Vec<String>, Error> {
+    fn written(info: &(impl ravedisk::serde::Serialize + ToString), json: bool) -> String {
+        if json { to_json(info) } else { info.to_string() }
+    }
+    // Either flag says that the file is meant as visibilities, so its faults are then told in those terms.
+    if ravedisk::io::holds_visibilities(file) || settings.get("uv-unit").or(settings.get("field")).is_some() {
+        Ok(settings.inspect_visibilities(file)?.iter().map(|info| written(info, json)).collect())
+    } else {
+        Ok(vec![written(&ravedisk::io::inspect(file, &settings.input_options())?, json)])
+    }
 }
 
 fn fit(settings: &Settings, timings: bool, registry: &Registry) -> Result<(), Error> {

@@ -7,11 +7,11 @@ use ravedisk::{BatchRow, Injection, ParameterInfo, Registry, plot};
 const WIDEST_DEFAULT: usize = 40;
 
 /// Rows in columns as wide as their widest cells.
-fn aligned<const N: usize>(rows: &[[String; N]]) -> String {
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or_default();
-    let widths: [usize; N] = std::array::from_fn(width);
-    let line = |row: &[String; N]| {
-        let cells: String = row.iter().zip(widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
+fn aligned<Row: AsRef<[String]>>(rows: &[Row]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row.as_ref()[column].chars().count()).max().unwrap_or_default();
+    let widths: Vec<_> = (0..rows.first().map_or(0, |row| row.as_ref().len())).map(width).collect();
+    let line = |row: &Row| {
+        let cells: String = row.as_ref().iter().zip(&widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
         format!("{}\n", cells.trim_end())
     };
     rows.iter().map(line).collect()
@@ -20,7 +20,9 @@ fn aligned<const N: usize>(rows: &[[String; N]]) -> String {
 pub(crate) fn summary(result: &FitResult) -> String {
     let quantities = plot::quantities(result).into_iter().filter(|quantity| quantity.is_key);
     let rows: Vec<_> = quantities.map(|quantity| [quantity.label.to_string(), quantity.to_string()]).collect();
-    format!("{}\n{}", plot::verdict(result), aligned(&rows))
+    let files = aligned(&plot::file_table(result));
+    let gap = if files.is_empty() { "" } else { "\n" };
+    format!("{}\n{}{gap}{files}{gap}", plot::verdict(result), aligned(&rows))
 }
 
 pub(crate) fn survey(rows: &[BatchRow]) -> String {

@@ -46,6 +46,9 @@ pub use output::{
     write_file, write_fits,
 };
 pub use text::{TextRow, TextTable, nearest, normal_key, parse_curve, parse_toml, read_curve, read_text, read_toml};
-pub use visibilities::{DroppedVisibilities, UvUnit, VisibilityInfo, VisibilityOptions, inspect_visibilities};
 #[doc(hidden)]
-pub use visibilities::{check_visibilities, holds_visibilities, read_visibilities, visibility_fields};
+pub use visibilities::{
+    ArchiveLabels, ModelArchives, check_visibilities, holds_visibilities, read_visibilities, visibility_fields,
+    write_uvfits_model,
+};
+pub use visibilities::{DroppedVisibilities, UvUnit, VisibilityInfo, VisibilityOptions, inspect_visibilities};

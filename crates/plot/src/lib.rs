@@ -28,5 +28,7 @@ pub use draw::Color;
 pub use error::PlotError;
 pub use figure::{Figure, Format};
 pub use figures::{FIGURE_NAMES, Images, figures, thumbnail};
+#[doc(hidden)]
+pub use numbers::file_table;
 pub use numbers::{Quantity, quantities, verdict};
 pub use page::{GalleryEntry, gallery, report};

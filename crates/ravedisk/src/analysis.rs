@@ -27,6 +27,7 @@ pub struct Analysis {
     pub notes: Vec<String>,
     header: Header,
     asked: Settings,
+    visibilities: Option<VisibilityInput>,
 }
 
 /// Fit the image, or the files of visibilities, that the setting `image` names.
@@ -106,9 +107,12 @@ impl Analysis {
             || Error::Invalid("the method gave no dirty image of the visibilities; use --method joint".into());
         let observation = fit.visibilities.as_ref().ok_or_else(lacking)?.dirty_image.clone();
         let header = input.header(&observation);
-        (fit.result.object, fit.result.guesses) = (input.object, input.guesses);
-        fit.result.warnings.splice(..0, input.warnings);
-        Ok(Self { fit, observation, settings: plan.record, notes: input.notes, header, asked: asked.clone() })
+        (fit.result.object, fit.result.guesses) = (input.object.clone(), input.guesses.clone());
+        fit.result.warnings.splice(..0, input.warnings.clone());
+        let mut notes = input.notes.clone();
+        notes.extend(input.note_on_outputs(asked.write_visibilities().unwrap_or_default()));
+        let (asked, visibilities) = (asked.clone(), Some(input));
+        Ok(Self { fit, observation, settings: plan.record, notes, header, asked, visibilities })
     }
 
     fn new(input: Input, plan: Plan, asked: &Settings, observer: &dyn Observer) -> Result<Self, Error> {
@@ -118,7 +122,7 @@ impl Analysis {
         let mut fit = plan.fit_in_memory(&observation, asked, observer)?;
         (fit.result.object, fit.result.guesses) = (object, guesses);
         fit.result.warnings.splice(..0, warnings);
-        Ok(Self { fit, observation, settings: plan.record, notes, header, asked: asked.clone() })
+        Ok(Self { fit, observation, settings: plan.record, notes, header, asked: asked.clone(), visibilities: None })
     }
 
     /// Write the results to `folder`, in place of any earlier ones. If this fails, the earlier ones stay whole.
@@ -139,7 +143,8 @@ impl Analysis {
         }
     }
 
-    /// The name and the bytes of each result file but the figures and the report. Each is made as it is asked for.
+    /// The name and the bytes of each result file but the figures, the report and any visibilities. Each is made as it
+    /// is asked for.
     pub fn files(&self) -> impl Iterator<Item = (&'static str, Vec<u8>)> {
         type Make = fn(&Analysis, &FitResult) -> Option<Vec<u8>>;
         let files: [(_, Make); 9] = [
@@ -162,11 +167,20 @@ impl Analysis {
         observer.step("writing", 0, 1)?;
         let _memory = memory::to_write(self.fit.model.dim())?;
         self.files().try_for_each(|(name, bytes)| folder.write(name, bytes))?;
+        self.stage_visibilities(folder, observer)?;
         if self.asked.wants_plots() {
             observer.step("drawing", 0, 1)?;
             self.asked.on_threads(|| self.stored().draw(folder, self.asked.pdf().unwrap_or_default()))??;
         }
         Ok(observer.step("writing", 1, 1)?)
+    }
+
+    /// Stage the model and the residual visibilities, if there are any. Their files are read again for that.
+    #[doc(hidden)]
+    pub fn stage_visibilities(&self, folder: &mut OutputFolder, observer: &dyn Observer) -> Result<(), Error> {
+        let Some((input, fit)) = self.visibilities.as_ref().zip(self.fit.visibilities.as_ref()) else { return Ok(()) };
+        let wanted = self.asked.write_visibilities().unwrap_or_default();
+        self.asked.on_threads(|| input.write_model(&*fit.model, wanted, folder, observer))?
     }
 
     fn residual(&self) -> Array2<f64> {

@@ -31,6 +31,7 @@ mod inject;
 mod memory;
 mod naming;
 mod registry;
+mod repeats;
 mod settings;
 mod stored;
 mod tasks;

@@ -65,6 +65,10 @@ pub(crate) fn to_read_visibilities(most_rows: usize) -> Result<MemoryClaim, Erro
     Ok(MemoryClaim::for_visibilities(ROW_BYTES * most_rows as u64, "read")?)
 }
 
+pub(crate) fn to_write_visibilities(rows: usize) -> Result<MemoryClaim, Error> {
+    Ok(MemoryClaim::for_visibilities(ROW_BYTES * rows as u64, "write the model of")?)
+}
+
 pub(crate) fn to_fit_visibilities(visibilities: &Visibilities) -> Result<MemoryClaim, Error> {
     let rows: u64 = visibilities.sets().iter().map(|set| set.rows().len() as u64).sum();
     Ok(MemoryClaim::for_visibilities(FIXED_BYTES + VISIBILITY_MODEL_BYTES + ROW_BYTES * rows, "fit")?)

@@ -72,7 +72,7 @@ impl Dataset {
             Source::Memory { pixels, header } => {
                 let lengths = pixels.shape().iter().rev().copied().collect();
                 let contents = if pixels.is_empty() { Contents::Nothing } else { Contents::Array(lengths) };
-                let extensions = vec![Extension { header: header.clone(), contents, start: 0 }];
+                let extensions = vec![Extension { header: header.clone(), contents, start: 0, end: 0 }];
                 Ok(Self { extensions, store: Store::Memory(pixels.clone()) })
             }
         }
@@ -172,8 +172,13 @@ impl Dataset {
         (0..table.rows).map(cell).collect()
     }
 
+    /// Its bytes, inflated and in whole blocks.
+    pub(super) fn file(&self) -> Result<File> {
+        Ok(File::open(self.path()?)?)
+    }
+
     fn table(&self, hdu: usize) -> Result<Table> {
-        Table::new(File::open(self.path()?)?, &self.extensions[hdu].header, self.extensions[hdu].start)
+        Table::new(self.file()?, &self.extensions[hdu].header, self.extensions[hdu].start)
     }
 
     fn reader(&self, hdu: usize) -> Result<Reader> {

@@ -12,6 +12,8 @@ pub(crate) struct Extension {
     pub(crate) contents: Contents,
     /// Where its data begin in the file, once that is inflated.
     pub(super) start: u64,
+    /// Where they end, with their padding.
+    pub(super) end: u64,
 }
 
 impl Extension {
@@ -51,7 +53,8 @@ pub(super) fn walk(stream: &mut Stream) -> Result<(Vec<Extension>, bool)> {
         }
         let padding = bytes.next_multiple_of(BLOCK as u64) - bytes;
         lacks_padding = stream.skip(padding)? < padding;
-        extensions.push(Extension { header, contents, start: cards * CARD as u64 + data_bytes });
+        let start = cards * CARD as u64 + data_bytes;
+        extensions.push(Extension { header, contents, start, end: start + bytes + padding });
         data_bytes += bytes + padding;
         block = stream.block()?;
     }

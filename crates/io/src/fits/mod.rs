@@ -4,6 +4,7 @@ mod axes;
 mod card;
 mod cfitsio;
 mod dataset;
+mod group_copy;
 pub(crate) mod gzip;
 mod header;
 mod layout;
@@ -19,6 +20,7 @@ pub use write::fits_image;
 
 pub(crate) use axes::Axes;
 pub(crate) use dataset::Dataset;
+pub(crate) use group_copy::GroupCopy;
 pub(crate) use layout::{Contents, Extension};
 pub(crate) use write::fits_table;
 

@@ -1,9 +1,10 @@
 use super::manifest::{self, MANIFEST, is_plain};
+use super::staged_file::StagedFile;
 use super::staging::{Staging, explain_loss};
 use super::turn::Turn;
 use crate::error::{Cause, IoError, Result, in_file, quoted};
 use std::collections::BTreeSet;
-use std::fs;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 /// What `inject` and `batch` write. These may share a folder with a fit, but are no part of it.
@@ -71,6 +72,29 @@ impl OutputFolder {
         outcome?;
         self.written.insert(name.to_owned());
         Ok(())
+    }
+
+    /// Stage a file that is written piece by piece. The folder must not be committed unless it is finished.
+    pub(crate) fn create(&mut self, name: &str) -> Result<StagedFile> {
+        self.check_in_turn(&[name])?;
+        let file = self.open_staged(self.path.join(name), |staging| File::create(staging.complete().join(name)))?;
+        self.written.insert(name.to_owned());
+        Ok(file)
+    }
+
+    /// A file with no name, on the folder's own disk. It is gone once it is dropped.
+    pub(crate) fn scratch(&mut self) -> Result<StagedFile> {
+        self.open_staged(self.path.clone(), |staging| tempfile::tempfile_in(staging.path()))
+    }
+
+    fn open_staged(
+        &mut self,
+        destination: PathBuf,
+        open: impl FnOnce(&Staging) -> std::io::Result<File>,
+    ) -> Result<StagedFile> {
+        let staging = self.take_staging()?;
+        let file = in_file(destination.as_path(), || open(self.staging.insert(staging)).map_err(explain_loss))?;
+        Ok(StagedFile::new(destination, file))
     }
 
     /// Put the staged files in place, and remove the rest of an earlier fit. An injection's or a survey's files stay.

@@ -13,8 +13,8 @@ const FITAB_SIGNATURE: u64 = 777_777_701;
 /// Where a tar archive has its mark.
 const TAR_MARK: usize = 257;
 
-const EXPORT: &str = "save it in Python with ravedisk.save_visibilities('NAME.ms', 'NAME.npz'), which needs \
-                      ravedisk[ms], or in CASA with exportuvfits(vis='NAME.ms', fitsfile='NAME.uvfits')";
+const EXPORT: &str = "install ravedisk[ms] and save it with `python -m ravedisk.save NAME.ms NAME.npz` or \
+                      ravedisk.save_visibilities, or in CASA with exportuvfits(vis='NAME.ms', fitsfile='NAME.uvfits')";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Format {

@@ -28,6 +28,8 @@ pub struct VisibilityInfo {
     pub rms_jy: f64,
     /// The right ascension and the declination of the phase centre, at the file's own equinox.
     pub phase_center_deg: Option<[f64; 2]>,
+    /// That equinox, unless it is J2000.
+    pub equinox: Option<f64>,
     /// The array's name.
     pub telescope: Option<String>,
     /// The antennas' diameter, in metres.

@@ -1,4 +1,5 @@
-//! Visibilities, read as a stream from UVFITS and from the tables that fitting codes exchange.
+//! Visibilities, read as a stream from UVFITS and from the tables that fitting codes exchange, and a model of
+//! them written the same way.
 
 mod bytes;
 mod collector;
@@ -13,13 +14,15 @@ mod uvfits;
 
 pub use format::{check_visibilities, holds_visibilities};
 pub use info::{DroppedVisibilities, VisibilityInfo};
+pub use numpy::{Labels as ArchiveLabels, ModelArchives};
 pub use options::{UvUnit, VisibilityOptions};
 
 use crate::error::{IoError, Result, in_file};
+use crate::output::OutputFolder;
 use crate::remarks::Sourced;
 use collector::Collector;
 use format::Format;
-use ravedisk_geometry::Visibility;
+use ravedisk_geometry::{Complex64, Visibility};
 use std::path::Path;
 
 /// Describe a file of visibilities. All of it is read, and none of it is kept.
@@ -61,16 +64,44 @@ pub fn read_visibilities<E: From<IoError>>(
     options: &VisibilityOptions,
     mut sink: impl FnMut(&[Visibility]) -> Result<(), E>,
 ) -> Result<VisibilityInfo, E> {
-    // The readers know only their own kind of error, so one of those carries the stop through them.
-    let mut refusal = None;
-    let mut forward = |block: &[Visibility]| {
-        sink(block).map_err(|error| {
-            refusal = Some(error);
+    let mut refusal = Refusal(None);
+    let mut forward = |block: &[Visibility]| refusal.carry(sink(block));
+    let outcome = in_file(path.as_ref(), || read(path.as_ref(), options, Collector::new(&mut forward)));
+    refusal.restore(outcome)
+}
+
+/// Stage two copies of the UVFITS file at `path` under `names`: one that holds a model, and one with it subtracted.
+///
+/// `predict` is given the index of one of the `fields`, and the very rows that [`read_visibilities`] gives for it, a
+/// block at a time. It returns the model at each. An error from it is returned as it is.
+#[doc(hidden)]
+pub fn write_uvfits_model<E: From<IoError>>(
+    path: &Path,
+    fields: &[Option<u32>],
+    folder: &mut OutputFolder,
+    [model, residual]: [&str; 2],
+    mut predict: impl FnMut(usize, &[Visibility]) -> Result<Vec<Complex64>, E>,
+) -> Result<(), E> {
+    let (copies, mut refusal) = ([folder.create(model)?, folder.create(residual)?], Refusal(None));
+    let mut forward = |field, rows: &[Visibility]| refusal.carry(predict(field, rows));
+    let outcome = in_file(path, || uvfits::write_copies(path, fields, copies, &mut forward));
+    refusal.restore(outcome)
+}
+
+/// A caller's own error. The readers know only their kind, so one of those carries the stop through them.
+struct Refusal<E>(Option<E>);
+
+impl<E: From<IoError>> Refusal<E> {
+    fn carry<T>(&mut self, outcome: Result<T, E>) -> Result<T> {
+        outcome.map_err(|error| {
+            self.0 = Some(error);
             IoError::invalid("the reading was stopped")
         })
-    };
-    let outcome = in_file(path.as_ref(), || read(path.as_ref(), options, Collector::new(&mut forward)));
-    outcome.map_err(|error| refusal.unwrap_or_else(|| error.into()))
+    }
+
+    fn restore<T>(self, outcome: Result<T>) -> Result<T, E> {
+        outcome.map_err(|error| self.0.unwrap_or_else(|| error.into()))
+    }
 }
 
 fn read(path: &Path, options: &VisibilityOptions, mut collector: Collector) -> Result<VisibilityInfo> {

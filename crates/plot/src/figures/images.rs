@@ -108,11 +108,17 @@ pub(super) fn comparison(result: &FitResult, images: &Images) -> Figure {
             Side::Left.label(&mut canvas, area, panel.y, "North offset (arcsec)");
         }
     }
-    let subject = if has_model { "The image, its model and their difference" } else { "The image" };
-    let caption = format!(
-        "{subject}, with north up and east to the left. The ellipse is the beam's FWHM. \
-         Any grey area is masked or outside the image."
-    );
+    let subject = match (result.visibilities.is_some(), has_model) {
+        (false, true) => "The image, its model and their difference",
+        (false, false) => "The image",
+        (true, true) => "Dirty images of the visibilities, their model and the residual",
+        (true, false) => "The dirty image of the visibilities",
+    };
+    let remark = match result.visibilities {
+        Some(_) => "The weights are natural, and nothing is cleaned or corrected for the primary beam.",
+        None => "Any grey area is masked or outside the image.",
+    };
+    let caption = format!("{subject}, with north up and east to the left. The ellipse is the beam's FWHM. {remark}");
     Figure::new("images", &caption, canvas)
 }
 

@@ -4,6 +4,7 @@ mod curves;
 mod height;
 mod images;
 mod radial;
+mod visibilities;
 
 pub use images::{Images, thumbnail};
 
@@ -15,6 +16,7 @@ pub const FIGURE_NAMES: &[&str] = &[
     "images",
     "radial",
     "height",
+    "visibilities",
     "surface-density",
     "phase-function",
     "face-on",
@@ -28,6 +30,7 @@ pub fn figures(result: &FitResult, images: Option<&Images>) -> Vec<Figure> {
         images.map(|images| images::comparison(result, images)),
         radial::brightness(result),
         height::profile(result),
+        visibilities::profile(result),
         radial::surface_density(result),
         curves::phase_function(result),
         radial::face_on(result),

@@ -1,10 +1,13 @@
 //! A result in words and rounded numbers.
 
+mod files;
 mod quantities;
 mod reading;
 mod unit;
 mod verdict;
 
+pub(crate) use files::file_rows;
+pub use files::file_table;
 pub use quantities::{Quantity, quantities};
 pub(crate) use reading::{Reading, with_decimals};
 pub(crate) use unit::Unit;

@@ -134,6 +134,10 @@ impl QuantityList<'_> {
         let result = self.result;
         self.scaled("Disk flux", result.disk_flux, &result.flux_unit).key();
         self.scaled("Star flux", result.star_flux, &result.flux_unit).key();
+        if let Some(visibilities) = &result.visibilities {
+            self.rough("At a wavelength of", visibilities.wavelength_um, "µm").key();
+            self.estimate("Spectral index", visibilities.spectral_index, "").key();
+        }
         self.scaled("Dust mass", result.derived.dust_mass_earth, "Mearth").key();
         self.scaled("Background", result.background, &result.image_unit);
         if let Some(psf) = &result.psf {
@@ -180,6 +184,8 @@ impl QuantityList<'_> {
         self.rough("S/N per beam", checks.snr_per_beam, "").key();
         self.rough("Beam (FWHM)", result.beam.map(|beam| beam.fwhm().0), "arcsec");
         self.rough("Radial resolution", result.derived.radial_resolution_arcsec, "arcsec");
+        let largest_scale = result.visibilities.as_ref().map(|visibilities| visibilities.largest_scale_arcsec);
+        self.rough("Largest scale that is measured", largest_scale, "arcsec");
         self.rough("Outer radius of the model", result.geometry.r_max_arcsec, "arcsec");
         self.rough("Reduced χ²", checks.reduced_chi_squared, "");
         self.rough("Difference between the sides", checks.asymmetry_sigma, "σ");

@@ -1,6 +1,7 @@
 use super::{VERSION, latex, page, standing, table_rows, warning_list};
 use crate::draw::data_url;
 use crate::escape::xml;
+use crate::numbers::{Reading, file_rows};
 use crate::{Figure, Quantity, quantities, verdict};
 use ravedisk_fit::FitResult;
 
@@ -19,6 +20,7 @@ pub fn report(title: &str, result: &FitResult, figures: &[Figure], settings: &st
     let (quantities, note) = (quantities(result), interval_note(result));
     let sections = [
         ("Numbers", format!("<p class=\"note\">{note}</p>\n<div class=\"tables\">\n{}</div>\n", tables(&quantities))),
+        ("Files", file_table(result)),
         ("Figures", figure_grid(figures)),
         (
             "Settings",
@@ -60,6 +62,19 @@ fn tables(quantities: &[Quantity]) -> String {
     let table =
         |group: &[Quantity]| format!("<table>\n<caption>{}</caption>\n{}</table>\n", group[0].group, table_rows(group));
     quantities.chunk_by(|a, b| a.group == b.group).map(table).collect()
+}
+
+fn file_table(result: &FitResult) -> String {
+    const NOTE: &str = "The weight scale is the factor that makes a file's weights 1/σ². East and north are how far \
+                        its sky is shifted from the first file's.";
+    let rows = file_rows(result, Reading::html, xml);
+    let Some((headings, files)) = rows.split_first() else { return String::new() };
+    let line = |cells: &[String], open: &str, close: &str| {
+        format!("<tr>{}</tr>\n", cells.iter().map(|cell| format!("{open}{cell}{close}")).collect::<String>())
+    };
+    let body: String = files.iter().map(|cells| line(cells, "<td>", "</td>")).collect();
+    let head = line(headings, "<th scope=\"col\">", "</th>");
+    format!("<p class=\"note\">{NOTE}</p>\n<div class=\"files\" tabindex=\"0\"><table>\n{head}{body}</table></div>\n")
 }
 
 fn figure_grid(figures: &[Figure]) -> String {

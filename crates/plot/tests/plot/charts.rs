@@ -47,6 +47,33 @@ fn a_height_names_its_measure_and_an_unresolved_one_has_no_curve() {
 }
 
 #[test]
+fn the_visibilities_peak_where_the_axes_say_and_a_noisy_bin_does_not_dwarf_them() {
+    let visibilities = figure(full_result(), "visibilities");
+    let line = Picture::of(&visibilities).find(|color| color == [0xe6, 0x9f, 0x00]);
+    let near_the_peak = line.into_iter().filter(|(x, _)| (120.0..160.0).contains(x));
+    let (x, y) = near_the_peak.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+    let [left, right] = ["200", "400"].map(|tick| places(&visibilities, tick)[0].0);
+    assert!((200.0 + 200.0 * (x - left) / (right - left) - 310.0).abs() < 10.0, "310 kλ");
+    let [zero, four] = ["0", "4"].map(|tick| places(&visibilities, tick).into_iter().find(|place| place.1 < 160.0));
+    let (zero, four) = (zero.unwrap().1 - 2.5, four.unwrap().1 - 2.5);
+    assert!((4.0 * (y - zero) / (four - zero) - 3.9).abs() < 0.05, "3.9 mJy");
+    assert_eq!(places(&visibilities, "Real part (mJy)").len(), 1);
+}
+
+#[test]
+fn each_file_has_a_row_of_the_columns_that_any_has() {
+    let result = parse(full_result());
+    let rows: Vec<_> = ravedisk_plot::file_table(&result).iter().map(|cells| cells.join("|")).collect();
+    let expected = [
+        "File|Points|Weight scale|Flux scale|Star flux",
+        "<a>.uvfits|6750|0.540|1.020 ± 0.030|",
+        "b.npz|120|1.00||40 ± 10 µJy",
+    ];
+    assert_eq!(rows, expected);
+    assert!(report("", &result, &[], "").contains("<td>&lt;a&gt;.uvfits</td>"));
+}
+
+#[test]
 fn the_band_among_the_inclinations_is_in_the_legend() {
     assert_eq!(places(&figure(full_result(), "height-by-inclination"), "Best, 16–84%").len(), 1);
 }

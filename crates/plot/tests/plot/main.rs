@@ -38,6 +38,13 @@ fn full_result() -> Value {
         "noise": {"rms": 1e-5, "correlated_share": 0.0, "beam_power": 0.0},
         "strips": {"x_arcsec": of(&|r| r - 3.0), "full_half_width_arcsec": 1.5, "midplane_half_width_arcsec": 0.2,
                    "full_data": ring(1e-3), "full_model": ring(1.1e-3), "midplane_data": ring(4e-4), "midplane_model": ring(4.1e-4)},
+        "visibilities": {
+            "wavelength_um": 1300.0, "spectral_index": estimate(2.6, 0.4), "largest_scale_arcsec": 12.0,
+            "files": [{"name": "<a>.uvfits", "points": 6750, "weight_scale": 0.54, "flux_scale": estimate(1.02, 0.03)},
+                      {"name": "b.npz", "points": 120, "weight_scale": 1.0, "star_flux": estimate(4e-5, 1e-5)}],
+            "profile": {"baseline_lambda": of(&|r| 1e4 + 1e5 * r), "real": ring(4e-3), "imaginary": ring(0.0),
+                        "error": of(&|r| if r < 5.9 { 1e-4 } else { 1.0 }), "model_real": ring(3.9e-3),
+                        "model_imaginary": ring(0.0)}},
         "warnings": ["The two sides differ."]
     })
 }

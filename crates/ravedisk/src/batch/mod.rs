@@ -1,6 +1,5 @@
 //! Fit a survey.
 
-mod repeats;
 mod rows;
 mod summary;
 
@@ -162,5 +161,8 @@ fn fingerprint(settings: &Settings, plan: &Plan) -> String {
     }
     let drawing = (settings.wants_plots(), settings.pdf().unwrap_or_default());
     digest.update(format!("{} {drawing:?} {}", env!("CARGO_PKG_VERSION"), record.to_toml()));
+    if let Some(rows) = settings.write_visibilities() {
+        digest.update(format!("{rows:?}"));
+    }
     format!("{:x}", digest.finalize())
 }

@@ -1,7 +1,7 @@
 //! A survey's table as one set of settings for each row.
 
-use super::repeats::Repeats;
 use crate::naming::image_name;
+use crate::repeats::Repeats;
 use crate::{Error, Setting, SettingForm, Settings};
 use ravedisk_io::{TextRow, TextTable};
 use std::collections::HashSet;

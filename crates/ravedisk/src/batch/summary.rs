@@ -27,6 +27,10 @@ const ESTIMATES: [(&str, &str, &str, Pick); 13] = [
     ("dust_mass_earth", "earthMass", "Dust mass", |fit| fit.derived.dust_mass_earth),
 ];
 
+/// One more, for a survey that has any visibilities.
+const OF_VISIBILITIES: (&str, &str, &str, Pick) =
+    ("spectral_index", "", "d ln F / d ln ν across the band", |fit| fit.visibilities.as_ref()?.spectral_index);
+
 fn in_au(fit: &FitResult, length: Option<Estimate>) -> Option<Estimate> {
     Some(length?.scaled(fit.distance_pc?))
 }
@@ -45,7 +49,12 @@ pub(super) fn table(rows: &[BatchRow]) -> Table {
         .numbers("distance_pc", "pc", "The distance given", numbers(&|fit| fit.distance_pc));
     let units: BTreeSet<_> = fits().flatten().map(|fit| fit.flux_unit.as_str()).collect();
     let shared_unit = units.first().copied().filter(|_| units.len() == 1).unwrap_or_default();
-    for (name, unit, about, pick) in ESTIMATES {
+    let has_visibilities = fits().flatten().any(|fit| fit.visibilities.is_some());
+    if has_visibilities {
+        let wavelengths = numbers(&|fit| fit.visibilities.as_ref()?.wavelength_um);
+        table = table.numbers("wavelength_um", "um", "The wavelength of the visibilities' fluxes", wavelengths);
+    }
+    for (name, unit, about, pick) in ESTIMATES.into_iter().chain(has_visibilities.then_some(OF_VISIBILITIES)) {
         let unit = if name.ends_with("_flux") { shared_unit } else { unit };
         table = table
             .numbers(name, unit, about, numbers(&|fit| Some(pick(fit)?.value)))

@@ -5,7 +5,7 @@ mod values;
 
 pub(crate) use plan::Plan;
 pub use table::{Setting, SettingForm};
-pub(crate) use values::{Fields, PhaseCenters};
+pub(crate) use values::{Fields, PhaseCenters, RowsWritten};
 
 use crate::Error;
 use crate::error::suggestion;

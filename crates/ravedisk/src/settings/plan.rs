@@ -46,7 +46,7 @@ impl Plan {
         options.renderer =
             record.choose(registry.renderers(), settings.renderer(), &default_renderer)?.plugin().clone();
         record.set("seed", options.seed.to_string())?;
-        ["out", "plots", "pdf", "threads"].into_iter().for_each(|name| record.remove(name));
+        ["out", "plots", "pdf", "write-visibilities", "threads"].into_iter().for_each(|name| record.remove(name));
         Ok(Self { method, options, candidates, record, warnings })
     }
 

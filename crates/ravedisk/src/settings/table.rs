@@ -1,7 +1,7 @@
 //! The one definition of every setting, from which the flags, TOML keys, batch columns and Python keywords follow.
 
 use super::Settings;
-use super::values::{self, Fields, Parsed, PhaseCenters};
+use super::values::{self, Fields, Parsed, PhaseCenters, RowsWritten};
 use crate::registry::Spec;
 use ravedisk_geometry::{Arcsec, Beam, Degrees, PsfError, SkyOffset};
 use ravedisk_io::{ErrorForm, Hdu, UvUnit};
@@ -148,8 +148,6 @@ settings! {
         phase_centers: List "EAST,NORTH,…|same", absent "from their RA and Dec, else the same", values::phase_centers => PhaseCenters;
         /// What each file has of its own: any of offset, flux-scale and star, or none
         per_file: List "NAME[,…]", absent "all three", values::per_file => PerFile;
-        /// Write the model and the residual at every row, however many there are
-        all_rows: Switch "", absent "averaged, for a file of over a million", values::switch => bool;
     }
     "Disk" {
         /// The position angle: a number is held fixed, and 88.5+-0.3 is a prior
@@ -214,6 +212,8 @@ settings! {
         plots: Switch "", absent "drawn", values::switch => bool;
         /// Write the figures as PDF too
         pdf: Switch "", absent "SVG and PNG", values::switch => bool;
+        /// Write the model and the residual visibilities at all rows, or at none
+        write_visibilities: Text "all|none", absent "all, but an .npz is averaged beyond a million", values::rows_written => RowsWritten;
         /// The number of threads, which does not change the numbers
         threads: Number "N", absent "all cores", values::threads => usize;
     }

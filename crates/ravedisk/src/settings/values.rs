@@ -137,6 +137,23 @@ pub(crate) enum PhaseCenters {
     Listed(Vec<SkyOffset>),
 }
 
+/// Which rows of the model and the residual visibilities are written.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) enum RowsWritten {
+    All,
+    #[default]
+    AveragedIfMany,
+    None,
+}
+
+pub(super) fn rows_written(text: &str) -> Parsed<RowsWritten> {
+    match text.to_lowercase().as_str() {
+        "all" => Ok(RowsWritten::All),
+        "none" => Ok(RowsWritten::None),
+        _ => Err("give all or none".into()),
+    }
+}
+
 pub(super) fn dishes(text: &str) -> Parsed<Vec<f64>> {
     /// From below the smallest array's to Arecibo's. A diameter in centimetres falls outside.
     const METRES: RangeInclusive<f64> = 0.5..=305.0;

@@ -1,6 +1,7 @@
 //! Each file is averaged as it is read, and the sets are then checked against each other.
 
-use super::{VisibilityInput, pointings, remarks};
+use super::origin::Origin;
+use super::{VisibilityInput, pointings, remarks, twins};
 use crate::settings::Fields;
 use crate::{Error, Settings, memory};
 use ravedisk_geometry::{Averager, Visibilities, VisibilitySet};
@@ -40,13 +41,16 @@ pub struct AveragedSet {
     pub warnings: Vec<String>,
     /// The choices, under the name of the setting that overrides each.
     pub guesses: BTreeMap<String, Guess>,
+    /// The phase centre's equinox, unless it is J2000.
+    pub(super) equinox: Option<f64>,
+    pub(super) origin: Option<Origin>,
 }
 
 impl AveragedSet {
     /// A set of which nothing else is known.
     pub fn new(set: VisibilitySet) -> Self {
-        let (notes, warnings, guesses) = Default::default();
-        Self { set, phase_center_deg: None, dish_m: None, object: None, notes, warnings, guesses }
+        let (notes, warnings, guesses, equinox, origin) = Default::default();
+        Self { set, phase_center_deg: None, dish_m: None, object: None, notes, warnings, guesses, equinox, origin }
     }
 
     /// The rows that the [`Averager`] of each of so many `sets` may keep.
@@ -54,25 +58,22 @@ impl AveragedSet {
         (Averager::USUAL_ROWS / sets.max(1)).max(FEWEST_ROWS)
     }
 
-    fn read(
-        path: &Path,
-        name: &str,
-        options: &VisibilityOptions,
-        most_rows: usize,
-        observer: &dyn Observer,
-    ) -> Result<Self, Error> {
-        let _memory = memory::to_read_visibilities(most_rows)?;
-        let mut averager = Averager::new(most_rows);
-        let info = ravedisk_io::read_visibilities(path, options, |block| {
+    fn read(mut origin: Origin, name: &str, observer: &dyn Observer) -> Result<Self, Error> {
+        let _memory = memory::to_read_visibilities(origin.most_rows)?;
+        let mut averager = Averager::new(origin.most_rows);
+        let info = ravedisk_io::read_visibilities(&origin.path, &origin.options, |block| {
             averager.push(block);
             if observer.is_cancelled() { Err(Error::from(FitError::Cancelled)) } else { Ok(()) }
         })?;
-        let VisibilityInfo { phase_center_deg, dish_m, object, notes, warnings, mut guesses, sources, .. } = info;
+        origin.is_uvfits = info.format == "UVFITS";
+        let VisibilityInfo { phase_center_deg, equinox, dish_m, object, notes, warnings, mut guesses, sources, .. } =
+            info;
         if let Some((metres, source)) = dish_m.zip(sources.get("dish_m")) {
             let guess = guesses.entry("dish".into()).or_default();
             (guess.value, guess.source) = (metres.to_string(), source.clone());
         }
-        Ok(Self { set: averager.finish(name)?, phase_center_deg, dish_m, object, notes, warnings, guesses })
+        let (set, origin) = (averager.finish(name)?, Some(origin));
+        Ok(Self { set, phase_center_deg, dish_m, object, notes, warnings, guesses, equinox, origin })
     }
 }
 
@@ -113,7 +114,9 @@ impl Settings {
                         let mut options = self.visibility_options();
                         (options.field, options.dish_m) = (field, dish_m);
                         let name = set_name(&path, &paths, field.filter(|_| fields.len() > 1));
-                        parts.push(AveragedSet::read(&path, &name, &options, AveragedSet::most_rows(total), observer)?);
+                        let most_rows = AveragedSet::most_rows(total);
+                        let origin = Origin::new(&path, set_name(&path, &paths, None), options, most_rows);
+                        parts.push(AveragedSet::read(origin, &name, observer)?);
                     }
                 }
             }
@@ -122,15 +125,7 @@ impl Settings {
     }
 
     fn combine(&self, parts: &[AveragedSet]) -> Result<VisibilityInput, Error> {
-        for (index, part) in parts.iter().enumerate() {
-            if let Some(twin) = parts[..index].iter().find(|earlier| earlier.set.rows() == part.set.rows()) {
-                return Err(Error::Invalid(format!(
-                    "{} and {} hold the same visibilities, which would count twice; give one of them",
-                    twin.set.name(),
-                    part.set.name()
-                )));
-            }
-        }
+        twins::refuse(parts)?;
         let mut notes = remarks::merge(parts, |part| &part.notes);
         let mut warnings = remarks::merge(parts, |part| &part.warnings);
         let centers = pointings::place(parts, self.phase_centers(), &mut notes, &mut warnings)?;
@@ -138,11 +133,13 @@ impl Settings {
             part.dish_m.into_iter().fold(part.set.clone().with_phase_center(center), VisibilitySet::with_dish)
         });
         let visibilities = Visibilities::new(sets.collect())?;
-        if self.dish().is_some() {
-            let lacking = parts.iter().filter(|part| part.set.wavelength_um().is_none());
-            warnings.extend(lacking.map(|part| {
-                format!("--dish was ignored for {}, because a primary beam needs --wavelength too.", part.set.name())
-            }));
+        let lacking = parts.iter().filter(|part| part.set.wavelength_um().is_none());
+        let lacking = lacking.map(|part| part.set.name()).collect::<Vec<_>>().join(", ");
+        if !lacking.is_empty() && parts.len() > 1 {
+            notes.push(format!("No wavelength is stated in {lacking}, so the files are taken to be of one band."));
+        }
+        if !lacking.is_empty() && self.dish().is_some() {
+            warnings.push(format!("--dish was ignored for {lacking}, because a primary beam needs --wavelength too."));
         }
         if parts.len() == 1 && self.per_file().is_some() {
             warnings.push("--per-file was ignored, because there is only one file.".into());
@@ -154,15 +151,19 @@ impl Settings {
             guesses: remarks::merge_guesses(parts),
             object: parts.iter().find_map(|part| part.object.clone()),
             phase_center_deg: pointings::origin(parts, self.phase_centers().is_some()),
+            parts: parts.to_vec(),
         })
     }
 
     /// Describe each field of `file` that these settings would read.
     #[doc(hidden)]
     pub fn inspect_visibilities(&self, file: &Path) -> Result<Vec<VisibilityInfo>, Error> {
+        let files = self.files();
+        let dishes = self.dish_of_each(files.len())?;
+        let dish_m = files.iter().zip(dishes).find_map(|(named, dish_m)| dish_m.filter(|_| named == file));
         let inspect = |field| {
             let mut options = self.visibility_options();
-            options.field = field;
+            (options.field, options.dish_m) = (field, dish_m.or(options.dish_m));
             Ok(ravedisk_io::inspect_visibilities(file, &options)?)
         };
         self.fields_of(file)?.into_iter().map(inspect).collect()

@@ -14,10 +14,15 @@ const RA: &str = "ra_deg";
 const DEC: &str = "dec_deg";
 const OBJECT: &str = "object";
 
-pub(crate) struct Labels {
-    dish_m: Option<f64>,
-    phase_center_deg: Option<[f64; 2]>,
-    object: Option<String>,
+/// What an archive says beside its rows. Shared with `ravedisk`, and promised to no one else.
+#[derive(Debug, Clone, Default)]
+pub struct Labels {
+    /// The antennas' diameter in metres.
+    pub dish_m: Option<f64>,
+    /// The right ascension and the declination of the phase centre.
+    pub phase_center_deg: Option<[f64; 2]>,
+    /// The source's name.
+    pub object: Option<String>,
 }
 
 impl Labels {
@@ -34,6 +39,17 @@ impl Labels {
             _ => return Err(IoError::invalid(format!("{RA} and {DEC} are no position; save both, in degrees"))),
         };
         Ok(Self { dish_m, phase_center_deg, object: text(archive, OBJECT) })
+    }
+
+    /// The numbers that are known, each with its array's name.
+    pub(super) fn numbers(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        let centre = self.phase_center_deg.into_iter().flat_map(|[ra, dec]| [(RA, ra), (DEC, dec)]);
+        self.dish_m.map(|metres| (DISH, metres)).into_iter().chain(centre)
+    }
+
+    /// The same for the texts.
+    pub(super) fn texts(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        self.object.iter().filter(|name| !name.is_empty()).map(|name| (OBJECT, name.as_str()))
     }
 
     pub(crate) fn describe(self, info: &mut VisibilityInfo) {

@@ -4,6 +4,10 @@ mod array;
 mod labels;
 mod npy;
 mod npz;
+mod write;
+
+pub use labels::Labels;
+pub use write::ModelArchives;
 
 pub(super) use array::{MAGIC, pickled};
 pub(super) use npy::Npy;

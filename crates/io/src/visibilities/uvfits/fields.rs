@@ -21,25 +21,26 @@ pub(super) struct Field {
     pub(super) centre: Option<Sourced<[f64; 2]>>,
     /// What is added to the frequency of each window, in Hz.
     pub(super) frequency_offsets: Vec<f64>,
-    equinox: Option<f64>,
+    /// Once the field is chosen, this is `None` for J2000.
+    pub(super) equinox: Option<f64>,
 }
 
 impl Field {
     pub(super) fn choose(
         dataset: &Dataset,
         groups: &Groups,
+        present: &BTreeSet<u32>,
         wanted: Option<u32>,
         remarks: &mut Remarks,
     ) -> Result<Self> {
         let mut listed = read_table(dataset)?;
-        let present = present(groups)?;
         let id = match (wanted, present.len()) {
             (Some(id), _) if present.contains(&id) => Some(id),
             (None, 1) => present.first().copied(),
             (None | Some(1), 0) => None,
             (Some(id), 0) => return Err(IoError::invalid(format!("there is no field {id}; leave out --field"))),
             _ => {
-                let problem = format!("the file's fields are {}", list(&present, &listed));
+                let problem = format!("the file's fields are {}", list(present, &listed));
                 return Err(IoError::needs(problem, "--field with the number of one, or for a mosaic several or all"));
             }
         };
@@ -50,7 +51,7 @@ impl Field {
         let header = Self::of_header(dataset, groups);
         // Groups that name no source are the header's, unless it has no position and the table only one.
         let is_only = id.is_none() && header.centre.is_none() && listed.len() == 1;
-        let field = match listed.iter().position(|field| field.id == id || is_only) {
+        let mut field = match listed.iter().position(|field| field.id == id || is_only) {
             Some(row) => Self { id, ..listed.swap_remove(row) },
             None if present.len() > 1 => Self { id, ..Self::default() },
             None => Self { id, ..header },
@@ -58,7 +59,8 @@ impl Field {
         if field.centre.is_none() {
             remarks.warn("The file gives no phase centre. It may be cut short before its SU table.");
         }
-        if let Some(equinox) = field.equinox.filter(|&equinox| equinox > 0.0 && equinox != J2000) {
+        field.equinox = field.equinox.filter(|&equinox| equinox > 0.0 && equinox != J2000);
+        if let Some(equinox) = field.equinox {
             remarks.warn(format!("The phase centre, and the north of u and v, are of {equinox} and not of J2000."));
         }
         Ok(field)

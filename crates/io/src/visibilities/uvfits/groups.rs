@@ -134,13 +134,24 @@ impl<'a> Groups<'a> {
         })
     }
 
-    pub(super) fn each(&self, mut visit: impl FnMut(Group) -> Result<()>) -> Result<()> {
+    /// Visit the groups a block at a time. A block is passed over, and not decoded, if it has none of a given `field`.
+    pub(super) fn each_block(&self, field: Option<u32>, mut visit: impl FnMut(&Block) -> Result<()>) -> Result<()> {
         self.blocks(self.parameter_count + self.value_count).try_for_each(|(first, count)| {
             let stored = self.dataset.group_parameters(first, count * self.parameter_count)?;
+            let is_wanted = |stored| Group { groups: self, stored, values: &[] }.is_of(field);
+            if !stored.chunks(self.parameter_count).any(is_wanted) {
+                return Ok(());
+            }
             let values = self.dataset.group_values(first, count * self.value_count)?;
-            let mut both = stored.chunks(self.parameter_count).zip(values.chunks(self.value_count));
-            both.try_for_each(|(stored, values)| visit(Group { groups: self, stored, values }))
+            visit(&Block { groups: self, stored, values })
         })
+    }
+
+    /// Where in a group's array the real part, the imaginary part and the weight of a sample lie. Places count from 0.
+    fn places(&self, window: usize, channel: usize, polarisation: usize) -> [usize; PARTS] {
+        let Self { parts, polarisations, channels, windows, .. } = self;
+        let first = window * windows.stride + channel * channels.stride + polarisation * polarisations.stride;
+        [first, first + parts.stride, first + 2 * parts.stride]
     }
 
     /// The first group of each block and the number in it, when `width` values of each are decoded.
@@ -155,6 +166,50 @@ fn kind(header: &Header, number: usize) -> String {
     header.name(&format!("CTYPE{number}")).split('-').next().unwrap_or_default().to_owned()
 }
 
+/// Some groups that follow each other.
+pub(super) struct Block<'a> {
+    groups: &'a Groups<'a>,
+    stored: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl Block<'_> {
+    pub(super) fn groups(&self) -> impl Iterator<Item = Group<'_>> {
+        let both = self.stored.chunks(self.groups.parameter_count).zip(self.values.chunks(self.groups.value_count));
+        both.map(|(stored, values)| Group { groups: self.groups, stored, values })
+    }
+
+    /// Its numbers in the file's order: each group's parameters, and then its array.
+    pub(super) fn numbers(&self) -> Vec<f64> {
+        let mut numbers = Vec::with_capacity(self.stored.len() + self.values.len());
+        for group in self.groups() {
+            numbers.extend_from_slice(group.stored);
+            numbers.extend_from_slice(group.values);
+        }
+        numbers
+    }
+
+    /// The same with every real and imaginary part at zero.
+    pub(super) fn without_signal(&self) -> Vec<f64> {
+        let Groups { parameter_count, value_count, parts, .. } = *self.groups;
+        let signal: Vec<_> = (0..value_count).filter(|place| place / parts.stride % PARTS != PARTS - 1).collect();
+        let mut numbers = self.numbers();
+        for group in numbers.chunks_mut(parameter_count + value_count) {
+            for place in &signal {
+                group[parameter_count + place] = 0.0;
+            }
+        }
+        numbers
+    }
+
+    /// Where among [`Self::numbers`] the real and the imaginary part of a sample lie.
+    pub(super) fn places(&self, group: usize, window: usize, channel: usize, polarisation: usize) -> [usize; 2] {
+        let start = group * (self.groups.parameter_count + self.groups.value_count) + self.groups.parameter_count;
+        let [re, im, _] = self.groups.places(window, channel, polarisation);
+        [start + re, start + im]
+    }
+}
+
 pub(super) struct Group<'a> {
     groups: &'a Groups<'a>,
     stored: &'a [f64],
@@ -167,9 +222,14 @@ impl Group<'_> {
         self.groups.baseline.each_ref().map(|parameter| parameter.value(self.stored))
     }
 
-    /// Its row of the SU table.
-    pub(super) fn source(&self) -> Option<u32> {
-        self.groups.source.as_ref().map(|source| source.id(self.stored))
+    /// Whether it names this row of the SU table. With no `field`, every group is wanted.
+    pub(super) fn is_of(&self, field: Option<u32>) -> bool {
+        field.is_none() || field == self.groups.source.as_ref().map(|source| source.id(self.stored))
+    }
+
+    /// The channels in each of its windows.
+    pub(super) fn channels(&self) -> usize {
+        self.groups.channels.length
     }
 
     /// Its row of the FQ table.
@@ -179,8 +239,7 @@ impl Group<'_> {
 
     /// The real part, the imaginary part and the weight. Places count from 0.
     pub(super) fn sample(&self, window: usize, channel: usize, polarisation: usize) -> [f64; PARTS] {
-        let Groups { parts, polarisations, channels, windows, .. } = self.groups;
-        let first = window * windows.stride + channel * channels.stride + polarisation * polarisations.stride;
-        std::array::from_fn(|part| self.values[first + part * parts.stride])
+        let [re, im, weight] = self.groups.places(window, channel, polarisation);
+        [self.values[re], self.values[im], self.values[weight]]
     }
 }

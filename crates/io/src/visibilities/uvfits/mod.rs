@@ -1,10 +1,13 @@
 //! UVFITS: random groups, with AIPS's tables of frequencies (FQ), sources (SU) and antennas (AN).
 
 mod antennas;
+mod copies;
 mod fields;
 mod frequencies;
 mod groups;
 mod stokes;
+
+pub(super) use copies::write_copies;
 
 use super::collector::Collector;
 use super::options::{MICRONS, VisibilityOptions};
@@ -15,7 +18,8 @@ use crate::remarks::Remarks;
 use crate::unit::SPEED_OF_LIGHT;
 use fields::Field;
 use frequencies::Frequencies;
-use groups::Groups;
+use groups::{Group, Groups};
+use ravedisk_geometry::Visibility;
 use std::path::Path;
 use stokes::Stokes;
 
@@ -27,7 +31,7 @@ pub(super) fn read(path: &Path, options: &VisibilityOptions, collector: &mut Col
     let groups = Groups::new(&dataset)?;
     let Collector { info, remarks, .. } = collector;
     check_calibration(&dataset, remarks)?;
-    let field = Field::choose(&dataset, &groups, options.field, remarks)?;
+    let field = Field::choose(&dataset, &groups, &fields::present(&groups)?, options.field, remarks)?;
     let frequencies = Frequencies::read(&dataset, &groups, &field.frequency_offsets, remarks)?;
     let stokes = Stokes::choose(&groups)?;
     for (flag, is_given) in [("wavelength", options.wavelength_um.is_some()), ("uv-unit", options.uv_unit.is_some())] {
@@ -39,33 +43,45 @@ pub(super) fn read(path: &Path, options: &VisibilityOptions, collector: &mut Col
     info.sources.insert("wavelength_um", frequencies.source.clone());
     info.object = info.record("object", field.name);
     info.phase_center_deg = info.record("phase_center_deg", field.centre);
+    info.equinox = field.equinox;
     antennas::describe(&dataset, options.dish_m.is_some(), info, remarks)?;
 
     let mut single_hands = 0_u64;
-    groups.each(|group| {
-        if field.id.is_some_and(|id| group.source() != Some(id)) {
-            return Ok(());
-        }
-        let [u_seconds, v_seconds] = group.baseline();
-        for (window, band) in frequencies.bands(group.setup())?.iter().enumerate() {
-            for channel in 0..groups.channels.length {
-                let hertz = band.hertz(channel);
-                let (mut row, is_single) = stokes.intensity(|polarisation| group.sample(window, channel, polarisation));
-                (row.u, row.v) = (u_seconds * hertz, v_seconds * hertz);
-                row.wavelength_um = Some(SPEED_OF_LIGHT / hertz * MICRONS);
-                if fault(&row).is_none() {
-                    single_hands += u64::from(is_single);
-                    if row.baseline() > LONGEST_SECONDS * hertz {
-                        let problem = "UU and VV are too large for seconds, the unit of UVFITS; export the file again";
-                        return Err(IoError::invalid(problem));
-                    }
-                }
-                collector.push(row)?;
+    let mut take = |row: Visibility, is_single, _| {
+        if fault(&row).is_none() {
+            single_hands += u64::from(is_single);
+            if row.baseline() * row.wavelength_um.unwrap_or_default() > LONGEST_SECONDS * SPEED_OF_LIGHT * MICRONS {
+                let problem = "UU and VV are too large for seconds, the unit of UVFITS; export the file again";
+                return Err(IoError::invalid(problem));
             }
         }
-        Ok(())
+        collector.push(row)
+    };
+    groups.each_block(field.id, |block| {
+        let mut own = block.groups().filter(|group| group.is_of(field.id));
+        own.try_for_each(|group| each_row(&group, &frequencies, &stokes, &mut take))
     })?;
     stokes.describe(single_hands, &mut collector.remarks);
+    Ok(())
+}
+
+/// Visit Stokes I in each channel of a group, with whether it is from one hand of two, and its window and channel.
+fn each_row(
+    group: &Group,
+    frequencies: &Frequencies,
+    stokes: &Stokes,
+    mut visit: impl FnMut(Visibility, bool, [usize; 2]) -> Result<()>,
+) -> Result<()> {
+    let [u_seconds, v_seconds] = group.baseline();
+    for (window, band) in frequencies.bands(group.setup())?.iter().enumerate() {
+        for channel in 0..group.channels() {
+            let hertz = band.hertz(channel);
+            let (mut row, is_single) = stokes.intensity(|polarisation| group.sample(window, channel, polarisation));
+            (row.u, row.v) = (u_seconds * hertz, v_seconds * hertz);
+            row.wavelength_um = Some(SPEED_OF_LIGHT / hertz * MICRONS);
+            visit(row, is_single, [window, channel])?;
+        }
+    }
     Ok(())
 }
 

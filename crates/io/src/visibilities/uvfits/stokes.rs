@@ -23,6 +23,11 @@ impl Stokes {
         })
     }
 
+    /// Their places on the axis.
+    pub(super) fn hands(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|(place, _)| *place)
+    }
+
     pub(super) fn names(&self) -> Vec<String> {
         self.0.iter().map(|(_, name)| (*name).to_owned()).collect()
     }

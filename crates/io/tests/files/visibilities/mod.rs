@@ -1,5 +1,6 @@
 //! Visibilities in each format, written here and read back.
 
+mod copies;
 mod damage;
 mod numpy;
 mod text;

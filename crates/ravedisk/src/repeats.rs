@@ -1,15 +1,15 @@
-//! Numbers for the rows that share a name.
+//! Numbers for the rows of a survey, or the files of a fit, that share a name.
 
 use std::collections::HashMap;
 
 /// How many candidates each name has used up, so that none is tried twice.
 #[derive(Default)]
-pub(super) struct Repeats(HashMap<String, usize>);
+pub(crate) struct Repeats(HashMap<String, usize>);
 
 impl Repeats {
     /// The first of `name`, `name-2`, `name-3`, … that `take` accepts. It is given them in lower case, since letter
     /// case makes no difference on some file systems.
-    pub(super) fn claim(&mut self, name: &str, mut take: impl FnMut(String) -> bool) -> String {
+    pub(crate) fn claim(&mut self, name: &str, mut take: impl FnMut(String) -> bool) -> String {
         let tried = self.0.entry(name.to_lowercase()).or_default();
         loop {
             *tried += 1;
