@@ -5,14 +5,15 @@
 use crate::{Outcome, root};
 use rand::RngExt;
 use ravedisk::geometry::random_stream;
-use ravedisk::io::{InputOptions, read_observation, write_file};
-use ravedisk::ndarray::{Array2, ArrayView2};
+use ravedisk::io::{InputOptions, IoError, VisibilityOptions, read_observation, read_visibilities, write_file};
+use ravedisk::ndarray::{Array2, ArrayView2, Axis};
 use ravedisk::{DiskModel, Registry};
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const EXAMPLE: &str = "data/example.fits";
+const EXAMPLE_VISIBILITIES: &str = "data/example.npz";
 const MODELS: &str = "data/cases";
 const FINGERPRINTS: &str = "data/cases/fingerprints.json";
 const IMAGES: &str = "target/cases";
@@ -25,7 +26,7 @@ type Fingerprint = [f64; 4];
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// Change nothing in data/, and fail if a model no longer gives the image that is recorded there
+    /// Change nothing in data/, and fail if a model no longer gives what is recorded there
     #[arg(long)]
     check: bool,
 }
@@ -40,20 +41,25 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
             cases.insert(name.to_owned(), simulate(&model, name)?);
         }
     }
-    println!("Made {} images in {IMAGES}", cases.len() + 1);
+    let visibilities = simulate_visibilities()?;
+    println!("Made {} images and a set of visibilities in {IMAGES}", cases.len() + 1);
     if arguments.check {
-        return check(&example, &cases);
+        return check(&example, &visibilities, &cases);
     }
+    fs::copy(visibilities, root().join(EXAMPLE_VISIBILITIES))?;
     fs::copy(root().join(IMAGES).join("example.fits"), root().join(EXAMPLE))?;
     let prints: BTreeMap<_, _> = cases.iter().map(|(name, image)| (name, fingerprint(image.view()))).collect();
     Ok(fs::write(root().join(FINGERPRINTS), serde_json::to_string_pretty(&prints)? + "\n")?)
 }
 
-fn check(example: &Array2<f64>, cases: &BTreeMap<String, Array2<f64>>) -> Outcome {
+fn check(example: &Array2<f64>, visibilities: &Path, cases: &BTreeMap<String, Array2<f64>>) -> Outcome {
     let mut recorded: BTreeMap<String, Fingerprint> = serde_json::from_slice(&fs::read(root().join(FINGERPRINTS))?)?;
     let mut stale = Vec::new();
     if !matches(example.view(), fingerprint(read(&root().join(EXAMPLE))?.view())) {
         stale.push(EXAMPLE.to_owned());
+    }
+    if !same_visibilities(visibilities, &root().join(EXAMPLE_VISIBILITIES))? {
+        stale.push(EXAMPLE_VISIBILITIES.to_owned());
     }
     for (name, image) in cases {
         if !recorded.remove(name).is_some_and(|print| matches(image.view(), print)) {
@@ -76,6 +82,29 @@ fn simulate(model: &Path, name: &str) -> Outcome<Array2<f64>> {
 
 fn read(path: &Path) -> Outcome<Array2<f64>> {
     Ok(read_observation(path.to_owned(), &InputOptions::default())?.observation.image().to_owned())
+}
+
+/// Write the example's visibilities, and say where.
+fn simulate_visibilities() -> Outcome<PathBuf> {
+    let model = DiskModel::read(&root().join(EXAMPLE).with_extension("toml"), &Registry::builtin())?;
+    let path = root().join(IMAGES).join("example.npz");
+    model.simulate_with_array()?.write(&path)?;
+    Ok(path)
+}
+
+/// Whether two files have the same labels, and each of their columns matches as an image would.
+fn same_visibilities(made: &Path, recorded: &Path) -> Outcome<bool> {
+    let read = |path| {
+        let mut rows = Vec::new();
+        let info = read_visibilities(path, &VisibilityOptions::default(), |block| {
+            rows.extend(block.iter().map(|row| [row.u, row.v, row.re, row.im, row.weight]));
+            Ok::<(), IoError>(())
+        })?;
+        Ok::<_, IoError>((Array2::from(rows), (info.wavelength_um, info.dish_m, info.phase_center_deg, info.object)))
+    };
+    let ((made, labels), (recorded, recorded_labels)) = (read(made)?, read(recorded)?);
+    let mut columns = made.axis_chunks_iter(Axis(1), 1).zip(recorded.axis_chunks_iter(Axis(1), 1));
+    Ok(labels == recorded_labels && columns.all(|(made, recorded)| matches(made, fingerprint(recorded))))
 }
 
 fn fingerprint(image: ArrayView2<f64>) -> Fingerprint {

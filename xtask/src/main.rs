@@ -22,7 +22,7 @@ enum Task {
     Bench(bench::Arguments),
     /// Fit random disks, and count how often the intervals hold the truth
     Calibrate(calibrate::Arguments),
-    /// Make the synthetic cases and the bundled image from their disk models
+    /// Make the synthetic cases and the bundled data from their disk models
     Cases(cases::Arguments),
     /// Redo the paper's experiments, check their claims, and draw their figures
     Paper(paper::Arguments),

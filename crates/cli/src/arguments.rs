@@ -1,4 +1,5 @@
 use crate::flags::{Flags, with_choices};
+use crate::simulate::Simulation;
 use clap::{CommandFactory, Parser};
 use ravedisk::{Registry, Shard};
 use std::path::PathBuf;
@@ -30,17 +31,7 @@ pub(crate) enum Arguments {
         flags: Flags,
     },
     /// Observe a model disk
-    Simulate {
-        /// The disk model
-        #[arg(value_name = "DISK.toml")]
-        model: PathBuf,
-        /// The image to write
-        #[arg(long, value_name = "FILE.fits")]
-        out: PathBuf,
-        /// The seed of the noise, in place of the model's
-        #[arg(long, value_name = "N")]
-        seed: Option<u64>,
-    },
+    Simulate(Simulation),
     /// Fit a survey: each row of a table, with the flags as shared defaults
     Batch {
         /// A column `image`, and optionally `name` and any flag's name
@@ -52,13 +43,13 @@ pub(crate) enum Arguments {
         #[command(flatten)]
         flags: Flags,
     },
-    /// Plant a model in noise like an image's, refit it many times, and report the bias and the coverage
+    /// Plant a model in noise like your data's, refit it many times, and report the bias and the coverage
+    #[command(override_usage = "rave inject [OPTIONS] <FILE>... <DISK.toml>")]
     Inject {
-        /// The FITS image, whose pixels, beam, mask and noise are used
-        image: PathBuf,
-        /// The disk to plant
-        #[arg(value_name = "DISK.toml")]
-        model: PathBuf,
+        // One list, because clap would take a file that stands before a flag for the model.
+        /// The FITS image or the files of visibilities, whose sampling and noise are used; and last, the disk to plant
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
         /// The number of fits
         #[arg(long, value_name = "N", default_value_t = 50)]
         trials: usize,

@@ -9,13 +9,16 @@ pub(crate) fn execute(arguments: Arguments, registry: &Registry) -> Result<(), E
     match arguments {
         Arguments::Fit { files, timings, flags } => fit(&flags.settings(files)?, timings, registry),
         Arguments::Info { files, json, flags } => info(&files, json, &flags.settings(&files)?),
-        Arguments::Simulate { model, out, seed } => simulate(&model, &out, seed, registry),
+        Arguments::Simulate(simulation) => simulation.run(registry),
         Arguments::Batch { table, shard, flags } => {
             batch(&table, shard.unwrap_or(Shard::WHOLE), flags.settings(Some(&table))?, registry)
         }
-        Arguments::Inject { image, model, trials, flags } => {
-            inject(&model, trials, &flags.settings(Some(&image))?, registry)
-        }
+        Arguments::Inject { files, trials, flags } => match files.split_last() {
+            Some((model, data)) if !data.is_empty() => inject(model, trials, &flags.settings(data)?, registry),
+            _ => {
+                Err(Error::Usage("give the data and then the disk to plant, as in `rave inject FILE DISK.toml`".into()))
+            }
+        },
         Arguments::Report { folder, pdf } => {
             signals::listen();
             ravedisk::redraw(&folder, pdf)?;
@@ -77,14 +80,6 @@ fn fit(settings: &Settings, timings: bool, registry: &Registry) -> Result<(), Er
         watcher.timings().iter().for_each(|(stage, seconds)| tell("timing", &format!("{stage} {seconds:.4}")));
     }
     show(&format!("{}The results are in {}", text::summary(&analysis.fit.result), settings.output_folder()?.display()))
-}
-
-fn simulate(model: &Path, out: &Path, seed: Option<u64>, registry: &Registry) -> Result<(), Error> {
-    let model = seed.into_iter().fold(DiskModel::read(model, registry)?, DiskModel::with_seed);
-    let image = model.simulate_fits()?;
-    signals::listen();
-    ravedisk::io::write_fits(out, image)?;
-    show(&format!("The image is in {}", out.display()))
 }
 
 fn batch(table: &Path, shard: Shard, defaults: Settings, registry: &Registry) -> Result<(), Error> {

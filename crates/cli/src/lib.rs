@@ -12,6 +12,7 @@ mod arguments;
 mod commands;
 mod flags;
 mod signals;
+mod simulate;
 mod streams;
 mod text;
 mod watcher;

@@ -52,3 +52,5 @@ pub use visibilities::{
     write_uvfits_model,
 };
 pub use visibilities::{DroppedVisibilities, UvUnit, VisibilityInfo, VisibilityOptions, inspect_visibilities};
+#[doc(hidden)]
+pub use {text::AntennaList, visibilities::SimulatedVisibilities};

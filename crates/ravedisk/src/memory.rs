@@ -85,6 +85,18 @@ pub(crate) fn to_simulate(shape: (usize, usize)) -> Result<MemoryClaim, Error> {
     claim(SIMULATION_BYTES * pixels(shape), "simulate", shape)
 }
 
+/// Each row, its value, and two copies of its bytes in a file.
+pub(crate) fn to_simulate_visibilities(rows: usize) -> Result<MemoryClaim, Error> {
+    const BYTES_PER_ROW: u64 = 150;
+    Ok(MemoryClaim::for_visibilities(FIXED_BYTES + BYTES_PER_ROW * rows as u64, "simulate")?)
+}
+
+/// A renderer's canvas, which is finer than the pixels, and then the padded transform.
+pub(crate) fn to_transform(shape: (usize, usize)) -> Result<MemoryClaim, Error> {
+    const BYTES_PER_PIXEL: u64 = 100;
+    Ok(MemoryClaim::for_visibilities(FIXED_BYTES + BYTES_PER_PIXEL * pixels(shape), "simulate")?)
+}
+
 pub(crate) fn to_write(shape: (usize, usize)) -> Result<MemoryClaim, Error> {
     claim(OUTPUT_BYTES * pixels(shape), "write the results for", shape)
 }

@@ -1,4 +1,4 @@
-use crate::sandbox::{BELT, Sandbox};
+use crate::sandbox::{BELT, QUICK, Sandbox};
 use ravedisk::prelude::*;
 
 #[test]
@@ -18,4 +18,11 @@ fn a_planted_disk_comes_back_in_place_of_the_images_own() {
     assert!(flux.bias.abs() < 0.001 && flux.scatter > 0.0, "{flux:?}");
     assert!(of("inclination_deg").is_none() && of("radial").is_some() && of("height").is_some());
     assert!(sandbox.read("out/injection.ecsv").contains("disk_flux"));
+}
+
+#[test]
+fn flags_may_stand_between_the_data_and_the_model() {
+    let sandbox = Sandbox::with_belt();
+    sandbox.rave(&format!("inject belt.fits --trials 2 {QUICK} belt.toml")).ok();
+    assert!(sandbox.rave("inject belt.fits").error(2).contains("DISK.toml"));
 }

@@ -16,5 +16,6 @@ mod released;
 mod sandbox;
 mod settings;
 mod simulate;
+mod simulate_visibilities;
 mod snapshots;
 mod visibilities;

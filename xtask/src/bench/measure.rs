@@ -23,6 +23,7 @@ pub(super) struct Measure {
 }
 
 /// Runs a `rave` binary in a scratch folder.
+#[derive(Clone)]
 pub(super) struct Runner {
     pub rave: PathBuf,
     pub scratch: PathBuf,
@@ -30,10 +31,10 @@ pub(super) struct Runner {
 }
 
 impl Runner {
-    /// The image of a disk model. It is made by the command, because on Linux a child's peak memory starts from its
-    /// parent's.
+    /// A disk model, observed as the file `name`. It is made by the command, because on Linux a child's peak memory
+    /// starts from its parent's.
     pub(super) fn simulate(&self, name: &str, model: &str) -> Outcome<PathBuf> {
-        let [source, image] = ["toml", "fits"].map(|extension| self.scratch.join(name).with_extension(extension));
+        let (source, image) = (self.scratch.join("model.toml"), self.scratch.join(name));
         std::fs::write(&source, model)?;
         let output = Command::new(&self.rave).arg("simulate").arg(&source).arg("--out").arg(&image).output()?;
         if output.status.success() { Ok(image) } else { Err(failure(&String::from_utf8_lossy(&output.stderr))) }
@@ -74,6 +75,11 @@ impl Runner {
         let cpu = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
         Ok(Measure { wall, cpu, megabytes: ended.rusage.maxrss as f64 / 1e6, stages: stages(&messages), result })
     }
+}
+
+pub(super) fn read_json(path: &Path) -> Outcome<Value> {
+    let blame = |error: &dyn std::error::Error| format!("{}: {error}", path.display());
+    Ok(serde_json::from_slice(&std::fs::read(path).map_err(|error| blame(&error))?).map_err(|error| blame(&error))?)
 }
 
 fn failure(messages: &str) -> Box<dyn std::error::Error + Send + Sync> {

@@ -1,9 +1,10 @@
 //! `cargo xtask bench`
 
 mod measure;
+mod visibilities;
 
 use crate::{Outcome, cargo, markdown, root};
-use measure::{Measure, Runner};
+use measure::{Measure, Runner, read_json};
 use ravedisk::geometry::Fft2;
 use ravedisk::io::{InputOptions, read_observation};
 use serde_json::Value;
@@ -27,32 +28,58 @@ pub(crate) struct Arguments {
     /// The output folder of a run of the peer on this machine, whose result.json has `cpu_seconds`
     #[arg(long, value_name = "DIR")]
     peer: Option<PathBuf>,
+    /// What the peer of the visibilities printed on this machine: JSON with each case's `cpu_seconds`
+    #[arg(long, value_name = "FILE")]
+    frank: Option<PathBuf>,
+    /// Time only this kind of data
+    #[arg(long)]
+    only: Option<Data>,
     /// Run each command so many times, and keep the median
     #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u8).range(1..))]
     repeats: u8,
-    /// Leave out the larger fields and disks
+    /// Leave out the larger fields and disks, and the ten million visibilities
     #[arg(long)]
     no_scaling: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Data {
+    Images,
+    Visibilities,
+}
+
 pub(crate) fn run(arguments: &Arguments) -> Outcome {
     let peer = arguments.peer.as_deref().map(peer_seconds).transpose()?;
+    let frank = arguments.frank.as_deref().map(read_json).transpose()?;
     let rave = arguments.rave.clone().map_or_else(build_release, Ok)?;
     if !rave.is_file() {
         return Err(format!("{} is not a file; give the path of a rave binary", rave.display()).into());
     }
     let scratch = tempfile::tempdir()?;
     let runner = Runner { rave: rave.canonicalize()?, scratch: scratch.path().to_owned(), repeats: arguments.repeats };
-    let image = match &arguments.image {
-        Some(image) => image.clone(),
-        None => runner.simulate("smooth", &std::fs::read_to_string(root().join(SMOOTH_CASE))?)?,
-    };
     println!(
         "{}, {} cores; the median of {} runs.",
         processor(),
         std::thread::available_parallelism()?,
         runner.repeats
     );
+    if arguments.only != Some(Data::Visibilities) {
+        report_images(arguments, &runner, peer)?;
+    }
+    if arguments.only != Some(Data::Images) {
+        visibilities::report_cases(&runner, frank.as_ref())?;
+        if !arguments.no_scaling {
+            visibilities::report_large(&runner)?;
+        }
+    }
+    Ok(())
+}
+
+fn report_images(arguments: &Arguments, runner: &Runner, peer: Option<f64>) -> Outcome {
+    let image = match &arguments.image {
+        Some(image) => image.clone(),
+        None => runner.simulate("smooth.fits", &std::fs::read_to_string(root().join(SMOOTH_CASE))?)?,
+    };
     let flags = [
         format!("{ANNULI} {PLAIN}"),
         format!("{JOINT} {PLAIN}"),
@@ -64,7 +91,7 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
     report_commands(&plain, peer);
     report_stages(&plain, &image)?;
     report_variants(&plain[1].1, &threaded, &drawn)?;
-    if arguments.no_scaling { Ok(()) } else { report_scaling(&runner) }
+    if arguments.no_scaling { Ok(()) } else { report_scaling(runner) }
 }
 
 fn build_release() -> Outcome<PathBuf> {
@@ -86,8 +113,7 @@ fn build_release() -> Outcome<PathBuf> {
 /// The sum of the peer's stages.
 fn peer_seconds(folder: &Path) -> Outcome<f64> {
     let path = folder.join("result.json");
-    let text = std::fs::read(&path).map_err(|error| format!("{}: {error}", path.display()))?;
-    let result: Value = serde_json::from_slice(&text)?;
+    let result = read_json(&path)?;
     let stages = result["cpu_seconds"].as_object().and_then(|stages| stages.values().map(Value::as_f64).sum());
     Ok(stages.or(result["cpu_seconds"].as_f64()).ok_or_else(|| format!("{} has no cpu_seconds", path.display()))?)
 }
@@ -152,7 +178,8 @@ fn report_scaling(runner: &Runner) -> Outcome {
         ("The same in 4096 × 4096", 4096, 1.0),
         ("10 times its area, in 810 × 810", 810, 10_f64.sqrt()),
     ];
-    let simulate = |&(_, size, zoom): &(_, usize, f64)| runner.simulate(&format!("belt-{size}"), &belt(size, zoom));
+    let simulate =
+        |&(_, size, zoom): &(_, usize, f64)| runner.simulate(&format!("belt-{size}.fits"), &belt(size, zoom));
     let images = scenes.iter().map(simulate).collect::<Outcome<Vec<_>>>()?;
     for method in ["annuli", "joint"] {
         cost_heading(&format!("`{method}`, told nothing"), "Against the first row");

@@ -2,11 +2,14 @@
 
 mod dice;
 mod instrument;
+mod interferometer;
 mod population;
 mod score;
 
 use crate::{Outcome, markdown};
-use population::{Case, Kind, case};
+use clap::ValueEnum;
+use interferometer::Variety;
+use population::{Case, Kind};
 use ravedisk::methods::{Fit, Quiet};
 use ravedisk::ndarray::Array2;
 use ravedisk::{DiskModel, Registry, Settings};
@@ -40,18 +43,27 @@ pub(crate) struct Arguments {
     /// The number of images of pure noise
     #[arg(long, default_value_t = 100)]
     noise: usize,
+    /// The number of disks seen in visibilities
+    #[arg(long, default_value_t = 200)]
+    visibilities: usize,
+    /// The number of sets of visibilities of pure noise
+    #[arg(long, default_value_t = 100)]
+    visibility_noise: usize,
+    /// Fit only these populations, such as visibilities,visibility-noise
+    #[arg(long, value_name = "KIND", value_delimiter = ',', hide_possible_values = true)]
+    only: Vec<Kind>,
     /// Draw another population
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Print each image's properties, and each quantity's error in standard deviations, to stderr
+    /// Print each case's properties, and each quantity's error in standard deviations, to stderr
     #[arg(long)]
     each: bool,
-    /// Only print one image's disk model, such as thermal-17, for `rave simulate`
+    /// Only print one case's disk model, such as thermal-17, for `rave simulate`
     #[arg(long, value_name = "KIND-INDEX", value_parser = parse_name)]
     show: Option<(Kind, u64)>,
 }
 
-/// How one image fared.
+/// How one case fared.
 struct Trial {
     /// `None` if the fit failed.
     detected: Option<bool>,
@@ -60,10 +72,7 @@ struct Trial {
 
 pub(crate) fn run(arguments: &Arguments) -> Outcome {
     if let Some((kind, index)) = arguments.show {
-        let Case { model, mut settings, hole, label, .. } = case(kind, arguments.seed, index);
-        settings.extend(hole.map(|radius| ("mask-radius", radius.to_string())));
-        let flags: String = settings.iter().map(|(name, value)| format!(" --{name} {value}")).collect();
-        print!("# {label}\n# rave fit IMAGE{flags}\n{model}");
+        show(kind, case(kind, arguments.seed, index));
         return Ok(());
     }
     let mut faults = Vec::new();
@@ -75,33 +84,57 @@ pub(crate) fn run(arguments: &Arguments) -> Outcome {
         (Kind::Imperfect, arguments.imperfect),
         (Kind::Noise, arguments.noise),
         (Kind::Star, arguments.stars),
+        (Kind::Visibilities, arguments.visibilities),
+        (Kind::VisibilityNoise, arguments.visibility_noise),
     ];
+    let is_wanted = |kind| arguments.only.is_empty() || arguments.only.contains(&kind);
     let mut results = Vec::new();
-    for (kind, count) in populations.into_iter().filter(|&(_, count)| count > 0) {
+    for (kind, count) in populations.into_iter().filter(|&(kind, count)| count > 0 && is_wanted(kind)) {
         let trials = (0..count).into_par_iter().with_max_len(1).map(|index| trial(kind, index as u64, arguments));
         results.push((kind, trials.collect::<Outcome<Vec<_>>>()?));
     }
     markdown::heading(&["Disks", "Quantity", "In the 68% interval", "In the 95% interval", "Median error (σ)"]);
     for (kind, trials) in results.iter().filter(|(kind, _)| kind.has_disk()) {
-        faults.extend(report_coverage(&format!("{kind:?}"), trials));
+        faults.extend(report_coverage(&format!("{kind:?}"), &trials.iter().collect::<Vec<_>>()));
+        for variety in Variety::ALL.into_iter().filter(|_| !kind.is_image()) {
+            // These parts are too small to judge one by one, but they show where a fault of the whole lies.
+            let part = (0..).zip(trials).filter(|&(index, _)| Variety::of(index) == variety).map(|(_, trial)| trial);
+            report_coverage(&format!("of which {variety:?}"), &part.collect::<Vec<_>>());
+        }
     }
-    markdown::heading(&["Images", "Number", "Called a detection", "Fits that failed"]);
+    markdown::heading(&["Cases", "Number", "Called a detection", "Fits that failed"]);
     results.iter().for_each(|(kind, trials)| report_detections(*kind, trials, &mut faults));
     if arguments.check && !faults.is_empty() { Err(faults.join("; ").into()) } else { Ok(()) }
 }
 
+fn case(kind: Kind, seed: u64, index: u64) -> Case {
+    if kind.is_image() { population::case(kind, seed, index) } else { interferometer::case(kind, seed, index) }
+}
+
+fn show(kind: Kind, Case { model, further_sets, mut settings, hole, label, .. }: Case) {
+    settings.extend(hole.map(|radius| ("mask-radius", radius.to_string())));
+    let flags: String = settings.iter().map(|(name, value)| format!(" --{name} {value}")).collect();
+    print!("# {label}\n# rave fit {}{flags}\n{model}", if kind.is_image() { "IMAGE" } else { "FILE.npz…" });
+    further_sets.iter().for_each(|model| print!("# Another set, to be saved as a model of its own\n{model}"));
+}
+
 fn parse_name(name: &str) -> Result<(Kind, u64), String> {
-    let parse = |(kind, index): (&str, &str)| Some((clap::ValueEnum::from_str(kind, true).ok()?, index.parse().ok()?));
-    name.split_once('-')
-        .and_then(parse)
-        .ok_or_else(|| "give thermal-N, scattering-N, steep-N, filled-N, imperfect-N, noise-N or star-N".into())
+    let parse = |(kind, index): (&str, &str)| Some((Kind::from_str(kind, true).ok()?, index.parse().ok()?));
+    name.rsplit_once('-').and_then(parse).ok_or_else(|| {
+        let names: Vec<_> = Kind::value_variants().iter().map(|&kind| format!("{}-N", name_of(kind))).collect();
+        format!("give one of {}", names.join(", "))
+    })
+}
+
+fn name_of(kind: Kind) -> String {
+    kind.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
 
 fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
     let (case, start) = (case(kind, arguments.seed, index), Instant::now());
-    let name = format!("{kind:?}-{index}").to_lowercase();
+    let name = format!("{}-{index}", name_of(kind));
     let model = DiskModel::from_toml(&case.model, ".".as_ref(), &Registry::builtin())?;
-    let fit = fit(&model, &case).inspect_err(|error| eprintln!("{name}: {error}")).ok();
+    let fit = fit(kind, &model, &case).inspect_err(|error| eprintln!("{name}: {error}")).ok();
     let scores = if kind.has_disk() { scores(&model, fit.as_ref()) } else { Vec::new() };
     if let Some(Fit { result, .. }) = fit.as_ref().filter(|_| arguments.each) {
         let errors: String = scores.iter().map(|(name, score)| format!("{name} {:+.1}, ", score.z)).collect();
@@ -118,9 +151,25 @@ fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
     Ok(Trial { detected: fit.map(|fit| fit.result.detected), scores })
 }
 
-fn fit(model: &DiskModel, case: &Case) -> Outcome<Fit> {
+fn fit(kind: Kind, model: &DiskModel, case: &Case) -> Outcome<Fit> {
     let mut settings = Settings::default().with("method", "joint")?;
     case.settings.iter().try_for_each(|(name, value)| settings.set(name, value))?;
+    if kind.is_image() { fit_image(model, case, &settings) } else { fit_visibilities(case, settings) }
+}
+
+/// Each set goes through a file, as a user's does.
+fn fit_visibilities(case: &Case, mut settings: Settings) -> Outcome<Fit> {
+    let (folder, registry, mut files) = (tempfile::tempdir()?, Registry::builtin(), Vec::new());
+    for text in [&case.model].into_iter().chain(&case.further_sets) {
+        let file = folder.path().join(format!("set-{}.npz", files.len() + 1));
+        DiskModel::from_toml(text, folder.path(), &registry)?.simulate_with_array()?.write(&file)?;
+        files.push(file);
+    }
+    settings.set_files(files)?;
+    Ok(ravedisk::fit(&settings, &registry, &Quiet)?.fit)
+}
+
+fn fit_image(model: &DiskModel, case: &Case, settings: &Settings) -> Outcome<Fit> {
     let mut observation = model.simulate()?;
     if let Some(instrument) = &case.instrument {
         observation = instrument.observe(model, *observation.grid())?;
@@ -131,11 +180,11 @@ fn fit(model: &DiskModel, case: &Case) -> Outcome<Fit> {
             Array2::from_shape_fn(grid.shape(), |index| grid.offset(index).distance(Default::default()).0 < radius);
         observation = observation.with_mask(hole.view())?;
     }
-    Ok(ravedisk::fit_observation(&observation, &settings, &Registry::builtin(), &Quiet)?)
+    Ok(ravedisk::fit_observation(&observation, settings, &Registry::builtin(), &Quiet)?)
 }
 
 /// Print a row for each quantity, and return the faults.
-fn report_coverage(name: &str, trials: &[Trial]) -> Vec<String> {
+fn report_coverage(name: &str, trials: &[&Trial]) -> Vec<String> {
     let mut faults = Vec::new();
     for (column, (quantity, _)) in trials.first().into_iter().flat_map(|trial| &trial.scores).enumerate() {
         let mean = Score::mean(&trials.iter().map(|trial| trial.scores[column].1).collect::<Vec<_>>());
@@ -165,7 +214,7 @@ fn report_detections(kind: Kind, trials: &[Trial], faults: &mut Vec<String>) {
     let count = |outcome| trials.iter().filter(|trial| trial.detected == outcome).count();
     let (detections, failures) = (count(Some(true)), count(None));
     if !kind.has_disk() && detections > trials.len().div_ceil(50) {
-        faults.push(format!("{detections} {kind:?} images were called a disk"));
+        faults.push(format!("{detections} {kind:?} cases were called a disk"));
     }
     if failures > 0 {
         faults.push(format!("{failures} {kind:?} fits failed"));
@@ -176,6 +225,15 @@ fn report_detections(kind: Kind, trials: &[Trial], faults: &mut Vec<String>) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_case_is_a_valid_model_with_a_disk_if_its_kind_has_one() {
+        for (kind, index) in Kind::value_variants().iter().cycle().zip(0..120) {
+            let model = DiskModel::from_toml(&case(*kind, 0, index).model, ".".as_ref(), &Registry::builtin()).unwrap();
+            assert_eq!(model.disk().flux() > 0.003, kind.has_disk());
+            assert_eq!(parse_name(&format!("{}-{index}", name_of(*kind))), Ok((*kind, index)));
+        }
+    }
 
     #[test]
     fn intervals_that_are_too_narrow_or_too_wide_fail_the_check() {

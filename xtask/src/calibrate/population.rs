@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 const PIXEL: f64 = 0.1;
 
-/// What an image holds.
+/// What a case holds.
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(super) enum Kind {
     Thermal,
@@ -23,18 +23,28 @@ pub(super) enum Kind {
     Noise,
     /// A star with no disk, seen by such an imager.
     Star,
+    /// Thermal, and seen in visibilities.
+    Visibilities,
+    /// Visibilities of an empty sky.
+    VisibilityNoise,
 }
 
 impl Kind {
     pub(super) fn has_disk(self) -> bool {
-        !matches!(self, Self::Noise | Self::Star)
+        !matches!(self, Self::Noise | Self::Star | Self::VisibilityNoise)
+    }
+
+    pub(super) fn is_image(self) -> bool {
+        !matches!(self, Self::Visibilities | Self::VisibilityNoise)
     }
 }
 
-/// One image to be fitted.
+/// One image, or the visibilities of one disk, to be fitted.
 pub(super) struct Case {
     /// The disk model's TOML.
     pub model: String,
+    /// That of each further set of visibilities, which has the same disk.
+    pub further_sets: Vec<String>,
     /// All that the fit is told, as flags and their values.
     pub settings: Vec<(&'static str, String)>,
     /// The radius in arcsec of the hole that is masked about the origin.
@@ -69,7 +79,7 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
         let instrument = is_imperfect.then(|| Instrument::new(dice, beam / PIXEL, snr));
         let label =
             instrument.as_ref().map_or(noise.into(), |own| format!("S/N {snr:.0}, {size} pixels, {}", own.label()));
-        return Case { model, settings: Vec::new(), hole: None, instrument, label };
+        return Case { model, further_sets: Vec::new(), settings: Vec::new(), hole: None, instrument, label };
     }
 
     let pa = dice.between(0.0, if scatters { 360.0 } else { 180.0 });
@@ -121,12 +131,12 @@ pub(super) fn case(kind: Kind, seed: u64, index: u64) -> Case {
         lines.push(format!("star = {{ flux = {:.2e} }}", dice.log_between(1e-5, 2e-4)));
         label += ", star";
     }
-    Case { model: lines.join("\n") + "\n", settings, hole, instrument, label }
+    Case { model: lines.join("\n") + "\n", further_sets: Vec::new(), settings, hole, instrument, label }
 }
 
 /// The name and the TOML of a profile of about 10 mJy that ends within 1.9 times `radius`, with more dust from the radius
 /// `filled_from` to the belt.
-fn radial_profile(dice: &mut Dice, radius: f64, filled_from: Option<f64>) -> (&'static str, String) {
+pub(super) fn radial_profile(dice: &mut Dice, radius: f64, filled_from: Option<f64>) -> (&'static str, String) {
     let ring = |radius: f64, fwhm: f64, flux: f64| {
         format!("{{ shape = \"gaussian\", radius = {radius:.3}, fwhm = {fwhm:.3}, flux = {flux:.4} }}")
     };
@@ -165,7 +175,7 @@ fn radial_profile(dice: &mut Dice, radius: f64, filled_from: Option<f64>) -> (&'
 }
 
 /// The name and the TOML of a height that is near `aspect` times the radius at `radius`.
-fn height_profile(dice: &mut Dice, radius: f64, aspect: f64) -> (&'static str, String) {
+pub(super) fn height_profile(dice: &mut Dice, radius: f64, aspect: f64) -> (&'static str, String) {
     let law = dice.pick(&["conical", "flared", "wavy"]);
     let index = if law == "conical" { 1.0 } else { dice.between(0.0, 1.6) };
     let fields = if law == "wavy" {
@@ -178,18 +188,4 @@ fn height_profile(dice: &mut Dice, radius: f64, aspect: f64) -> (&'static str, S
         format!("law = \"power-law\", height = {:.4}, radius = {radius:.3}, index = {index:.2}", aspect * radius)
     };
     (law, format!("height = {{ {fields} }}"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use ravedisk::{DiskModel, Registry};
-
-    #[test]
-    fn every_case_is_a_valid_model_with_a_disk_if_its_kind_has_one() {
-        for (kind, index) in <Kind as clap::ValueEnum>::value_variants().iter().cycle().zip(0..90) {
-            let model = DiskModel::from_toml(&case(*kind, 0, index).model, ".".as_ref(), &Registry::builtin()).unwrap();
-            assert_eq!(model.disk().flux() > 0.003, kind.has_disk());
-        }
-    }
 }

@@ -22,7 +22,7 @@ pub(crate) use axes::Axes;
 pub(crate) use dataset::Dataset;
 pub(crate) use group_copy::GroupCopy;
 pub(crate) use layout::{Contents, Extension};
-pub(crate) use write::fits_table;
+pub(crate) use write::{fits_groups, fits_table};
 
 /// The bytes in a card.
 const CARD: usize = 80;

@@ -19,6 +19,38 @@ pub(crate) type Column<'a> = (&'a str, Option<String>, ArrayView2<'a, f64>);
 pub(crate) fn fits_table(tables: &[(&str, Vec<Column>)]) -> Vec<u8> {
     let mut bytes = Vec::new();
     push_header(&mut bytes, &primary(&[]), &Header::default());
+    push_tables(&mut bytes, tables);
+    bytes
+}
+
+/// A FITS file of random groups, and then `tables`. `values` holds each group's `parameters`, and then its array.
+pub(crate) fn fits_groups(
+    parameters: &[&str],
+    array_shape: &[usize],
+    header: &Header,
+    values: &[f32],
+    tables: &[(&str, Vec<Column>)],
+) -> Vec<u8> {
+    let count = values.len() / (parameters.len() + array_shape.iter().product::<usize>());
+    let simple = Header::default().with("SIMPLE", Value::Logical(true), "");
+    let mut structure = with_axes(simple, -32.0, &[&[0], array_shape].concat())
+        .with("EXTEND", Value::Logical(true), "")
+        .with("GROUPS", Value::Logical(true), "")
+        .with_number("PCOUNT", parameters.len() as f64, "")
+        .with_number("GCOUNT", count as f64, "")
+        .with_text("CREATOR", CREATOR);
+    for (number, name) in (1..).zip(parameters) {
+        structure = structure.with_text(&format!("PTYPE{number}"), name);
+    }
+    let mut bytes = Vec::with_capacity(size_of_val(values) + 8 * BLOCK);
+    push_header(&mut bytes, &structure, header);
+    values.iter().for_each(|value| bytes.extend_from_slice(&value.to_be_bytes()));
+    bytes.resize(bytes.len().next_multiple_of(BLOCK), 0);
+    push_tables(&mut bytes, tables);
+    bytes
+}
+
+fn push_tables(bytes: &mut Vec<u8>, tables: &[(&str, Vec<Column>)]) {
     for (name, columns) in tables {
         let rows = columns.iter().map(|(_, _, values)| values.nrows()).min().unwrap_or(0);
         let width = columns.iter().map(|(_, _, values)| 8 * values.ncols()).sum();
@@ -33,10 +65,9 @@ pub(crate) fn fits_table(tables: &[(&str, Vec<Column>)]) -> Vec<u8> {
                 header = header.with_text(&format!("TUNIT{number}"), unit);
             }
         }
-        push_header(&mut bytes, &header.with_text("EXTNAME", name), &Header::default());
-        push_data(&mut bytes, (0..rows).flat_map(|row| columns.iter().flat_map(move |(_, _, values)| values.row(row))));
+        push_header(bytes, &header.with_text("EXTNAME", name), &Header::default());
+        push_data(bytes, (0..rows).flat_map(|row| columns.iter().flat_map(move |(_, _, values)| values.row(row))));
     }
-    bytes
 }
 
 fn primary(lengths: &[usize]) -> Header {

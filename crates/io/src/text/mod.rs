@@ -1,5 +1,6 @@
 //! Text as people type it, and as editors and spreadsheets save it.
 
+mod antennas;
 mod columns;
 mod curve;
 mod decode;
@@ -7,6 +8,7 @@ pub(crate) mod number;
 mod settings;
 mod table;
 
+pub use antennas::AntennaList;
 pub use curve::{parse_curve, read_curve};
 pub use decode::read_text;
 pub use settings::{parse_toml, read_toml};

@@ -8,6 +8,7 @@ mod info;
 mod numpy;
 mod options;
 mod row;
+mod simulated;
 mod table;
 mod text;
 mod uvfits;
@@ -16,6 +17,7 @@ pub use format::{check_visibilities, holds_visibilities};
 pub use info::{DroppedVisibilities, VisibilityInfo};
 pub use numpy::{Labels as ArchiveLabels, ModelArchives};
 pub use options::{UvUnit, VisibilityOptions};
+pub use simulated::SimulatedVisibilities;
 
 use crate::error::{IoError, Result, in_file};
 use crate::output::OutputFolder;

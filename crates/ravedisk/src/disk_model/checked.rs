@@ -15,6 +15,12 @@ macro_rules! checked {
                 if $range.contains(&value) { Ok(Self(value)) } else { Err(format!("{value} is not {}", $expected)) }
             }
         }
+
+        impl From<$name> for f64 {
+            fn from(number: $name) -> Self {
+                number.0
+            }
+        }
     };
 }
 
@@ -22,9 +28,7 @@ checked!(Positive, f64::MIN_POSITIVE..=f64::MAX, "a positive number");
 checked!(NotNegative, 0.0..=f64::MAX, "a number from 0 up");
 checked!(Fraction, 0.0..=1.0, "between 0 and 1");
 checked!(Inclination, 0.0..=90.0, "between 0 (face-on) and 90 (edge-on)");
-
-impl From<NotNegative> for f64 {
-    fn from(number: NotNegative) -> Self {
-        number.0
-    }
-}
+checked!(Latitude, -90.0..=90.0, "between -90 and 90");
+checked!(Longitude, 0.0..=360.0, "between 0 and 360");
+checked!(Wavelength, 100.0..=250_000.0, "between 100 and 250000 µm");
+checked!(SpectralIndex, -10.0..=10.0, "between -10 and 10");

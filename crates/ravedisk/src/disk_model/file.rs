@@ -1,8 +1,9 @@
 //! A disk model as its TOML file spells it.
 
-use super::checked::{Inclination, NotNegative, Positive};
+use super::checked::{Inclination, Latitude, Longitude, NotNegative, Positive, SpectralIndex};
 use super::profiles::{Gap, HeightLaw, Shape};
 use serde::Deserialize;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 #[derive(Debug, Clone, Deserialize)]
@@ -27,6 +28,7 @@ pub(super) struct ModelFile {
     pub(super) source: Vec<Point>,
     pub(super) image: Option<Image>,
     pub(super) noise: Option<NoiseLevel>,
+    pub(super) visibilities: Option<Interferometer>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -93,4 +95,39 @@ pub(super) enum NoiseKind {
     White,
     Natural,
     Smoothed,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Interferometer {
+    pub(super) antennas: Option<Antennas>,
+    pub(super) latitude: Option<Latitude>,
+    pub(super) declination: Option<Latitude>,
+    pub(super) right_ascension: Option<Longitude>,
+    pub(super) hour_angles: Option<[f64; 2]>,
+    pub(super) integrations: Option<NonZeroUsize>,
+    pub(super) wavelength: Option<Wavelengths>,
+    pub(super) dish: Option<Positive>,
+    pub(super) rms: Option<NotNegative>,
+    pub(super) snr: Option<Positive>,
+    pub(super) spectral_index: Option<SpectralIndex>,
+    pub(super) pointing: [f64; 2],
+    pub(super) weight_factor: Option<Positive>,
+    pub(super) flux_scale: Option<Positive>,
+    pub(super) shift: [f64; 2],
+    pub(super) object: Option<String>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(untagged, expecting = "give the path of a list of antennas, or [[east, north], …] in metres")]
+pub(super) enum Antennas {
+    File(PathBuf),
+    Places(Vec<[f64; 2]>),
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(untagged, expecting = "give one wavelength in µm, or a list of them")]
+pub(super) enum Wavelengths {
+    One(f64),
+    Several(Vec<f64>),
 }

@@ -1,5 +1,6 @@
 mod checked;
 mod file;
+mod interferometer;
 mod profiles;
 mod telescope;
 

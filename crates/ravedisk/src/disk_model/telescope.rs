@@ -23,7 +23,11 @@ impl DiskModel {
     }
 
     fn observe(&self) -> Result<(Array2<f64>, Observation, Header), Error> {
-        let missing = || Error::Invalid("the model has no [image]; add one with its size, pixel-scale and beam".into());
+        let remedy = match self.file.visibilities {
+            Some(_) => "add one, or for its visibilities end the name of --out in .npz or .uvfits",
+            None => "add one with its size, pixel-scale and beam",
+        };
+        let missing = || Error::Invalid(format!("the model has no [image]; {remedy}"));
         let (telescope, header) = self.telescope(self.file.image.as_ref().ok_or_else(missing)?)?;
         let (grid, psf) = (telescope.grid(), telescope.psf());
         let _memory = memory::to_simulate(grid.shape())?;

@@ -1,7 +1,10 @@
-//! Plant a known disk in noise like an image's, and see how well it comes back.
+//! Plant a known disk in noise like that of real data, and see how well it comes back.
 
+mod image;
 mod noise;
 mod score;
+mod trial;
+mod visibilities;
 
 pub use score::Recovery;
 
@@ -9,11 +12,12 @@ use crate::memory::{self, Crowd};
 use crate::settings::Plan;
 use crate::tasks::run_tasks;
 use crate::{DiskModel, Error, Registry, Settings};
-use noise::NoiseSource;
-use ravedisk_data::image::PreparedImage;
+use image::PlantedImage;
 use ravedisk_io::Table;
 use ravedisk_methods::{FitResult, Observer};
 use ravedisk_scattering::PhaseFunction;
+use trial::Trial;
+use visibilities::PlantedVisibilities;
 
 const TABLE: &str = "injection.ecsv";
 const MOST_TRIALS: usize = 10_000;
@@ -22,7 +26,7 @@ const MOST_TRIALS: usize = 10_000;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Injection {
-    /// The number of images that were fitted.
+    /// The number of fits.
     pub trials: usize,
     /// The number in which a disk was detected. Only these count towards `recoveries`.
     pub detections: usize,
@@ -32,10 +36,10 @@ pub struct Injection {
     pub recoveries: Vec<Recovery>,
 }
 
-/// Fit the image of `settings`, then plant `model` in `trials` new draws of the noise that is left and fit each of
-/// them with the same settings. If the setting `out` is given, the table is written there.
+/// Fit the image or the visibilities of `settings`, then plant `model` in `trials` new draws of the noise that is left
+/// and fit each of them with the same settings. If the setting `out` is given, the table is written there.
 ///
-/// The image's own pixels, PSF and mask are used, in place of the model's `[image]` and `[noise]`.
+/// The data's own pixels, PSF and mask, or baselines and primary beams, are used in place of the model's.
 pub fn inject(
     model: &DiskModel,
     trials: usize,
@@ -50,31 +54,20 @@ pub fn inject(
     let plan = Plan::new(settings, registry)?;
     let folder = settings.path("out").map(|out| settings.open_folder(&out)).transpose()?;
     folder.iter().try_for_each(|folder| folder.check(&[TABLE]))?;
-    let input = settings.read_image(observer)?;
-    let (plan, observation) = (plan.with_wavelength(input.wavelength_um)?, &input.observation);
-    let residual = &observation.image() - &plan.fit_in_memory(observation, settings, observer)?.model;
-    // Measuring the noise and drawing the disk take no more than a fit does.
-    let for_planting = memory::to_fit(observation)?;
-    let noise = NoiseSource::new(observation, residual.view())?;
-    let mut planted = model.render(observation.grid(), observation.psf()) / observation.unit().flux_per_pixel;
-    if observation.primary_beam().is_some() {
-        // The disk is dimmed exactly when a fit would take the image to be.
-        planted = PreparedImage::new(observation, plan.options())?.as_observed(planted, observation);
-    }
-    drop(for_planting);
-    let crowd = Crowd::default();
-    let mut outcomes = run_tasks("trials", (0..trials as u64).collect(), settings, observer, |trial, observer| {
-        crowd.run(|| {
-            let _memory = memory::to_fit(observation)?;
-            let image = noise.draw(plan.options().seed, trial) + &planted;
-            Ok(plan.fit(&observation.with_image(image)?, observer)?.result)
-        })
+    let (phase, crowd) = (plan.options().phase.plugin().clone(), Crowd::default());
+    let trial: Box<dyn Trial> = if settings.names_visibilities() {
+        Box::new(PlantedVisibilities::new(model, plan, settings, observer)?)
+    } else {
+        Box::new(PlantedImage::new(model, plan, settings, observer)?)
+    };
+    let mut outcomes = run_tasks("trials", (0..trials as u64).collect(), settings, observer, |index, observer| {
+        crowd.run(|| trial.fit(index, observer))
     })?;
     // A trial with no room says nothing about the method.
     if let Some(index) = outcomes.iter().position(|outcome| outcome.as_ref().is_err_and(memory::is_lacking)) {
         outcomes.swap_remove(index)?;
     }
-    let injection = Injection::new(model, &**plan.options().phase.plugin(), &outcomes);
+    let injection = Injection::new(model, &*phase, &outcomes);
     if let Some(mut folder) = folder {
         folder.write(TABLE, injection.table().to_ecsv())?;
         folder.update()?;
