@@ -16,12 +16,20 @@ from pathlib import Path
 
 import benchmark
 import faults
+import measurement_sets
 import observations
 import reading
 import visibilities
 from harness import Check, Session
 
-CHECKS: list[Check] = [*benchmark.CHECKS, *faults.CHECKS, *observations.CHECKS, *reading.CHECKS, *visibilities.CHECKS]
+CHECKS: list[Check] = [
+    *benchmark.CHECKS,
+    *faults.CHECKS,
+    *measurement_sets.CHECKS,
+    *observations.CHECKS,
+    *reading.CHECKS,
+    *visibilities.CHECKS,
+]
 
 
 def run(check: Check, rave: Path, data: Path) -> bool:

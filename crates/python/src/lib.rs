@@ -3,9 +3,11 @@
 //! `_native.pyi` gives their Python types.
 #![cfg(feature = "extension")]
 
+mod analysis;
 mod errors;
 mod request;
 mod stored;
+mod visibilities;
 mod worker;
 
 use pyo3::prelude::*;
@@ -36,8 +38,11 @@ fn simulate(py: Python, path: Option<PathBuf>, json: &str, seed: Option<u64>) ->
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("IN_MEMORY", request::IN_MEMORY)?;
     module.add_function(wrap_pyfunction!(placeholders, module)?)?;
     module.add_function(wrap_pyfunction!(simulate, module)?)?;
+    module.add_class::<analysis::Analysis>()?;
+    module.add_class::<visibilities::Averaged>()?;
     module.add_class::<request::Request>()?;
     module.add_class::<stored::Stored>()
 }

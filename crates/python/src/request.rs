@@ -1,12 +1,15 @@
 use crate::errors::{InputError, SettingError, to_python};
-use crate::worker;
+use crate::{analysis::Analysis, visibilities::Given, worker};
 use pyo3::prelude::*;
 use ravedisk::io::{self, Header, InputOptions, Source};
 use ravedisk::{Registry, Settings, ndarray::ArrayD};
 use std::{collections::BTreeMap, ffi::OsString, path::PathBuf};
 
 /// The path that is recorded for an array, so that the saved settings cannot quietly fit again without it.
-const IN_MEMORY: &str = "array-in-memory";
+pub(crate) const IN_MEMORY: &str = "array-in-memory";
+
+/// The contents of each result file, by its name.
+type Files = BTreeMap<&'static str, Vec<u8>>;
 
 /// A fit as it is being asked for.
 #[pyclass]
@@ -31,6 +34,14 @@ impl Request {
         self.settings.get(name).map(OsString::from)
     }
 
+    fn set_files(&mut self, paths: Vec<PathBuf>) -> PyResult<()> {
+        self.settings.set_files(paths).map_err(to_python)
+    }
+
+    fn files(&self) -> Vec<OsString> {
+        self.settings.files().into_iter().map(OsString::from).collect()
+    }
+
     fn set_array(&mut self, name: &str, doubles: &[u8], shape: Vec<usize>, header: &str) -> PyResult<()> {
         let values = doubles.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
         let pixels = ArrayD::from_shape_vec(shape, values).map_err(|error| InputError::new_err(error.to_string()))?;
@@ -43,16 +54,31 @@ impl Request {
         Ok(io::read_observation(image, &options).map_err(to_python)?.observation.unit().image.clone())
     }
 
-    /// Fit, and give the contents of each result file.
-    fn run(&self, py: Python, progress: Option<&Bound<PyAny>>) -> PyResult<BTreeMap<&'static str, Vec<u8>>> {
+    /// Fit. `sources` has an entry for each of [`Self::files`].
+    fn run(
+        &self,
+        py: Python,
+        sources: Vec<Given>,
+        progress: Option<&Bound<PyAny>>,
+    ) -> PyResult<(Files, Option<Analysis>)> {
         let (image, options) = self.inputs()?;
+        let are_in_memory = sources.iter().any(|source| matches!(source, Given::Sets(_)));
+        let sources = sources.into_iter().map(Into::into).collect();
         worker::run(py, progress, |observer| {
-            let input = io::read_observation(image, &options)?;
-            let analysis = ravedisk::fit_input(input, &self.settings, &Registry::builtin(), observer)?;
+            let (settings, registry) = (&self.settings, Registry::builtin());
+            let analysis = if are_in_memory {
+                let input = settings.gather_visibilities(sources, observer)?;
+                ravedisk::fit_visibilities(input, settings, &registry, observer)?
+            } else if settings.names_visibilities() {
+                ravedisk::fit(settings, &registry, observer)?
+            } else {
+                ravedisk::fit_input(io::read_observation(image, &options)?, settings, &registry, observer)?
+            };
             if let Some(folder) = self.settings.get("out") {
                 analysis.write(folder.as_ref(), observer)?;
             }
-            Ok(analysis.files().collect())
+            let files = analysis.files().collect();
+            Ok((files, Analysis::of_visibilities(analysis)))
         })
     }
 }

@@ -1,4 +1,4 @@
-use crate::{errors::to_python, worker};
+use crate::{analysis::Analysis, errors::to_python, worker};
 use pyo3::prelude::*;
 use ravedisk::io::OutputFolder;
 use ravedisk::{SettingForm, Settings, plot};
@@ -41,14 +41,19 @@ impl Stored {
         py: Python,
         folder: PathBuf,
         files: BTreeMap<String, Vec<u8>>,
+        analysis: Option<&Analysis>,
         plots: bool,
         pdf: bool,
     ) -> PyResult<()> {
         let paths = Settings::list().iter().filter(|setting| setting.form == SettingForm::Path);
-        let inputs: Vec<_> = paths.filter_map(|setting| self.0.settings.get(&setting.name)).map(Path::new).collect();
+        let (named, files_fitted) = (paths.filter_map(|setting| self.0.settings.get(&setting.name)), self.0.settings.files());
+        let inputs: Vec<_> = named.map(Path::new).chain(files_fitted.iter().map(PathBuf::as_path)).collect();
         worker::run(py, None, |observer| {
             let mut output = OutputFolder::new(&folder, &inputs)?;
             files.iter().try_for_each(|(name, bytes)| output.write(name, bytes))?;
+            if let Some(analysis) = analysis {
+                analysis.whole.stage_visibilities(&mut output, observer)?;
+            }
             if plots {
                 self.0.draw(&mut output, pdf)?;
             }

@@ -1,16 +1,13 @@
-import os
 import pickle
 import subprocess
-from pathlib import Path
 
 import astropy.units as u
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from places import RAVE
 
 import ravedisk
-
-RAVE = os.environ.get("RAVE", Path(__file__).parents[3] / "target/debug/rave")
 
 
 def test_the_command_gives_the_same_numbers_and_files(hdu, tmp_path):
@@ -62,6 +59,9 @@ def test_the_figures_hold_the_fit(fit):
     assert fit.plot_height().axes[0].get_ylabel() == "Height, σ (arcsec)"
     with pytest.raises(ValueError, match="no 'phase'"):
         fit.plot_phase()
+    assert fit.visibilities is None
+    with pytest.raises(ValueError, match="of an image"):
+        fit.plot_visibilities()
 
 
 def test_a_mirrored_image_is_drawn_with_east_to_the_left(hdu, quick):

@@ -3,13 +3,11 @@ import re
 import signal
 import threading
 from functools import partial
-from pathlib import Path
 
 import pytest
+from places import ROOT
 
 import ravedisk
-
-ROOT = Path(__file__).parents[3]
 
 
 @pytest.fixture

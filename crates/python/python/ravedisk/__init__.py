@@ -1,4 +1,4 @@
-"""Radial and vertical profiles of debris disks from one image.
+"""Radial and vertical profiles of debris disks from one image, or from visibilities.
 
 >>> import ravedisk
 >>> fit = ravedisk.fit("disk.fits", distance=57.81)
@@ -10,6 +10,8 @@ from ._errors import FitError, InputError, RaveError, RaveWarning, SettingError
 from ._fit import Fit
 from ._native import VERSION
 from ._records import Estimate, Record
+from ._saving import save_visibilities
+from ._visibilities import Visibilities
 
 __version__ = VERSION
 __all__ = [
@@ -21,7 +23,9 @@ __all__ = [
     "RaveWarning",
     "Record",
     "SettingError",
+    "Visibilities",
     "fit",
     "load",
+    "save_visibilities",
     "simulate",
 ]

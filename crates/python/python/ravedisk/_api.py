@@ -1,9 +1,9 @@
-"""The package's three functions."""
+"""Fitting, loading and simulating."""
 
 import json
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +12,20 @@ from astropy.io import fits
 from . import _native
 from ._errors import RaveWarning
 from ._fit import FILES, Fit
+from ._measurement_set import Choice, Selection
+from ._prediction import Prediction
 from ._settings import Image, build_request, expanded, plain, tabulated
+from ._sources import Data, Progress, averaged, listed, open_sources
 
 
 def fit(
-    image: Image | None = None,
+    image: Image | Data | Sequence[Data] | Iterator[Data] | None = None,
     *,
     config: str | os.PathLike[str] | None = None,
-    progress: Callable[[str, int, int], object] | None = None,
+    progress: Progress | None = None,
+    field: Choice | None = None,
+    spw: Choice | None = None,
+    column: str | None = None,
     **settings: Any,
 ) -> Fit:
     """Recover a disk's brightness and height against radius, and its geometry.
@@ -32,10 +38,20 @@ def fit(
         The path of a FITS file, an astropy image HDU, CCDData or NDData, or an array. An array needs `pixel_scale`,
         and `beam` or `psf`. Its first row is the southern one and its first column the eastern one. NaN and masked
         pixels are ignored. An NDData's uncertainty is the `error_map`, unless another is given.
+
+        Or visibilities: the path of a Measurement Set or of any file that the command reads, `Visibilities`, or a
+        list of those, which are fitted together. The arrays ``(u, v, vis, weights)`` stand for `Visibilities`.
     config
         A TOML file of settings, such as a result's ``settings.toml``. Keywords win over it.
     progress
         Called with a stage's name, the steps done and the steps in all.
+    field
+        The fields to read, by their numbers, or ``"all"``. In a Measurement Set they may be named, and are by
+        default those of the one target.
+    spw
+        The numbers of a Measurement Set's spectral windows. By default, all that hold the target's data.
+    column
+        A Measurement Set's column of data. By default ``CORRECTED_DATA``, or else ``DATA``.
     **settings
         The flags of ``rave fit``, with ``_`` for ``-``. None leaves a setting as it is.
 
@@ -51,7 +67,15 @@ def fit(
     ------
     SettingError, InputError, FitError, OSError
     """
-    result = Fit(build_request(config, {"image": image, **settings}).run(progress))
+    items = None if image is None else listed(image, settings)
+    if items:
+        # An image's path is needed at once, for the unit of `rms`.
+        image = items[0] if isinstance(items[0], str) else None
+    request = build_request(config, {"image": image, **settings})
+    sources = open_sources(request, items or [*request.files()], Selection(field, spw, column))
+    files, analysis = request.run(averaged(sources, progress), progress)
+    result = Fit(files)
+    result._prediction = None if analysis is None else Prediction(analysis, sources)
     for warning in result.warnings:
         warnings.warn(warning, RaveWarning, stacklevel=2)
     return result
@@ -62,7 +86,9 @@ def load(folder: str | os.PathLike[str]) -> Fit:
     folder = expanded(folder)
     stored = _native.Stored(folder)
     paths = [Path(folder, name) for name in FILES]
-    return Fit({path.name: path.read_bytes() for path in paths if path.is_file()}, stored)
+    loaded = Fit({path.name: path.read_bytes() for path in paths if path.is_file()}, stored)
+    loaded._folder = Path(folder).absolute()
+    return loaded
 
 
 def simulate(model: str | os.PathLike[str] | Mapping[str, Any], *, seed: int | None = None) -> fits.PrimaryHDU:

@@ -7,6 +7,7 @@ import html
 import io
 import json
 import os
+import re
 import tempfile
 import tomllib
 from functools import cached_property
@@ -17,6 +18,7 @@ from astropy.io import fits
 from astropy.table import QTable
 
 from . import _native, _plots
+from ._errors import SettingError
 from ._records import Array, Derived, Estimate, Geometry, HeightProfile, RadialProfile, Record
 from ._settings import expanded
 
@@ -24,10 +26,16 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from ._prediction import Prediction
+    from ._visibilities import Visibilities
+
 FILES = (
     *("result.json", "settings.toml", "model.fits", "residual.fits"),
-    *("radial.ecsv", "height.ecsv", "face-on.fits", "draws.fits"),
+    *("radial.ecsv", "height.ecsv", "face-on.fits", "draws.fits", "dirty.fits"),
 )
+_NOTEBOOK_FIGURES = ("images", "visibilities", "radial", "height", "phase-function")
+# The model and residual visibilities may be large, so they are not held in memory.
+_VISIBILITY_FILES = re.compile(r"(model|residual)-.+\.(npz|uvfits)")
 
 
 class Fit(Record):
@@ -48,6 +56,10 @@ class Fit(Record):
     warnings: list[str]
     guesses: Record
 
+    # Where the model visibilities come from: the fit itself, or the folder that was loaded. Neither is pickled.
+    _prediction: Prediction | None = None
+    _folder: Path | None = None
+
     def __init__(self, files: dict[str, bytes], stored: _native.Stored | None = None) -> None:
         super().__init__(json.loads(files["result.json"]))
         self._files = files
@@ -61,13 +73,53 @@ class Fit(Record):
 
     @property
     def model(self) -> Array:
-        """The model, on the image's pixels and in its unit."""
+        """The model, on the image's pixels and in its unit. For visibilities, the model's dirty image."""
         return self._image("model.fits")
 
     @property
     def residual(self) -> Array:
         """The image less the model. Masked pixels are NaN."""
         return self._image("residual.fits")
+
+    @property
+    def visibilities(self) -> Record | None:
+        """What was found for each set of visibilities, and their binned profile. It is None for an image."""
+        found: Record | None = self.get("visibilities")
+        return found
+
+    @property
+    def dirty_image(self) -> Array:
+        """The visibilities' dirty image in Jy/beam, with natural weights and no correction for the primary beam."""
+        self._require("visibilities")
+        return self._image("dirty.fits")
+
+    def model_visibilities(self) -> list[Visibilities]:
+        """Give the best model at the data's baselines, for each entry of ``visibilities.files``.
+
+        Arrays keep their shape, with NaN where a point was not fitted. A file or a Measurement Set is read again, and
+        gives flat arrays of all its usable points. The weights are the data's, without their fitted scale.
+        """
+        return self._require_prediction().visibilities(subtract=False)
+
+    def residual_visibilities(self) -> list[Visibilities]:
+        """Give the data less `model_visibilities`."""
+        return self._require_prediction().visibilities(subtract=True)
+
+    def write_measurement_set(
+        self,
+        path: str | os.PathLike[str],
+        kind: Literal["residual", "model"] = "residual",
+        *,
+        original: str | os.PathLike[str] | None = None,
+    ) -> None:
+        """Copy the fitted rows of the Measurement Set to a new one, with the residual or the model as their data.
+
+        Both ``DATA`` and any ``CORRECTED_DATA`` get the new values. `path` must not exist, and the fitted set is
+        never changed. If several were fitted, `original` is the path of the one to copy.
+        """
+        if kind not in ("residual", "model"):
+            raise SettingError(f"kind {kind!r}: give 'residual' or 'model'")
+        self._require_prediction().write_copy(Path(expanded(path)), original, subtract=kind == "residual")
 
     def table(self, name: Literal["radial", "height"] = "radial") -> QTable:
         """Give the radial or the height profile as an astropy table, with units."""
@@ -96,13 +148,21 @@ class Fit(Record):
         """Draw the phase function, as `plot_radial` draws the radial profile."""
         return _plots.phase(self._require("phase"), ax, style)
 
+    def plot_visibilities(self, ax: Axes | None = None, **style: Any) -> Figure:
+        """Draw the binned visibilities and the model against the deprojected baseline, in mJy and kλ.
+
+        `ax` gets the real part, and a new figure has the imaginary part too. `style` is as for `plot_radial`.
+        """
+        return _plots.visibilities(self._require("visibilities").profile, self.detected, ax, style)
+
     def plot_images(self) -> Figure:
         """Draw the data, the model and the residual with matplotlib, with north up and east to the left."""
         return _plots.images(self, self.model, self.residual, self._stored.pixel_to_sky())
 
     def write(self, folder: str | os.PathLike[str], *, plots: bool = True, pdf: bool = False) -> None:
         """Write all that ``rave fit`` does to `folder`, in place of an earlier result there."""
-        self._stored.write(expanded(folder), self._files, plots, pdf)
+        analysis = None if self._prediction is None else self._prediction.analysis
+        self._stored.write(expanded(folder), self._files | self._loaded_visibilities(), analysis, plots, pdf)
 
     def __repr__(self) -> str:
         rows = self._stored.key_quantities()
@@ -122,7 +182,7 @@ class Fit(Record):
         svgs = self._stored.svgs()
         warnings = "".join(tag("li", warning) for warning in self.warnings)
         rows = "".join(f"<tr>{tag('th', key)}{tag('td', value)}</tr>" for key, value in self._stored.key_quantities())
-        pictures = "".join(picture(name) for name in ("images", "radial", "height", "phase-function") if name in svgs)
+        pictures = "".join(picture(name) for name in _NOTEBOOK_FIGURES if name in svgs)
         return f"<div>{tag('strong', self._stored.verdict())}<ul>{warnings}</ul><table>{rows}</table>{pictures}</div>"
 
     def __eq__(self, other: object) -> bool:
@@ -142,7 +202,29 @@ class Fit(Record):
         image: Array = fits.getdata(io.BytesIO(self._files[name])).squeeze().astype(float)
         return image
 
+    def _loaded_visibilities(self) -> dict[str, bytes]:
+        """Read those in the folder that this was loaded from, unless another result has taken its place."""
+        if self._folder is None or self.visibilities is None:
+            return {}
+        result = self._folder / "result.json"
+        if not result.is_file() or result.read_bytes() != self._files["result.json"]:
+            return {}
+        return {
+            file.name: file.read_bytes() for file in self._folder.iterdir() if _VISIBILITY_FILES.fullmatch(file.name)
+        }
+
     def _require(self, name: str) -> Any:
-        if self.get(name) is None:
-            raise ValueError(f"this fit has no {name!r}" + ("" if self.detected else ", as no disk was detected"))
-        return self[name]
+        if self.get(name) is not None:
+            return self[name]
+        if name == "visibilities":
+            raise ValueError("this fit has no 'visibilities', as it is of an image")
+        raise ValueError(f"this fit has no {name!r}" + ("" if self.detected else ", as no disk was detected"))
+
+    def _require_prediction(self) -> Prediction:
+        self._require("visibilities")
+        if self._prediction is None:
+            raise ValueError(
+                "a fit that was loaded or pickled no longer has its data; "
+                "read model-*.npz and residual-*.npz in its folder, or fit again"
+            )
+        return self._prediction

@@ -32,6 +32,8 @@ _UNITS = {
     "EAST,NORTH": [u.arcsec, u.arcsec],
     "MAJ[,MIN,PA]": [u.arcsec, u.arcsec, u.deg],
 }
+# The unit of all the numbers in a list that has some for each file.
+_UNITS_OF_LISTS = {"dish": u.m, "phase_centers": u.arcsec}
 
 
 def build_request(config: str | os.PathLike[str] | None, settings: Mapping[str, Any]) -> _native.Request:
@@ -48,6 +50,8 @@ def build_request(config: str | os.PathLike[str] | None, settings: Mapping[str, 
             request.set_array(name, *_images.pixels(name, value))
         elif name == "rms" and isinstance(value, u.Quantity):
             request.set(name, _numbers(name, value, [u.Unit(request.image_unit(), parse_strict="silent")]))
+        elif name in _UNITS_OF_LISTS:
+            request.set(name, _list(name, value, _UNITS_OF_LISTS[name]))
         elif placeholder in _UNITS:
             request.set(name, _numbers(name, value, _UNITS[placeholder]))
         else:
@@ -72,6 +76,13 @@ def _numbers(name: str, value: Any, units: list[u.UnitBase]) -> str:
     if len(units) == 1:
         return "+-".join(_number(name, item, units[0]) for item in items)
     return ",".join(_number(name, item, units[min(index, len(units) - 1)]) for index, item in enumerate(items))
+
+
+def _list(name: str, value: Any, unit: u.UnitBase) -> str:
+    """Write numbers that may be nested, such as a pair for each file, as one list."""
+    if np.iterable(value) and not isinstance(value, str):
+        return ",".join(_list(name, item, unit) for item in value)
+    return _number(name, value, unit)
 
 
 def _number(name: str, value: Any, unit: u.UnitBase) -> str:

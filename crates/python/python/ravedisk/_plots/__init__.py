@@ -2,5 +2,6 @@
 
 from .curves import height, phase, radial
 from .sky import images
+from .uv import visibilities
 
-__all__ = ["height", "images", "phase", "radial"]
+__all__ = ["height", "images", "phase", "radial", "visibilities"]

@@ -12,6 +12,7 @@ import numpy as np
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.container import Container
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
@@ -48,7 +49,7 @@ def showing(ax: Axes, x: Sequence[float], y: Sequence[float]) -> Iterator[None]:
     ax.autoscale_view()
 
 
-def explain(ax: Axes, artist: Artist, text: str) -> None:
+def explain(ax: Axes, artist: Artist | Container, text: str) -> None:
     """Give `artist` an entry in the legend, unless an earlier curve has the same one."""
     if text not in ax.get_legend_handles_labels()[1]:
         artist.set_label(text)

@@ -22,7 +22,7 @@ def images(result: Record, model: Array, residual: Array, pixel_to_sky: list[lis
     rms = result.noise.rms or np.nanstd(residual)
     brightness = {"cmap": "inferno", "vmin": -2 * rms, "vmax": max(np.nanmax(model), 0) + 3 * rms}
     panels = {
-        "Data": (model + residual, brightness),
+        "Data" if result.get("visibilities") is None else "Dirty image": (model + residual, brightness),
         "Model": (model, brightness),
         "Residual": (residual, {"cmap": "RdBu_r", "vmin": -4 * rms, "vmax": 4 * rms}),
     }
