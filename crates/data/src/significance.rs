@@ -27,13 +27,18 @@ pub(crate) struct SignificanceMap<'a> {
 
 impl SignificanceMap<'_> {
     /// The cells of the peaks above `threshold` whose place and height are wanted. The highest is first.
-    pub(crate) fn peaks_above(&self, threshold: f64, is_wanted: impl Fn(SkyOffset, f64) -> bool) -> Vec<(usize, usize)> {
+    pub(crate) fn peaks_above(
+        &self,
+        threshold: f64,
+        is_wanted: impl Fn(SkyOffset, f64) -> bool,
+    ) -> Vec<(usize, usize)> {
         let is_peak = |&(cell, &value): &((usize, usize), &f64)| {
             let place = self.grid.offset(cell);
             self.around(place, NEIGHBOUR_CELLS * self.grid.pixel_size().0).all(|other| other <= value)
                 && is_wanted(place, value)
         };
-        let mut found: Vec<_> = self.values.indexed_iter().filter(|(_, value)| **value > threshold).filter(is_peak).collect();
+        let mut found: Vec<_> =
+            self.values.indexed_iter().filter(|(_, value)| **value > threshold).filter(is_peak).collect();
         found.sort_by(|a, b| b.1.total_cmp(a.1));
         found.into_iter().map(|(cell, _)| cell).collect()
     }
@@ -61,6 +66,8 @@ impl SignificanceMap<'_> {
     /// The unmasked values on a circle.
     fn around(&self, place: SkyOffset, radius: f64) -> impl Iterator<Item = f64> {
         let angles = (0..CIRCLE_POINTS).map(|step| (TAU * f64::from(step) / f64::from(CIRCLE_POINTS)).sin_cos());
-        angles.filter_map(move |(sin, cos)| self.at(SkyOffset::new(place.east + radius * sin, place.north + radius * cos)))
+        angles.filter_map(move |(sin, cos)| {
+            self.at(SkyOffset::new(place.east + radius * sin, place.north + radius * cos))
+        })
     }
 }

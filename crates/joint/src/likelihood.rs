@@ -25,7 +25,10 @@ pub struct Likelihood {
 impl Likelihood {
     /// That of `data`, for disks with this `emission` that end within `r_max`.
     pub fn new(data: Arc<dyn Dataset>, emission: Emission, r_max: Arcsec) -> Result<Self, FitError> {
-        Ok(Self { transform: RingTransform::under_beams(data.frequencies(), data.primary_beams(), r_max.0, emission)?, data })
+        Ok(Self {
+            transform: RingTransform::under_beams(data.frequencies(), data.primary_beams(), r_max.0, emission)?,
+            data,
+        })
     }
 
     /// The data.

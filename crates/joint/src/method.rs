@@ -38,7 +38,12 @@ impl Method for Joint {
         self.prepare(observation, options, Priors::default(), observer)?.fit(observer)
     }
 
-    fn fit_visibilities(&self, visibilities: &Visibilities, options: &FitOptions, observer: &dyn Observer) -> Result<Fit, FitError> {
+    fn fit_visibilities(
+        &self,
+        visibilities: &Visibilities,
+        options: &FitOptions,
+        observer: &dyn Observer,
+    ) -> Result<Fit, FitError> {
         self.prepare_visibilities(visibilities, options, Priors::default(), observer)?.fit(observer)
     }
 }

@@ -46,7 +46,8 @@ impl Stored {
         pdf: bool,
     ) -> PyResult<()> {
         let paths = Settings::list().iter().filter(|setting| setting.form == SettingForm::Path);
-        let (named, files_fitted) = (paths.filter_map(|setting| self.0.settings.get(&setting.name)), self.0.settings.files());
+        let (named, files_fitted) =
+            (paths.filter_map(|setting| self.0.settings.get(&setting.name)), self.0.settings.files());
         let inputs: Vec<_> = named.map(Path::new).chain(files_fitted.iter().map(PathBuf::as_path)).collect();
         worker::run(py, None, |observer| {
             let mut output = OutputFolder::new(&folder, &inputs)?;

@@ -93,14 +93,17 @@ impl Binning {
     fn points(&self, set: &Rows, values: &[Complex64]) -> Vec<Point> {
         /// A side's number of cells fits in so many bits, with room for the splits.
         const BITS: u32 = 32 - MOST_SPLITS;
-        let [to_along, to_across] = [(1.0, 0.0), (0.0, 1.0)].map(|(along, across)| self.frame.frequency_to_sky(along, across));
+        let [to_along, to_across] =
+            [(1.0, 0.0), (0.0, 1.0)].map(|(along, across)| self.frame.frequency_to_sky(along, across));
         let rows = set.weighted().zip(values).zip(&set.log_ratios);
         let point = |(((frequency, weight), value), &log_ratio): (((Frequency, f64), &Complex64), &f64)| {
-            let [along, across] = [to_along, to_across].map(|axis| axis.east * frequency.east + axis.north * frequency.north);
+            let [along, across] =
+                [to_along, to_across].map(|axis| axis.east * frequency.east + axis.north * frequency.north);
             let (value, side) = (value * Complex64::cis(-frequency.phase(self.frame.center)), along.signum());
             let cycles = [side * along * self.reach[0], side * across * self.reach[1]];
-            let [first, second] =
-                cycles.map(|cycles| ((cycles * self.per_cycle + f64::from(1 << (BITS - 1))) * f64::from(1 << MOST_SPLITS)) as u32);
+            let [first, second] = cycles.map(|cycles| {
+                ((cycles * self.per_cycle + f64::from(1 << (BITS - 1))) * f64::from(1 << MOST_SPLITS)) as u32
+            });
             let cell = u64::from(first >> MOST_SPLITS) << BITS | u64::from(second >> MOST_SPLITS);
             let quarter = |key: u64, bit: u32| key << 2 | u64::from((first >> bit & 1) << 1 | second >> bit & 1);
             let key = (0..MOST_SPLITS).rev().fold(cell, quarter);
@@ -132,7 +135,8 @@ fn add_cells(points: &[Point], splits: u32, most_sigma: f64, cells: &mut Vec<Cel
 impl Cell {
     fn of(points: &[Point]) -> Self {
         let weight: f64 = points.iter().map(|point| point.weight).sum();
-        let mean = |term: &dyn Fn(&Point) -> f64| points.iter().map(|point| point.weight * term(point)).sum::<f64>() / weight;
+        let mean =
+            |term: &dyn Fn(&Point) -> f64| points.iter().map(|point| point.weight * term(point)).sum::<f64>() / weight;
         let middle = [0, 1].map(|axis| mean(&|point| point.cycles[axis]));
         let product = |[a, b]: [usize; 2]| mean(&|point| (point.cycles[a] - middle[a]) * (point.cycles[b] - middle[b]));
         Self {

@@ -55,18 +55,24 @@ impl Calibration {
             nuisances.extend((2..=sets.len()).filter(|_| is_wanted).flat_map(of_file));
             first..nuisances.len()
         };
-        let offset = |file: usize, axis: &str| Nuisance::of_gain(format!("file_{file}_offset_{axis}_arcsec"), OFFSET_BEAMS * beam);
+        let offset = |file: usize, axis: &str| {
+            Nuisance::of_gain(format!("file_{file}_offset_{axis}_arcsec"), OFFSET_BEAMS * beam)
+        };
         let offsets = add(per_file.offset, &|file| vec![offset(file, "east"), offset(file, "north")]);
-        let flux_scales =
-            add(per_file.flux_scale, &|file| vec![Nuisance::of_gain(format!("file_{file}_flux_scale_contrast"), FLUX_SCALE)]);
-        let star_excesses =
-            add(per_file.star_flux, &|file| vec![Nuisance::known(format!("file_{file}_star_flux_contrast"), 0.0, peak)]);
+        let flux_scales = add(per_file.flux_scale, &|file| {
+            vec![Nuisance::of_gain(format!("file_{file}_flux_scale_contrast"), FLUX_SCALE)]
+        });
+        let star_excesses = add(per_file.star_flux, &|file| {
+            vec![Nuisance::known(format!("file_{file}_star_flux_contrast"), 0.0, peak)]
+        });
 
         let ratios = || sets.iter().flat_map(|set| set.log_ratios.iter().copied());
         let span = ratios().fold(f64::NEG_INFINITY, f64::max) - ratios().fold(f64::INFINITY, f64::min);
         let spectral_index = (span > LEAST_SPAN).then_some(nuisances.len());
         let (mean, sigma) = SPECTRAL_INDEX;
-        nuisances.extend(spectral_index.map(|_| Nuisance { mean: Some(mean), ..Nuisance::of_gain("spectral_index", sigma) }));
+        nuisances.extend(
+            spectral_index.map(|_| Nuisance { mean: Some(mean), ..Nuisance::of_gain("spectral_index", sigma) }),
+        );
 
         let weight = |set: &Rows| set.total_weight() * set.beam.response(center).powi(2);
         let total = sets.iter().map(weight).sum::<f64>().max(f64::MIN_POSITIVE);
@@ -83,7 +89,8 @@ impl Calibration {
     pub fn own(&self, set: usize, values: &[f64]) -> Own {
         let fitted = |range: &Range<usize>| Some(&values[range.clone()]).filter(|values| !values.is_empty());
         let excess = |contrasts: &[f64]| {
-            let mean: f64 = self.star_shares.iter().enumerate().map(|(set, share)| share * departure(set, contrasts)).sum();
+            let mean: f64 =
+                self.star_shares.iter().enumerate().map(|(set, share)| share * departure(set, contrasts)).sum();
             departure(set, contrasts) - mean
         };
         let offset = |(values, other): (&[f64], usize)| SkyOffset::new(values[2 * other], values[2 * other + 1]);

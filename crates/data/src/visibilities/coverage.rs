@@ -71,7 +71,11 @@ mod tests {
     fn weights_that_follow_a_beams_transform_give_that_beam_back() {
         let given = Beam::new(Arcsec(0.9), Arcsec(0.5), Degrees(121.0)).unwrap();
         let row = |index: i32| {
-            let mut row = Visibility::new([index % 201 - 100, index / 201].map(|step| 8e3 * (f64::from(step) + 0.5)), Complex64::ZERO, 1.0);
+            let mut row = Visibility::new(
+                [index % 201 - 100, index / 201].map(|step| 8e3 * (f64::from(step) + 0.5)),
+                Complex64::ZERO,
+                1.0,
+            );
             row.weight = Psf::gaussian(given).transfer(row.frequency()).re;
             row
         };

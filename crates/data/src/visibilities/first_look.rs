@@ -38,11 +38,11 @@ pub(super) struct FirstLook {
 pub(super) fn field(sets: &[Rows], options: &FitOptions) -> (SkyOffset, f64) {
     let count = sets.len() as f64;
     let mean = |part: fn(SkyOffset) -> f64| sets.iter().map(|set| part(set.beam.pointing()) / count).sum();
-    let center = options.offset.value().unwrap_or_else(|| SkyOffset::new(mean(|place| place.east), mean(|place| place.north)));
+    let center =
+        options.offset.value().unwrap_or_else(|| SkyOffset::new(mean(|place| place.east), mean(|place| place.north)));
     let without_beam = FIELD_SCALES / coverage::shortest(sets, size);
-    let reach = |set: &Rows| {
-        set.beam.pointing().distance(center).0 + set.beam.radius_at(FIELD_RESPONSE).0.min(without_beam)
-    };
+    let reach =
+        |set: &Rows| set.beam.pointing().distance(center).0 + set.beam.radius_at(FIELD_RESPONSE).0.min(without_beam);
     (center, sets.iter().map(reach).fold(options.r_max.map_or(0.0, |r_max| FIELD_RADII * r_max.0), f64::max))
 }
 
@@ -60,9 +60,15 @@ impl FirstLook {
         let mut dirty = imager.image(sets, &values);
         let (whole, peak) = (dirty.significance(), dirty.values.fold(dirty.noise, |peak, &value| peak.max(value)));
         let (threshold, expected) = (BEFORE_FIT * SOURCE_SIGMA, options.offset.value().unwrap_or_default());
-        let mut sources = imager.take_sources(sets, (&mut values, &mut dirty), (threshold, most_sources.max(1)), |map, place, height| {
-            (most_sources > 0 || place.distance(expected).0 < STAR_ZONE * map.beam) && map.stands_alone(place, height)
-        });
+        let mut sources = imager.take_sources(
+            sets,
+            (&mut values, &mut dirty),
+            (threshold, most_sources.max(1)),
+            |map, place, height| {
+                (most_sources > 0 || place.distance(expected).0 < STAR_ZONE * map.beam)
+                    && map.stands_alone(place, height)
+            },
+        );
 
         let mut for_image = options.clone();
         (for_image.rms, for_image.sky, for_image.psf_error) = (None, Sky::None, None);
@@ -81,7 +87,8 @@ impl FirstLook {
         let has_twin = |source: &LoneSource| {
             let (along, across) = outline.frame().to_disk(source.place);
             let opposite = outline.frame().to_sky(-along, -across);
-            along.hypot(across) > STAR_ZONE * map.beam && map.at(source.place).is_some_and(|height| map.has_twin(opposite, height))
+            along.hypot(across) > STAR_ZONE * map.beam
+                && map.at(source.place).is_some_and(|height| map.has_twin(opposite, height))
         };
         let of_disk: Vec<_> = sources.extract_if(.., |source| !outline.is_clear() || has_twin(source)).collect();
         if !of_disk.is_empty() {
@@ -95,7 +102,8 @@ impl FirstLook {
 /// The pixels that no set sees well enough for a disk to be measured there.
 fn unseen(sets: &[Rows], imager: &Imager) -> Array2<bool> {
     let least = UNMASKED_BEAMS * imager.beam.major.0;
-    let circles: Vec<_> = sets.iter().map(|set| (set.beam.pointing(), set.beam.radius_at(LEAST_RESPONSE).0.max(least))).collect();
+    let circles: Vec<_> =
+        sets.iter().map(|set| (set.beam.pointing(), set.beam.radius_at(LEAST_RESPONSE).0.max(least))).collect();
     Array2::from_shape_fn(imager.grid().shape(), |pixel| {
         let place = imager.grid().offset(pixel);
         let is_outside = |(center, radius): &(SkyOffset, f64)| {

@@ -8,7 +8,9 @@
 
 use super::rows::{Rows, Values};
 use ndarray::{Array2, Zip};
-use ravedisk_geometry::{Arcsec, Beam, Complex64, FluxUnit, GeometryError, Grid, Gridder, Observation, Pixel, PrimaryBeam, Psf, SkyOffset};
+use ravedisk_geometry::{
+    Arcsec, Beam, Complex64, FluxUnit, GeometryError, Grid, Gridder, Observation, Pixel, PrimaryBeam, Psf, SkyOffset,
+};
 use std::f64::consts::TAU;
 
 /// Pixels across the beam's minor axis. No image has more than the second number from its middle to its edge.
@@ -65,7 +67,9 @@ impl Imager {
         }
         if let [_, _, ..] = pointings[..] {
             for Pointing { beam, response, .. } in &mut pointings {
-                *response = Some(Array2::from_shape_fn(grid.shape(), |pixel| beam.response(grid.offset(pixel)).max(LEAST_RESPONSE)));
+                *response = Some(Array2::from_shape_fn(grid.shape(), |pixel| {
+                    beam.response(grid.offset(pixel)).max(LEAST_RESPONSE)
+                }));
             }
         }
         let mut imager = Self { gridder: Gridder::new(grid), beam, pointings, circles: Vec::new() };
@@ -119,9 +123,13 @@ impl Imager {
     fn dirty_beam(&self, sets: &[Rows]) -> Vec<[f64; 2]> {
         let (middle, total) = (self.grid().shape().0 / 2, sets.iter().map(Rows::total_weight).sum::<f64>());
         let place = self.grid().offset((middle, middle));
-        let point = |(frequency, weight)| (frequency, Complex64::from_polar(weight / total, ravedisk_geometry::Frequency::phase(frequency, place)));
+        let point = |(frequency, weight)| {
+            (frequency, Complex64::from_polar(weight / total, ravedisk_geometry::Frequency::phase(frequency, place)))
+        };
         let mut sums = vec![[0.0; 3]; middle + 1];
-        for ((row, column), &value) in self.gridder.image(sets.iter().flat_map(Rows::weighted).map(point)).indexed_iter() {
+        for ((row, column), &value) in
+            self.gridder.image(sets.iter().flat_map(Rows::weighted).map(point)).indexed_iter()
+        {
             let radius = ((row.abs_diff(middle).pow(2) + column.abs_diff(middle).pow(2)) as f64).sqrt();
             if let Some([sum, squares, count]) = sums.get_mut((radius + 0.5) as usize) {
                 (*sum, *squares, *count) = (*sum + value, *squares + value * value, *count + 1.0);

@@ -50,9 +50,11 @@ impl PreparedVisibilities {
         check(visibilities, options)?;
         let (mut sets, values) = rows_up_to(visibilities, f64::INFINITY);
         let (center, radius) = field(&sets, options);
-        let whole = Footprint { frame: Orientation { center, ..Default::default() }, radius, half_width: radius, rim: 0.0 };
+        let whole =
+            Footprint { frame: Orientation { center, ..Default::default() }, radius, half_width: radius, rim: 0.0 };
         let scales = |(set, values): (&mut Rows, &Vec<Complex64>)| {
-            set.weight_scale = weight_scale(set, (values, values), Binning::new(whole, FIRST_CELLS_PER_CYCLE, f64::INFINITY), 0.0);
+            set.weight_scale =
+                weight_scale(set, (values, values), Binning::new(whole, FIRST_CELLS_PER_CYCLE, f64::INFINITY), 0.0);
             set.weight_scale
         };
         let scales: Vec<f64> = sets.iter_mut().zip(&values).map(scales).collect();
@@ -181,7 +183,8 @@ impl PreparedVisibilities {
             source.add_to(&self.sets, &mut values, 1.0);
             source.add_to(&self.sets, &mut model, 1.0);
         }
-        let (data, model) = rayon::join(|| self.imager.image(&self.sets, &values), || self.imager.image(&self.sets, &model));
+        let (data, model) =
+            rayon::join(|| self.imager.image(&self.sets, &values), || self.imager.image(&self.sets, &model));
         Ok((self.imager.observation(data.values)?, data.noise, model.values))
     }
 }
@@ -220,13 +223,16 @@ fn check(visibilities: &Visibilities, options: &FitOptions) -> Result<(), FitErr
         }
     }
     if options.is_directional() {
-        let (flag, value) = if options.polarized { ("--polarized", "true".to_owned()) } else { ("--phase", options.phase.name()) };
+        let (flag, value) =
+            if options.polarized { ("--polarized", "true".to_owned()) } else { ("--phase", options.phase.name()) };
         let remedy = "visibilities are fitted as thermal emission in Stokes I; leave it out".to_owned();
         return Err(FitError::Setting { flag, value, remedy });
     }
-    let is_unseen = |place: &ravedisk_geometry::SkyOffset| !sets.iter().any(|set| set.primary_beam().response(*place) > 0.01);
+    let is_unseen =
+        |place: &ravedisk_geometry::SkyOffset| !sets.iter().any(|set| set.primary_beam().response(*place) > 0.01);
     if let Some(place) = options.offset.value().filter(is_unseen) {
-        let remedy = "that lies outside the primary beam; give arcsec east and north of the first phase centre".to_owned();
+        let remedy =
+            "that lies outside the primary beam; give arcsec east and north of the first phase centre".to_owned();
         return Err(FitError::Setting { flag: "--offset", value: format!("{},{}", place.east, place.north), remedy });
     }
     Ok(())

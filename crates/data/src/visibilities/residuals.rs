@@ -48,7 +48,8 @@ impl PreparedVisibilities {
                 self.sources.push(new);
             }
         }
-        self.values = left.iter().zip(model).map(|(left, model)| left.iter().zip(model).map(|(a, b)| a + b).collect()).collect();
+        self.values =
+            left.iter().zip(model).map(|(left, model)| left.iter().zip(model).map(|(a, b)| a + b).collect()).collect();
 
         let total: f64 = self.sets.iter().map(Rows::total_weight).sum();
         for ((set, values), left) in self.sets.iter_mut().zip(&self.values).zip(&left) {
@@ -66,7 +67,10 @@ impl PreparedVisibilities {
         let left = (&mut residuals.values, &mut residuals.dirty);
         let found = self.imager.take_sources(&self.sets, left, (FIELD_SIGMA, room), |map, place, height| {
             let is_new = self.sources.iter().all(|other| other.place.distance(place).0 > map.beam);
-            !is_within(place) && is_new && map.stands_alone(place, height) && !map.has_twin(opposite(footprint.frame, place), height)
+            !is_within(place)
+                && is_new
+                && map.stands_alone(place, height)
+                && !map.has_twin(opposite(footprint.frame, place), height)
         });
         found.iter().for_each(|source| source.add_to(&self.sets, &mut self.values, -1.0));
         self.sources.extend(&found);
@@ -89,7 +93,8 @@ impl PreparedVisibilities {
         let (is_within, grid) = (footprint.test(), self.imager.grid());
         let variance = residuals.dirty.noise.powi(2) + (ModelError::LEAST * residuals.peak).powi(2);
         let on_disk = residuals.dirty.values.indexed_iter().filter(|(pixel, _)| is_within(grid.offset(*pixel)));
-        let (sum, count) = on_disk.fold((0.0, 0.0), |(sum, count), (_, value)| (sum + value * value / variance, count + 1.0));
+        let (sum, count) =
+            on_disk.fold((0.0, 0.0), |(sum, count), (_, value)| (sum + value * value / variance, count + 1.0));
         let degrees = count / self.imager.pixels_per_degree((footprint.radius * footprint.half_width).sqrt());
         Misfit::new(sum / f64::max(count, 1.0), degrees.max(1.0))
     }

@@ -22,11 +22,16 @@ pub struct Rows {
 
 impl Rows {
     /// Those of `rows`, for fluxes that are given at the wavelength `reference_um`.
-    pub fn new<'a>(rows: impl IntoIterator<Item = &'a Visibility>, beam: PrimaryBeam, reference_um: Option<f64>) -> Self {
+    pub fn new<'a>(
+        rows: impl IntoIterator<Item = &'a Visibility>,
+        beam: PrimaryBeam,
+        reference_um: Option<f64>,
+    ) -> Self {
         let mut new = Self { beam, weight_scale: 1.0, ..Self::default() };
         for row in rows {
             new.frequencies.push(row.frequency());
-            new.log_ratios.push(reference_um.zip(row.wavelength_um).map_or(0.0, |(reference, own)| (reference / own).ln()));
+            new.log_ratios
+                .push(reference_um.zip(row.wavelength_um).map_or(0.0, |(reference, own)| (reference / own).ln()));
             new.weights.push(row.weight);
         }
         new
@@ -55,5 +60,9 @@ pub(super) fn size(frequency: Frequency) -> f64 {
 
 /// `values` less `others`.
 pub(super) fn difference(values: &Values, others: &Values) -> Values {
-    values.iter().zip(others).map(|(own, other)| own.iter().zip(other).map(|(own, other)| own - other).collect()).collect()
+    values
+        .iter()
+        .zip(others)
+        .map(|(own, other)| own.iter().zip(other).map(|(own, other)| own - other).collect())
+        .collect()
 }

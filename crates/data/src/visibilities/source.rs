@@ -46,7 +46,10 @@ impl LoneSource {
         let flux = self.flux * rows.beam.response(self.place);
         rows.frequencies.iter().map(move |frequency| {
             let squared = frequency.east * frequency.east + frequency.north * frequency.north;
-            Complex64::from_polar(flux * (-TAU * TAU / 2.0 * self.variance * squared).exp(), frequency.phase(self.place))
+            Complex64::from_polar(
+                flux * (-TAU * TAU / 2.0 * self.variance * squared).exp(),
+                frequency.phase(self.place),
+            )
         })
     }
 
@@ -111,10 +114,14 @@ impl LoneSource {
     fn normal_equations(self, sets: &[Rows], values: &Values) -> (Array2<f64>, Array1<f64>) {
         let (mut matrix, mut force) = ([[0.0; 4]; 4], [0.0; 4]);
         for (set, values) in sets.iter().zip(values) {
-            for (((frequency, weight), value), unit) in set.weighted().zip(values).zip(Self { flux: 1.0, ..self }.modes(set)) {
+            for (((frequency, weight), value), unit) in
+                set.weighted().zip(values).zip(Self { flux: 1.0, ..self }.modes(set))
+            {
                 let squared = frequency.east * frequency.east + frequency.north * frequency.north;
-                let [east, north] = [frequency.east, frequency.north].map(|part| Complex64::new(0.0, -TAU * part * self.flux));
-                let slopes = [Complex64::ONE, east, north, (-TAU * TAU / 2.0 * squared * self.flux).into()].map(|slope| slope * unit);
+                let [east, north] =
+                    [frequency.east, frequency.north].map(|part| Complex64::new(0.0, -TAU * part * self.flux));
+                let slopes = [Complex64::ONE, east, north, (-TAU * TAU / 2.0 * squared * self.flux).into()]
+                    .map(|slope| slope * unit);
                 let dot = |a: Complex64, b: Complex64| weight * (a.re * b.re + a.im * b.im);
                 for (row, slope) in slopes.into_iter().enumerate() {
                     force[row] += dot(slope, value - unit * self.flux);

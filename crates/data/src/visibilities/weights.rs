@@ -20,7 +20,12 @@ const FEWEST_CELLS: usize = 100;
 const LEAST_NOISE: f64 = 1e-4;
 
 /// The weight scale of a `set` whose `values` leave these `residuals`. It has this `share` of all the weight.
-pub(super) fn weight_scale(set: &Rows, (values, residuals): (&[Complex64], &[Complex64]), binning: Binning, share: f64) -> f64 {
+pub(super) fn weight_scale(
+    set: &Rows,
+    (values, residuals): (&[Complex64], &[Complex64]),
+    binning: Binning,
+    share: f64,
+) -> f64 {
     let of_rows = |values: &[Complex64]| -> Vec<f64> {
         values.iter().zip(&set.weights).map(|(value, weight)| weight * value.norm_sqr() / 2.0).collect()
     };

@@ -16,7 +16,11 @@ use ravedisk_model::Emission;
 use std::sync::Arc;
 
 impl MapSearch<ImagePosterior> {
-    pub(super) fn of_image(config: &Arc<Config>, image: PreparedImage, observer: &dyn Observer) -> Result<Self, FitError> {
+    pub(super) fn of_image(
+        config: &Arc<Config>,
+        image: PreparedImage,
+        observer: &dyn Observer,
+    ) -> Result<Self, FitError> {
         Self::run(config, |emission| Self::start(config, image, emission), observer)
     }
 
@@ -75,7 +79,6 @@ impl MapSearch<ImagePosterior> {
         modes.best = Mode::find(&posterior.exact, &modes.best.parameters, config.tuning.search.quick)?;
         Ok(Self { posterior, modes })
     }
-
 }
 
 impl Revisable for ImagePosterior {

@@ -82,7 +82,8 @@ impl<P: Revisable> MapSearch<P> {
 
     /// Step 3, if there is a disk.
     pub(crate) fn freeze(self) -> Result<(Problem, P), FitError> {
-        let (null, of_gaussian) = (NullFit::new(self.posterior.exact(), &self.modes.best)?, self.modes.best.log_evidence());
+        let (null, of_gaussian) =
+            (NullFit::new(self.posterior.exact(), &self.modes.best)?, self.modes.best.log_evidence());
         let (Self { posterior, modes }, log_evidence) =
             if null.shows_disk(self.posterior.exact()) { self.with_vertical()? } else { (self, of_gaussian) };
         Ok((Problem { exact: posterior.exact().clone(), modes: Arc::new(modes), null, log_evidence }, posterior))

@@ -29,7 +29,11 @@ const USUAL_WAVELENGTH_UM: f64 = 870.0;
 const LEAST_RESPONSE: f64 = 0.98;
 
 /// `model` is the value that the `best` parameters give each row.
-pub(super) fn data_checks(posterior: &VisibilityPosterior, best: &Parameters, model: &Values) -> Result<DataChecks, FitError> {
+pub(super) fn data_checks(
+    posterior: &VisibilityPosterior,
+    best: &Parameters,
+    model: &Values,
+) -> Result<DataChecks, FitError> {
     let visibilities = &posterior.assumptions.visibilities;
     let mut checks = DataChecks::new(visibilities.misfit(&visibilities.residuals(model), posterior.footprint));
     checks.asymmetry = asymmetry(posterior, best)?;
@@ -40,7 +44,8 @@ fn asymmetry(posterior: &VisibilityPosterior, best: &Parameters) -> Result<Optio
     let (least_squares, sky, beam) = (&posterior.exact.least_squares, &best.sky, posterior.exact.resolution());
     let (data, r_max) = (&least_squares.likelihood.data, sky.rings.r_max());
     let stepped = |along: f64, across: f64| {
-        let step = sky.geometry.orientation().frequency_to_sky(along * STEP_CYCLES / r_max, across * STEP_CYCLES / r_max);
+        let step =
+            sky.geometry.orientation().frequency_to_sky(along * STEP_CYCLES / r_max, across * STEP_CYCLES / r_max);
         let moved = |own: &Frequency| Frequency { east: own.east + step.east, north: own.north + step.north };
         let frequencies: Vec<_> = data.frequencies().iter().map(moved).collect();
         RingTransform::under_beams(&frequencies, data.primary_beams(), r_max, posterior.exact.emission().clone())
@@ -91,7 +96,8 @@ pub(super) fn unknown_beams(visibilities: &Visibilities, sky: &SkyModel) -> Opti
     let radius = sky.rings.radius_enclosing(SIZE_SHARE);
     let unknown = visibilities.sets().iter().filter(|set| set.beam_of_dishes().is_none());
     let mut dimmed = unknown.filter(|set| {
-        let (dish, wavelength) = (set.dish_m().unwrap_or(USUAL_DISH_M), set.wavelength_um().unwrap_or(USUAL_WAVELENGTH_UM));
+        let (dish, wavelength) =
+            (set.dish_m().unwrap_or(USUAL_DISH_M), set.wavelength_um().unwrap_or(USUAL_WAVELENGTH_UM));
         let reach = PrimaryBeam::new(set.phase_center(), dish, wavelength).radius_at(LEAST_RESPONSE).0;
         radius + sky.geometry.center.distance(set.phase_center()).0 > reach
     });

@@ -11,7 +11,11 @@ use ravedisk_model::derived::estimate;
 const MOST_PULL: f64 = 3.0;
 
 /// All but the profile.
-pub(super) fn describe(visibilities: &Visibilities, prepared: &PreparedVisibilities, draws: &[Parameters]) -> VisibilityResult {
+pub(super) fn describe(
+    visibilities: &Visibilities,
+    prepared: &PreparedVisibilities,
+    draws: &[Parameters],
+) -> VisibilityResult {
     let of_set = |set: usize, value: fn(Own, &Parameters) -> Option<f64>| {
         let values = draws.iter().map(|draw| value(prepared.calibration().own(set, &draw.nuisances), draw));
         estimate(&Sorted::new(values.collect::<Option<Vec<_>>>()?))
@@ -24,7 +28,8 @@ pub(super) fn describe(visibilities: &Visibilities, prepared: &PreparedVisibilit
         file.offset_east_arcsec = of_set(index, |own, _| Some(own.offset?.east));
         file.offset_north_arcsec = of_set(index, |own, _| Some(own.offset?.north));
         file.flux_scale = of_set(index, |own, _| own.flux_scale);
-        file.star_flux = of_set(index, |own, draw| Some(draw.sky.star.flux + own.star_excess? / own.flux_scale.unwrap_or(1.0)));
+        file.star_flux =
+            of_set(index, |own, draw| Some(draw.sky.star.flux + own.star_excess? / own.flux_scale.unwrap_or(1.0)));
         file
     };
     let mut result = VisibilityResult::default();

@@ -43,7 +43,12 @@ impl Assumptions {
     }
 
     /// The posterior on cells that suit `sky`.
-    pub(super) fn posterior(self, config: &Arc<Config>, sky: &SkyModel, cells_per_cycle: f64) -> Result<VisibilityPosterior, FitError> {
+    pub(super) fn posterior(
+        self,
+        config: &Arc<Config>,
+        sky: &SkyModel,
+        cells_per_cycle: f64,
+    ) -> Result<VisibilityPosterior, FitError> {
         let footprint = self.footprint(sky);
         let binning = Binning::new(footprint, cells_per_cycle, highest_frequency(&sky.rings));
         let data = VisibilityData::new(&self.visibilities, binning, self.tolerance, sky.star_on_sky().place);
@@ -51,7 +56,12 @@ impl Assumptions {
         Ok(self.posterior_of(config, likelihood, footprint))
     }
 
-    pub(super) fn posterior_of(self, config: &Arc<Config>, likelihood: Likelihood, footprint: Footprint) -> VisibilityPosterior {
+    pub(super) fn posterior_of(
+        self,
+        config: &Arc<Config>,
+        likelihood: Likelihood,
+        footprint: Footprint,
+    ) -> VisibilityPosterior {
         let (visibilities, outline) = (&self.visibilities, self.visibilities.image().outline());
         let scales = Scales {
             peak: visibilities.peak(),

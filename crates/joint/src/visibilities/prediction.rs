@@ -31,7 +31,12 @@ impl Predictor {
         if flux > 0.0 {
             let is_seen = |frequency: &Frequency| frequency.east.powi(2) + frequency.north.powi(2) <= highest * highest;
             let seen: Vec<_> = rows.frequencies.iter().copied().filter(is_seen).collect();
-            let transform = RingTransform::under_beams(&seen, &[(seen.len(), rows.beam)], sky.rings.r_max(), self.emission.clone())?;
+            let transform = RingTransform::under_beams(
+                &seen,
+                &[(seen.len(), rows.beam)],
+                sky.rings.r_max(),
+                self.emission.clone(),
+            )?;
             let slots = modes.iter_mut().zip(&rows.frequencies).filter(|(_, frequency)| is_seen(frequency));
             for ((mode, frequency), disk) in slots.zip(transform.of_disk(sky)?.modes()) {
                 *mode = disk * Complex64::from_polar(flux, frequency.phase(sky.geometry.center));

@@ -24,7 +24,11 @@ pub struct VisibilityProblem<'a> {
 }
 
 impl<'a> VisibilityProblem<'a> {
-    pub(crate) fn new(whole: &'a Visibilities, config: &Arc<Config>, observer: &dyn Observer) -> Result<Self, FitError> {
+    pub(crate) fn new(
+        whole: &'a Visibilities,
+        config: &Arc<Config>,
+        observer: &dyn Observer,
+    ) -> Result<Self, FitError> {
         let (problem, posterior) = MapSearch::of_visibilities(config, whole, observer)?.freeze()?;
         Ok(Self { whole, problem, posterior })
     }

@@ -20,7 +20,11 @@ use std::sync::Arc;
 const BRIGHT_STAR_SIGMA: f64 = 20.0;
 
 impl MapSearch<VisibilityPosterior> {
-    pub(super) fn of_visibilities(config: &Arc<Config>, visibilities: &Visibilities, observer: &dyn Observer) -> Result<Self, FitError> {
+    pub(super) fn of_visibilities(
+        config: &Arc<Config>,
+        visibilities: &Visibilities,
+        observer: &dyn Observer,
+    ) -> Result<Self, FitError> {
         let visibilities = PreparedVisibilities::new(visibilities, &config.options, most_field_sources(config))?;
         Self::run(config, |emission| Self::start(config, visibilities, emission), observer)
     }
@@ -29,7 +33,8 @@ impl MapSearch<VisibilityPosterior> {
     fn start(config: &Arc<Config>, visibilities: PreparedVisibilities, emission: Emission) -> Result<Self, FitError> {
         let star = Star::at_start(config.options.star != Some(false), &config.options);
         let (image, nuisances) = (visibilities.image(), visibilities.calibration().starting_values());
-        let (mut groups, mut widest) = Guess { image, emission: &emission, star, centers_on_origin: false, nuisances }.starts(config)?;
+        let (mut groups, mut widest) =
+            Guess { image, emission: &emission, star, centers_on_origin: false, nuisances }.starts(config)?;
         let plain = if config.settings.sources { image.plain_sources() } else { Vec::new() };
 
         let mut assumptions = Assumptions { visibilities, tolerance: Tolerance::BEFORE_FIT, emission, star };
@@ -85,7 +90,8 @@ impl Revisable for VisibilityPosterior {
         if scope == Scope::NoiseAndModel {
             let (sky, beam) = (&mut start.sky, new.visibilities.resolution());
             let peaks = |frame| new.visibilities.residual_sources(residuals, footprint, frame);
-            has_changed |= SourceRevision { config: &config, footprint, beam, mode: before }.apply(peaks, sky, &mut new.star);
+            has_changed |=
+                SourceRevision { config: &config, footprint, beam, mode: before }.apply(peaks, sky, &mut new.star);
             if let Some(wider) = widened(&config, new.visibilities.image(), &sky.rings) {
                 (sky.rings, has_changed) = (wider, true);
             }

@@ -60,7 +60,8 @@ impl<'a> Attenuation<'a> {
             let blocks = multiples(Complex64::new(frequency.cos_direction, frequency.sin_direction));
             directions.iter_mut().zip(blocks).for_each(|(list, block)| list.push(block));
         }
-        let (count, frame) = (2 * LANES * beams.blocks, Orientation { center: Default::default(), ..geometry.orientation() });
+        let (count, frame) =
+            (2 * LANES * beams.blocks, Orientation { center: Default::default(), ..geometry.orientation() });
         let point = |point: usize| {
             let turn = Complex64::cis(TAU * point as f64 / count as f64);
             let place = frame.to_sky(turn.im, turn.re * geometry.cos_inclination);
@@ -89,13 +90,15 @@ impl<'a> Attenuation<'a> {
         let mut modes = vec![Complex64::ZERO; radial.len()];
         for (run, beam) in &self.beams.runs {
             for (block, own) in self.series(beam, radius).into_iter().enumerate() {
-                let slots = modes[run.clone()].iter_mut().zip(&radial[run.clone()]).zip(&self.directions[block][run.clone()]);
+                let slots =
+                    modes[run.clone()].iter_mut().zip(&radial[run.clone()]).zip(&self.directions[block][run.clone()]);
                 pulp::Arch::new().dispatch(
                     #[inline(always)]
                     || {
                         for ((mode, radial), [cos, sin]) in slots {
                             let orders = bessel.block_at(radial * radius, block);
-                            let term = |lane: usize| orders[lane] * (own[0][lane] * cos[lane] + own[1][lane] * sin[lane]);
+                            let term =
+                                |lane: usize| orders[lane] * (own[0][lane] * cos[lane] + own[1][lane] * sin[lane]);
                             *mode += complex_sum(std::array::from_fn(term));
                         }
                     },
@@ -123,13 +126,16 @@ impl<'a> Attenuation<'a> {
                         #[inline(always)]
                         || {
                             for (mode, index) in slots {
-                                let (radial, vertical, [cos, sin]) = (radial[index], vertical[index], directions[index]);
+                                let (radial, vertical, [cos, sin]) =
+                                    (radial[index], vertical[index], directions[index]);
                                 let mut sum = [0.0; LANES];
                                 for ([flux, radius, height], own) in rings.iter().zip(&terms) {
                                     let weight = flux * characteristic.at(vertical * height);
                                     let orders = bessel.block_at(radial * radius, block);
                                     for lane in 0..LANES {
-                                        sum[lane] += weight * orders[lane] * (own[0][lane] * cos[lane] + own[1][lane] * sin[lane]);
+                                        sum[lane] += weight
+                                            * orders[lane]
+                                            * (own[0][lane] * cos[lane] + own[1][lane] * sin[lane]);
                                     }
                                 }
                                 *mode += complex_sum(sum);
@@ -169,7 +175,8 @@ mod tests {
         let frame = Orientation { pa: Degrees(32.0), inclination: Degrees(64.0), center: SkyOffset::new(0.7, -0.4) };
         let beams = [(SkyOffset::default(), 7.0), (SkyOffset::new(-6.0, 9.0), 12.0)];
         let beams = beams.map(|(pointing, dish)| (4, PrimaryBeam::new(pointing, dish, 1300.0)));
-        let frequencies = [[0.0, 0.0], [0.02, -0.05], [-0.13, 0.04], [0.4, 0.3]].map(|[east, north]| Frequency { east, north });
+        let frequencies =
+            [[0.0, 0.0], [0.02, -0.05], [-0.13, 0.04], [0.4, 0.3]].map(|[east, north]| Frequency { east, north });
         let frequencies = frequencies.repeat(2);
         for r_max in [4.0, 14.0, 30.0] {
             let rings = ThinRings::from_functions(Arcsec(r_max), 8, |r| f64::from(r.0 > 0.9 * r_max), |_| Arcsec(0.0));

@@ -61,7 +61,9 @@ impl RingTransform {
         let beams = PrimaryBeams::new(beams, r_max);
         let blocks = match (&beams, emission.is_directional()) {
             (Some(_), true) => {
-                return Err(FitError::Unfit("a phase function cannot be seen through a primary beam; leave one out".into()));
+                return Err(FitError::Unfit(
+                    "a phase function cannot be seen through a primary beam; leave one out".into(),
+                ));
             }
             (Some(beams), false) => beams.blocks,
             (None, true) => MOST_HARMONICS / LANES,
