@@ -1,10 +1,11 @@
 """Real visibilities, as CASA, MIRIAD, AIPS and the fitting codes wrote them, against what is known of each file."""
 
 import json
+import math
 import tarfile
 from typing import NamedTuple
 
-from harness import Check, Json, Session
+from harness import Check, Json, Session, value
 
 
 class Reading(NamedTuple):
@@ -73,7 +74,50 @@ def a_measurement_set_is_to_be_exported(session: Session) -> None:
     session.expect(run.stderr.strip(), run.status == 1 and "exportuvfits" in run.stderr)
 
 
+def the_fit_beats_frank(session: Session) -> None:
+    table = session.score("--cases", str(session.data / "alma"), "--visibilities")
+    overall = table.pop("all")
+    for column, most in {"f_vs_peer": 0.70, "h_vs_peer": 0.60}.items():
+        session.within(column, overall[column], 0, most)
+    for column in ("f_cover", "h_cover"):
+        session.within(column, overall[column], 0.60, 0.92)
+    for name, row in table.items():
+        session.within(f"{name}: the flux's error in σ", abs(row["flux_sigma"]), 0, 3)
+
+
+def hd145560_from_three_files(session: Session) -> None:
+    first, *others = sorted(session.data.glob("visibilities/hd145560-alma-spw?.uvfits"))
+    result = session.fit(first, *others)
+    session.near("radius", value(result, "derived", "peak_radius_arcsec"), 0.62, 0.12)
+    session.near("inclination", value(result, "geometry", "inclination_deg"), 48, 12)
+    session.near("PA", value(result, "geometry", "pa_deg"), 30, 18)
+    session.within("flux in mJy", 1e3 * value(result, "disk_flux"), 1.4, 2.1)
+
+
+def hd61005_by_the_sma(session: Session) -> None:
+    result = session.fit("visibilities/hd61005-sma.uvfits")
+    session.near("radius", value(result, "derived", "peak_radius_arcsec"), 2.0, 0.35)
+    session.within("inclination", value(result, "geometry", "inclination_deg"), 75, 90)
+    session.near("PA", value(result, "geometry", "pa_deg"), 71, 10)
+    session.within("flux in mJy", 1e3 * value(result, "disk_flux"), 5.5, 9)
+    center = [value(result, "geometry", f"offset_{axis}_arcsec") for axis in ("east", "north")]
+    session.within("the centre's distance from the known one", math.dist(center, (-0.55, 0.6)), 0, 0.35)
+    session.near("the scale of the weights", result["visibilities"]["files"][0]["weight_scale"], 1 / 1.85, 0.05)
+
+
+def as209_has_its_rings(session: Session) -> None:
+    result = session.fit("visibilities/as209-alma.npz")
+    session.near("inclination", value(result, "geometry", "inclination_deg"), 34.9, 1.5)
+    radii = [value(ring, "peak_radius_arcsec") for ring in result["derived"]["rings"]]
+    for published in (0.61, 1.0):
+        session.near("the nearest ring", min((abs(radius - published), radius) for radius in radii)[1], published, 0.03)
+
+
 CHECKS: list[Check] = [
+    the_fit_beats_frank,
+    hd145560_from_three_files,
+    hd61005_by_the_sma,
+    as209_has_its_rings,
     visibilities_are_read_as_known,
     a_table_in_metres_needs_its_wavelength,
     casa_and_numpy_give_the_same_weights,

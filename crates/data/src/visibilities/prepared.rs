@@ -18,8 +18,8 @@ const FEWEST_ROWS_OF_SET: usize = 20;
 const FEWEST_ROWS: usize = 100;
 /// A fit takes the fourth power of the values, which must not overflow or vanish.
 const AMPLITUDES: std::ops::Range<f64> = 1e-30..1e30;
-/// Before any fit the noise is measured on cells that suit a field of this many of the largest scales. On so fine a grid
-/// most of them hold little signal.
+/// Before any fit the noise is measured on cells that suit the whole field, with this many to each cycle. On so fine a
+/// grid most of them hold little signal.
 const FIRST_CELLS_PER_CYCLE: f64 = 4.0;
 /// The most beams in a disk's radius. For a larger one the longest baselines are left out, to double the beam.
 const LARGEST_DISK_BEAMS: f64 = 60.0;
