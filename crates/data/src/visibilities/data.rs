@@ -12,7 +12,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 /// What covers the errors of a model: σ² → inflation · σ² + (fraction · |V|)².
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Tolerance {
     fraction: f64,
     /// The factor on the variance of all the noise.

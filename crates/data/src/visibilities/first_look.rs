@@ -1,4 +1,4 @@
-//! The disk's outline in a dirty image, from which the plain compact sources have been taken with their sidelobes.
+//! The disk's outline in a cleaned image, from which the plain compact sources have been taken with their sidelobes.
 
 use super::coverage;
 use super::imager::Imager;
@@ -80,7 +80,7 @@ impl FirstLook {
             }
             PreparedImage::new(&observation, &for_image)
         };
-        let mut image = prepare(dirty.values)?;
+        let mut image = prepare(imager.restored(sets, &values, dirty))?;
 
         // The ends of a steep ring are compact too, and so is a small disk. Those are put back.
         let (outline, map) = (*image.outline(), imager.map(&whole));
@@ -93,7 +93,7 @@ impl FirstLook {
         let of_disk: Vec<_> = sources.extract_if(.., |source| !outline.is_clear() || has_twin(source)).collect();
         if !of_disk.is_empty() {
             of_disk.iter().for_each(|source| source.add_to(sets, &mut values, 1.0));
-            image = prepare(imager.image(sets, &values).values)?;
+            image = prepare(imager.restored(sets, &values, imager.image(sets, &values)))?;
         }
         Ok(Self { imager, image, sources, values, peak })
     }

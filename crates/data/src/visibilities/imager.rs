@@ -102,6 +102,25 @@ impl Imager {
         Dirty { values: sums / weights.sqrt() * noise, noise }
     }
 
+    /// What the rows of the `sets` would measure of a sky whose pixels have these `fluxes`, as an image dims them.
+    pub(super) fn values_of(&self, sets: &[Rows], fluxes: &Array2<f64>) -> Values {
+        let weight = |pointing: &Pointing| pointing.sets.iter().map(|&set| sets[set].total_weight()).sum::<f64>();
+        let mut dimming = Array2::<f64>::zeros(fluxes.dim());
+        for pointing in &self.pointings {
+            pointing.response.iter().for_each(|response| dimming.scaled_add(weight(pointing), &response.pow2()));
+        }
+        let dimming = (&dimming / dimming.fold(0.0_f64, |most, &own| most.max(own))).sqrt();
+        let mut values = vec![Vec::new(); sets.len()];
+        for pointing in &self.pointings {
+            let seen = pointing.response.as_ref().map(|response| fluxes * response / &dimming);
+            let spectrum = self.gridder.spectrum(seen.as_ref().unwrap_or(fluxes).view());
+            for &set in &pointing.sets {
+                values[set] = sets[set].frequencies.iter().map(|&frequency| spectrum.at(frequency)).collect();
+            }
+        }
+        values
+    }
+
     /// A dirty image's `values`, with their grid, beam and unit.
     pub(super) fn observation(&self, values: Array2<f64>) -> Result<Observation, GeometryError> {
         let unit = FluxUnit::new("Jy/beam", "Jy", self.grid().pixel_area() / self.beam.area());

@@ -6,6 +6,7 @@
 
 mod binning;
 mod calibration;
+mod clean;
 mod coverage;
 mod data;
 mod first_look;

@@ -93,7 +93,7 @@ impl PreparedVisibilities {
         Ok(Self { sets, values, sources, imager, calibration, image, peak, longest, is_blurred })
     }
 
-    /// The dirty image without the first [`Self::sources`], with the disk's outline.
+    /// A cleaned image without the first [`Self::sources`], with the disk's outline.
     pub fn image(&self) -> &PreparedImage {
         &self.image
     }

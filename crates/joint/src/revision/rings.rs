@@ -19,6 +19,14 @@ const TOP_SHARE: f64 = 0.9;
 /// A rough fit may make that ring absurdly thick, so its aspect ratio counts for no more than this.
 const TOP_ASPECT: f64 = 0.3;
 
+/// A disk has ended where this share of its flux is enclosed, and it is under the second share of its typical brightness.
+const WHOLE_SHARE: f64 = 0.99;
+const DARK_SHARE: f64 = 0.01;
+/// Rings need reach no further than this many times that radius, plus a beam…
+const AMPLE: f64 = 1.25;
+/// …and are cut there if that leaves under this share of the outer radius.
+const WORTH_CUTTING: f64 = 0.8;
+
 pub(crate) fn ring_count(image: &PreparedImage, r_max: f64) -> usize {
     let beams = r_max / image.resolution();
     (RINGS_PER_BEAM * beams).clamp(FEWEST_RINGS, MANY_RINGS).max(FEWEST_RINGS_PER_BEAM * beams).ceil() as usize
@@ -36,6 +44,15 @@ pub(crate) fn widened(config: &Config, image: &PreparedImage, rings: &ThinRings)
     let is_cut = rings.radius_enclosing(selection.edge_share) > r_max - beam.max(selection.edge_margin * r_max);
     let may_grow = wider > r_max + beam && config.options.r_max.is_none() && image.outline().is_clear();
     (is_cut && may_grow).then(|| rings.resampled(wider, ring_count(image, wider)))
+}
+
+/// `rings` out to a smaller radius, if the outer ones are dark.
+pub(crate) fn narrowed(config: &Config, image: &PreparedImage, rings: &ThinRings) -> Option<ThinRings> {
+    let dark = DARK_SHARE * rings.typical_brightness();
+    let last = (0..rings.count()).rfind(|&ring| rings.brightness(ring) > dark)?;
+    let ample = AMPLE * rings.radius(last).max(rings.radius_enclosing(WHOLE_SHARE)) + image.resolution();
+    (config.options.r_max.is_none() && ample < WORTH_CUTTING * rings.r_max())
+        .then(|| rings.resampled(ample, ring_count(image, ample)))
 }
 
 /// How far the disk of `sky` reaches from its major axis.

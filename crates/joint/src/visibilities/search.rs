@@ -4,7 +4,7 @@ use super::posterior::{Assumptions, CELLS_PER_CYCLE, ROUGH_CELLS_PER_CYCLE, Visi
 use crate::config::Config;
 use crate::exact::ExactPosterior;
 use crate::likelihood::Likelihood;
-use crate::revision::rings::widened;
+use crate::revision::rings::{narrowed, widened};
 use crate::revision::sources::{SourceRevision, make_star, seen_in};
 use crate::revision::{Guess, MapSearch, Revisable, Scope};
 use crate::search::{Mode, Modes};
@@ -13,11 +13,14 @@ use ravedisk_data::image::STAR_ZONE;
 use ravedisk_data::visibilities::{Binning, LoneSource, PreparedVisibilities, Tolerance};
 use ravedisk_fit::{FitError, Observer};
 use ravedisk_geometry::{Arcsec, Visibilities};
-use ravedisk_model::{Emission, GaussianSource, SkyModel};
+use ravedisk_model::{Emission, GaussianSource, Quantity, SkyModel};
+use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 /// A star this significant starts with a place of its own, or it would drag an eccentric ring along with it.
 const BRIGHT_STAR_SIGMA: f64 = 20.0;
+/// An outline of under this many beams in radius may have the beam's angle rather than the disk's.
+const SMALL_OUTLINE_BEAMS: f64 = 3.5;
 
 impl MapSearch<VisibilityPosterior> {
     pub(super) fn of_visibilities(
@@ -35,6 +38,11 @@ impl MapSearch<VisibilityPosterior> {
         let (image, nuisances) = (visibilities.image(), visibilities.calibration().starting_values());
         let (mut groups, mut widest) =
             Guess { image, emission: &emission, star, centers_on_origin: false, nuisances }.starts(config)?;
+        if image.outline().extent < SMALL_OUTLINE_BEAMS * image.resolution() && config.options.pa.value().is_none() {
+            groups.push(
+                groups[0].iter().map(|start| start.with(Quantity::Pa, start[Quantity::Pa] + FRAC_PI_2)).collect(),
+            );
+        }
         let plain = if config.settings.sources { image.plain_sources() } else { Vec::new() };
 
         let mut assumptions = Assumptions { visibilities, tolerance: Tolerance::BEFORE_FIT, emission, star };
@@ -84,10 +92,15 @@ impl Revisable for VisibilityPosterior {
         if scope == Scope::NoiseAndModel {
             has_changed |= new.visibilities.find_field_sources(&mut residuals, footprint, most_field_sources(&config));
         }
+        // What is left of the sidelobes can widen an outline, so the first fit may cut the rings back.
+        let is_first = new.tolerance == Tolerance::BEFORE_FIT;
+        let narrower = narrowed(&config, new.visibilities.image(), &start.sky.rings).filter(|_| is_first);
         let misfit = new.visibilities.misfit(&residuals, footprint);
         new.tolerance = Tolerance::inflated_by(if misfit.is_significant { misfit.reduced_chi_squared } else { 1.0 });
 
-        if scope == Scope::NoiseAndModel {
+        if let Some(narrower) = narrower {
+            (start.sky.rings, has_changed) = (narrower, true);
+        } else if scope == Scope::NoiseAndModel {
             let (sky, beam) = (&mut start.sky, new.visibilities.resolution());
             let peaks = |frame| new.visibilities.residual_sources(residuals, footprint, frame);
             has_changed |=
