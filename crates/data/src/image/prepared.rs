@@ -10,8 +10,8 @@ use super::validate::check;
 use crate::cells::{Cells, pixels_around};
 use crate::noise::{LargeScale, NoiseModel};
 use ndarray::Array2;
-use ravedisk_fit::{FitError, FitOptions};
-use ravedisk_geometry::{Noise, Observation, Orientation, PsfError, PsfFamily, SkyOffset};
+use ravedisk_fit::{Constraint, FitError, FitOptions};
+use ravedisk_geometry::{Arcsec, Noise, Observation, Orientation, PsfError, PsfFamily, SkyOffset};
 use std::f64::consts::{LN_2, PI};
 use std::ops::Range;
 use std::sync::Arc;
@@ -136,6 +136,15 @@ impl PreparedImage {
     #[doc(hidden)]
     pub fn observation(&self) -> &Observation {
         &self.observation
+    }
+
+    /// The image as [`Self::new`] prepares it, but about an `outline` that was found in another way.
+    pub(crate) fn about(whole: &Observation, options: &FitOptions, mut outline: DiskOutline) -> Result<Self, FitError> {
+        let mut given = options.clone();
+        outline.extent = options.r_max.map_or(outline.extent, |r_max| r_max.0);
+        (given.offset, given.pa) = (Constraint::Fixed(outline.center), Constraint::Fixed(outline.pa));
+        given.r_max = Some(Arcsec(outline.extent));
+        Ok(Self { outline, ..Self::new(whole, &given)? })
     }
 
     /// The disk's outline.

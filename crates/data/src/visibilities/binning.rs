@@ -71,6 +71,11 @@ impl Binning {
         cells
     }
 
+    /// The weighted mean frequency of `cell`.
+    pub(super) fn middle(&self, cell: &Cell) -> Frequency {
+        self.frame.frequency_to_sky(cell.mean[0] / self.reach[0], cell.mean[1] / self.reach[1])
+    }
+
     /// The frequencies on which a model is averaged for `cell`.
     pub(super) fn nodes(&self, cell: &Cell, most_sigma: f64) -> impl Iterator<Item = Frequency> {
         let [along, across, mixed] = cell.covariance;

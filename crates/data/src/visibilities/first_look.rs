@@ -8,7 +8,7 @@ use crate::image::peaks::{BEFORE_FIT, SOURCE_SIGMA};
 use crate::image::{PreparedImage, STAR_ZONE};
 use ndarray::Array2;
 use ravedisk_fit::{FitError, FitOptions, Sky};
-use ravedisk_geometry::{Beam, SkyOffset};
+use ravedisk_geometry::{Beam, Observation, SkyOffset};
 
 /// The field ends where the primary beam has fallen to this, and a disk is sought no further than the second.
 const FIELD_RESPONSE: f64 = 0.2;
@@ -26,6 +26,7 @@ const UNMASKED_BEAMS: f64 = 6.0;
 /// What a dirty image shows before any fit.
 pub(super) struct FirstLook {
     pub(super) imager: Imager,
+    pub(super) cleaned: Observation,
     pub(super) image: PreparedImage,
     /// The sources that are not in the image, and the values without them.
     pub(super) sources: Vec<LoneSource>,
@@ -70,17 +71,15 @@ impl FirstLook {
             },
         );
 
-        let mut for_image = options.clone();
-        (for_image.rms, for_image.sky, for_image.psf_error) = (None, Sky::None, None);
         let unseen = unseen(sets, &imager);
         let prepare = |values: Array2<f64>| {
             let mut observation = imager.observation(values)?.with_mask(unseen.view())?;
             if center.distance(expected).0 > fwhm {
                 observation = observation.with_unknown_origin();
             }
-            PreparedImage::new(&observation, &for_image)
+            PreparedImage::new(&observation, &for_image(options)).map(|image| (image, observation))
         };
-        let mut image = prepare(imager.restored(sets, &values, dirty))?;
+        let (mut image, mut cleaned) = prepare(imager.restored(sets, &values, dirty))?;
 
         // The ends of a steep ring are compact too, and so is a small disk. Those are put back.
         let (outline, map) = (*image.outline(), imager.map(&whole));
@@ -93,10 +92,17 @@ impl FirstLook {
         let of_disk: Vec<_> = sources.extract_if(.., |source| !outline.is_clear() || has_twin(source)).collect();
         if !of_disk.is_empty() {
             of_disk.iter().for_each(|source| source.add_to(sets, &mut values, 1.0));
-            image = prepare(imager.restored(sets, &values, imager.image(sets, &values)))?;
+            (image, cleaned) = prepare(imager.restored(sets, &values, imager.image(sets, &values)))?;
         }
-        Ok(Self { imager, image, sources, values, peak })
+        Ok(Self { imager, cleaned, image, sources, values, peak })
     }
+}
+
+/// The `options` without what applies only to a real image.
+pub(super) fn for_image(options: &FitOptions) -> FitOptions {
+    let mut options = options.clone();
+    (options.rms, options.sky, options.psf_error) = (None, Sky::None, None);
+    options
 }
 
 /// The pixels that no set sees well enough for a disk to be measured there.

@@ -9,7 +9,8 @@
 use super::rows::{Rows, Values};
 use ndarray::{Array2, Zip};
 use ravedisk_geometry::{
-    Arcsec, Beam, Complex64, FluxUnit, GeometryError, Grid, Gridder, Observation, Pixel, PrimaryBeam, Psf, SkyOffset,
+    Arcsec, Beam, Complex64, FluxUnit, Frequency, GeometryError, Grid, Gridder, Observation, Pixel, PrimaryBeam, Psf,
+    SkyOffset,
 };
 use std::f64::consts::TAU;
 
@@ -102,6 +103,11 @@ impl Imager {
         Dirty { values: sums / weights.sqrt() * noise, noise }
     }
 
+    /// Σ Re[c exp(2πi f·x)] at each pixel x, over the `waves` (f, c).
+    pub(super) fn sum_of_waves(&self, waves: impl Iterator<Item = (Frequency, Complex64)>) -> Array2<f64> {
+        self.gridder.image(waves)
+    }
+
     /// What the rows of the `sets` would measure of a sky whose pixels have these `fluxes`, as an image dims them.
     pub(super) fn values_of(&self, sets: &[Rows], fluxes: &Array2<f64>) -> Values {
         let weight = |pointing: &Pointing| pointing.sets.iter().map(|&set| sets[set].total_weight()).sum::<f64>();
@@ -143,7 +149,7 @@ impl Imager {
         let (middle, total) = (self.grid().shape().0 / 2, sets.iter().map(Rows::total_weight).sum::<f64>());
         let place = self.grid().offset((middle, middle));
         let point = |(frequency, weight)| {
-            (frequency, Complex64::from_polar(weight / total, ravedisk_geometry::Frequency::phase(frequency, place)))
+            (frequency, Complex64::from_polar(weight / total, Frequency::phase(frequency, place)))
         };
         let mut sums = vec![[0.0; 3]; middle + 1];
         for ((row, column), &value) in

@@ -14,6 +14,7 @@ mod imager;
 mod prepared;
 mod profile;
 mod residuals;
+mod ring_search;
 mod rows;
 mod source;
 mod weights;

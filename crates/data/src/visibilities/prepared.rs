@@ -3,15 +3,17 @@
 use super::binning::Binning;
 use super::calibration::Calibration;
 use super::coverage;
-use super::first_look::{FirstLook, MOST_BEAMS, field};
+use super::first_look::{FirstLook, MOST_BEAMS, field, for_image};
 use super::imager::Imager;
+use super::ring_search::best_ring;
 use super::rows::{Rows, Values, size};
 use super::source::LoneSource;
 use super::weights::weight_scale;
-use crate::image::{Footprint, PreparedImage};
+use crate::image::{DiskOutline, Footprint, PreparedImage};
 use ndarray::Array2;
 use ravedisk_fit::{Constraint, FitError, FitOptions};
 use ravedisk_geometry::{Complex64, Frequency, Observation, Orientation, Visibilities, Visibility, VisibilitySet};
+use std::sync::Arc;
 
 /// A set's noise cannot be measured on fewer rows than the first number, nor a disk on fewer than the second.
 const FEWEST_ROWS_OF_SET: usize = 20;
@@ -25,19 +27,23 @@ const FIRST_CELLS_PER_CYCLE: f64 = 4.0;
 const LARGEST_DISK_BEAMS: f64 = 60.0;
 /// A field is also searched with a doubled beam if it is this many times as wide as one image can be.
 const WIDER_FIELD: f64 = 1.5;
+/// If the beam then grows by less than this factor, there is nothing coarser to see.
+const LEAST_GROWTH: f64 = 1.1;
 /// With baselines up to q the beam is about this many times 1/q, or wider.
 const BEAM_PER_SCALE: f64 = 0.75;
 /// A footprint reaches this many beams beyond the disk, where a source may still be told from it only by a fit.
 const MARGIN_BEAMS: f64 = 1.5;
 
 /// The rows of every set, with the scales of their weights, and a first look at the sky.
+#[derive(Clone)]
 pub struct PreparedVisibilities {
     pub(super) sets: Vec<Rows>,
     /// The values, less the `sources`.
     pub(super) values: Values,
     pub(super) sources: Vec<LoneSource>,
-    pub(super) imager: Imager,
+    pub(super) imager: Arc<Imager>,
     pub(super) calibration: Calibration,
+    cleaned: Observation,
     image: PreparedImage,
     peak: f64,
     longest: f64,
@@ -79,18 +85,49 @@ impl PreparedVisibilities {
             // Too few short baselines are no reason to refuse what the long ones show.
             let Ok(coarser) = look_at(2.0 * fwhm) else { break };
             beam = coarser.0.imager.beam;
+            if beam.fwhm().0 < LEAST_GROWTH * fwhm {
+                break;
+            }
             let wider = coarser.0.image.outline();
             if is_too_large || (wider.is_clear() && (!outline.is_clear() || wider.extent > LARGEST_DISK_BEAMS * fwhm)) {
                 look = coarser;
             }
         }
 
-        let (FirstLook { imager, image, sources, values, peak }, sets) = look;
+        let (FirstLook { imager, cleaned, image, sources, values, peak }, sets) = look;
         let mut per_file = options.per_file;
         per_file.star_flux &= options.star != Some(false) && !matches!(options.star_flux, Constraint::Fixed(_));
         let calibration = Calibration::new(&sets, per_file, imager.beam.fwhm().0, (image.outline().center, peak));
         let is_blurred = coverage::longest(&sets) < longest;
-        Ok(Self { sets, values, sources, imager, calibration, image, peak, longest, is_blurred })
+        Ok(Self {
+            sets,
+            values,
+            sources,
+            imager: Arc::new(imager),
+            calibration,
+            cleaned,
+            image,
+            peak,
+            longest,
+            is_blurred,
+        })
+    }
+
+    /// The outline of the one ring that best fits the rows themselves, if one is plainly seen.
+    pub fn best_ring(&self, options: &FitOptions) -> Option<DiskOutline> {
+        best_ring((&self.sets, &self.values), &self.imager, self.image.outline(), options)
+    }
+
+    /// The same visibilities, with this `outline` in place of the image's own.
+    pub fn with_outline(self, outline: DiskOutline, options: &FitOptions) -> Result<Self, FitError> {
+        Ok(Self { image: PreparedImage::about(&self.cleaned, &for_image(options), outline)?, ..self })
+    }
+
+    /// χ² of a `model` of all but the [`Self::sources`].
+    pub fn chi_squared(&self, model: &Values) -> f64 {
+        let rows =
+            self.sets.iter().flat_map(Rows::weighted).zip(self.values.iter().flatten().zip(model.iter().flatten()));
+        rows.map(|((_, weight), (value, model))| weight * (value - model).norm_sqr()).sum()
     }
 
     /// A cleaned image without the first [`Self::sources`], with the disk's outline.

@@ -8,7 +8,7 @@ use ndarray::aview1;
 use ravedisk_data::{Asymmetry, Misfit};
 use ravedisk_fit::warnings::{still_bright, unseen_flux};
 use ravedisk_fit::{Estimate, FitResult, Geometry};
-use ravedisk_inference::statistics::arg_max;
+use ravedisk_inference::statistics::{arg_max, quantile};
 use ravedisk_model::prior::HeightModel;
 
 /// The flux that missing scales put in doubt is that within the radius that encloses this share…
@@ -67,7 +67,10 @@ fn about_sampler(samples: &Samples) -> [Option<String>; 2] {
 fn about_model(samples: &Samples, checks: &DataChecks) -> [Option<String>; 6] {
     let (posterior, rings) = (&samples.source, &samples.modes.best.parameters.sky.rings);
     let (config, beam) = (&posterior.config, posterior.resolution());
-    let (reporting, edge) = (&config.tuning.reporting, rings.radius_enclosing(config.tuning.selection.edge_share));
+    let reporting = &config.tuning.reporting;
+    let edges = samples.draws.iter().map(|draw| draw.sky.rings.radius_enclosing(config.tuning.selection.edge_share));
+    // Noise alone may light up the last rings of the best fit, but not those of most draws.
+    let edge = quantile(edges, 0.5);
     let widened = "; the intervals are widened to match, but may miss a systematic error";
     let is_barely_resolved = rings.radius_enclosing(0.5) < reporting.resolved_beams * beam;
     [

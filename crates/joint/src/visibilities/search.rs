@@ -9,10 +9,10 @@ use crate::revision::sources::{SourceRevision, make_star, seen_in};
 use crate::revision::{Guess, MapSearch, Revisable, Scope};
 use crate::search::{Mode, Modes};
 use crate::space::Star;
-use ravedisk_data::image::STAR_ZONE;
+use ravedisk_data::image::{DiskOutline, STAR_ZONE};
 use ravedisk_data::visibilities::{Binning, LoneSource, PreparedVisibilities, Tolerance};
 use ravedisk_fit::{FitError, Observer};
-use ravedisk_geometry::{Arcsec, Visibilities};
+use ravedisk_geometry::{Arcsec, Complex64, Visibilities};
 use ravedisk_model::{Emission, GaussianSource, Quantity, SkyModel};
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
@@ -21,6 +21,12 @@ use std::sync::Arc;
 const BRIGHT_STAR_SIGMA: f64 = 20.0;
 /// An outline of under this many beams in radius may have the beam's angle rather than the disk's.
 const SMALL_OUTLINE_BEAMS: f64 = 3.5;
+/// A fit follows a ring if their centres, their 1 − b/a with its direction, and their sizes agree this closely.
+const SAME_CENTER_BEAMS: f64 = 0.5;
+const SAME_SQUEEZE: f64 = 0.15;
+const SAME_SIZE_FACTOR: f64 = 1.5;
+/// A fit's size is the radius that encloses this share of its flux.
+const OUTLINE_SHARE: f64 = 0.9;
 
 impl MapSearch<VisibilityPosterior> {
     pub(super) fn of_visibilities(
@@ -29,7 +35,29 @@ impl MapSearch<VisibilityPosterior> {
         observer: &dyn Observer,
     ) -> Result<Self, FitError> {
         let visibilities = PreparedVisibilities::new(visibilities, &config.options, most_field_sources(config))?;
-        Self::run(config, |emission| Self::start(config, visibilities, emission), observer)
+        Self::run(config, |emission| Self::better_start(config, visibilities, emission), observer)
+    }
+
+    /// Start from the image's outline. If the ring that best fits the rows lies elsewhere, try that too.
+    fn better_start(
+        config: &Arc<Config>,
+        visibilities: PreparedVisibilities,
+        emission: Emission,
+    ) -> Result<Self, FitError> {
+        let (ring, beam) = (visibilities.best_ring(&config.options), visibilities.resolution());
+        let first = Self::start(config, visibilities.clone(), emission.clone())?;
+        let Some(ring) = ring.filter(|ring| !follows(&first.modes.best.parameters.sky, ring, beam)) else {
+            return Ok(first);
+        };
+        let second = Self::start(config, visibilities.with_outline(ring, &config.options)?, emission)?;
+        Ok(if second.log_evidence_on_rows()? > first.log_evidence_on_rows()? { second } else { first })
+    }
+
+    /// Two starts have different cells, so they are compared with the χ² of the rows in place of that of the cells.
+    fn log_evidence_on_rows(&self) -> Result<f64, FitError> {
+        let (best, assumptions) = (&self.modes.best, &self.posterior.assumptions);
+        let of_rows = assumptions.visibilities.chi_squared(&assumptions.at_rows(&best.parameters)?);
+        Ok(best.log_evidence() + (best.sum_of_squares - of_rows) / 2.0)
     }
 
     /// Fit roughly from each start, with the sources that lie on the disk.
@@ -126,6 +154,16 @@ impl Revisable for VisibilityPosterior {
         let likelihood = Likelihood::new(self.exact.least_squares.likelihood.data.clone(), emission, Arcsec(r_max))?;
         Ok(self.assumptions.posterior_of(&self.exact.config, likelihood, self.footprint))
     }
+}
+
+/// Whether the disk of `sky` has about the place, the shape and the size of `ring`.
+fn follows(sky: &SkyModel, ring: &DiskOutline, beam: f64) -> bool {
+    let squeeze = |pa: f64, ratio: f64| Complex64::from_polar(1.0 - ratio, 2.0 * pa);
+    let change = squeeze(sky.geometry.pa, sky.geometry.cos_inclination) - squeeze(ring.pa.radians(), ring.axis_ratio);
+    let sizes = [sky.rings.radius_enclosing(OUTLINE_SHARE), ring.extent].map(|size| size.hypot(beam));
+    sky.geometry.center.distance(ring.center).0 < SAME_CENTER_BEAMS * beam
+        && change.norm() < SAME_SQUEEZE
+        && sizes[0].max(sizes[1]) < SAME_SIZE_FACTOR * sizes[0].min(sizes[1])
 }
 
 fn most_field_sources(config: &Config) -> usize {
