@@ -153,6 +153,11 @@ impl Cell {
         }
     }
 
+    /// How far it lies from `other`, in cycles across the patch's reach.
+    pub(super) fn distance(&self, other: &Self) -> f64 {
+        (self.mean[0] - other.mean[0]).hypot(self.mean[1] - other.mean[1])
+    }
+
     /// Its value in standard deviations.
     pub(super) fn sigma(&self) -> f64 {
         (self.value.norm_sqr() * self.weight).sqrt()

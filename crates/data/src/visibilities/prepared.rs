@@ -113,7 +113,7 @@ impl PreparedVisibilities {
         })
     }
 
-    /// The outline of the one ring that best fits the rows themselves, if one is plainly seen.
+    /// The outline of the one or two rings that best fit the rows themselves, if they are plainly seen.
     pub fn best_ring(&self, options: &FitOptions) -> Option<DiskOutline> {
         best_ring((&self.sets, &self.values), &self.imager, self.image.outline(), options)
     }

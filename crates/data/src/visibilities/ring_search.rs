@@ -1,4 +1,4 @@
-//! The one Gaussian ring that best fits the rows. With few baselines no image shows a disk's outline, but this does.
+//! The one or two Gaussian rings that best fit the rows. With few baselines no image shows a disk's outline, but they do.
 //!
 //! About the right centre, and against the deprojected frequency q, a ring of radius R and width σ has the visibility
 //!
@@ -13,7 +13,7 @@ use super::imager::Imager;
 use super::rows::{Rows, Values};
 use crate::image::{DiskOutline, Footprint};
 use crate::significance::SignificanceMap;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, ArrayView1, s};
 use ravedisk_fit::FitOptions;
 use ravedisk_geometry::{Complex64, Degrees, Frequency, Orientation, SkyOffset};
 use ravedisk_solvers::dense::product;
@@ -25,6 +25,10 @@ const LARGEST_BEAMS: f64 = 12.0;
 const RADII: usize = 48;
 /// σ over R.
 const WIDTHS: [f64; 2] = [0.08, 0.25];
+/// A second ring counts for what it lowers χ² by beyond this, which noise hardly reaches.
+const SECOND_RING_COST: f64 = 15.0;
+/// It is taken to differ from the first by at least this share of its power, so that rounding cannot choose it.
+const LEAST_UNLIKENESS: f64 = 1e-3;
 /// The bins of q, of which this many lie in each cycle of the largest ring.
 const BINS: usize = 128;
 const BINS_PER_CYCLE: f64 = 8.0;
@@ -122,15 +126,26 @@ impl RingSearch {
             }
         }
         let [overlaps, powers] = [(&sums, 0), (&weights, 1)]
-            .map(|(bins, power)| product(bins.slice(ndarray::s![.., ..BINS]), self.templates[power].view()));
-        let scores = overlaps
-            .indexed_iter()
-            .zip(&powers)
-            .map(|((index, overlap), power)| (index, overlap.max(0.0).powi(2) / power.max(f64::MIN_POSITIVE)));
-        let ((shape, ring), score) = scores.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-        let ((pa, axis_ratio), (share, width)) = (shapes[shape], ring_of(ring));
-        let extent = (self.largest * share * (1.0 + 2.0 * width)).hypot(self.beam);
-        DiskOutline { center, pa, axis_ratio, extent, score }
+            .map(|(bins, power)| product(bins.slice(s![.., ..BINS]), self.templates[power].view()));
+        let outline = |(shape, &(pa, axis_ratio)): (usize, &(Degrees, f64))| {
+            let (overlaps, powers) = (overlaps.row(shape), powers.row(shape));
+            let (first, of_first) = best_template(overlaps, powers);
+            // The second ring is the best once every template has lost its likeness to the first.
+            let likeness =
+                (&self.templates[0].column(first) * &weights.slice(s![shape, ..BINS])).dot(&self.templates[0]);
+            let shares = &likeness / powers[first].max(f64::MIN_POSITIVE);
+            let left = &powers * (1.0 + LEAST_UNLIKENESS) - &shares * &likeness;
+            let (second, of_second) = best_template((&overlaps - &shares * overlaps[first]).view(), left.view());
+            let gain = (of_second - SECOND_RING_COST).max(0.0);
+            let extent = self.extent(first).max(if gain > 0.0 { self.extent(second) } else { 0.0 });
+            DiskOutline { center, pa, axis_ratio, extent, score: of_first + gain }
+        };
+        shapes.iter().enumerate().map(outline).max_by(|a, b| a.score.total_cmp(&b.score)).expect("there is a shape")
+    }
+
+    fn extent(&self, ring: usize) -> f64 {
+        let (share, width) = ring_of(ring);
+        (self.largest * share * (1.0 + 2.0 * width)).hypot(self.beam)
     }
 
     fn refined(&self, mut best: DiskOutline, options: &FitOptions) -> DiskOutline {
@@ -149,6 +164,13 @@ impl RingSearch {
         }
         best
     }
+}
+
+/// The number of the template that lowers χ² most with a positive flux, and by how much.
+fn best_template(overlaps: ArrayView1<f64>, powers: ArrayView1<f64>) -> (usize, f64) {
+    let gains =
+        overlaps.iter().zip(powers).map(|(overlap, power)| overlap.max(0.0).powi(2) / power.max(f64::MIN_POSITIVE));
+    gains.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
 }
 
 /// The radius of the ring with this number over the largest, and its σ over its radius.

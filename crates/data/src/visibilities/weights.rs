@@ -2,8 +2,10 @@
 //!
 //! It is measured on averages over cells of the uv plane, which are what is fitted. Noise that neighbouring channels
 //! share is thus counted once. If the weights are right, W |r|² / 2 of a cell is exponential with a mean of 1.
+//!
+//! What neighbouring cells share is not noise, but light that the model misses. It is left out, so that a misfit shows.
 
-use super::binning::Binning;
+use super::binning::{Binning, Cell};
 use super::rows::Rows;
 use ravedisk_geometry::Complex64;
 use ravedisk_inference::statistics::quantile;
@@ -16,6 +18,9 @@ const ROUNDS: usize = 3;
 const FITTED_CELLS: f64 = 10.0;
 /// With fewer cells than this, the rows themselves give the better measure.
 const FEWEST_CELLS: usize = 100;
+/// Cells this close see nearly the same light from the disk. Their correlation counts beyond so many standard deviations.
+const NEIGHBOUR_CYCLES: f64 = 0.4;
+const SHARED_SIGMA: f64 = 2.0;
 /// Data with no noise are given this share of their rms.
 const LEAST_NOISE: f64 = 1e-4;
 
@@ -36,7 +41,23 @@ pub(super) fn weight_scale(
     };
     let count = powers.len() as f64;
     let least = LEAST_NOISE.powi(2) * of_rows(values).iter().sum::<f64>() / values.len() as f64;
-    (1.0 - (FITTED_CELLS * share / count).min(0.5)) / exponential_mean(&powers).max(least)
+    let mean = exponential_mean(&powers);
+    let noise = mean * (1.0 - shared_power(&cells, CLIP * mean * set.weight_scale));
+    (1.0 - (FITTED_CELLS * share / count).min(0.5)) / noise.max(least)
+}
+
+/// The share of their power that neighbouring `cells` plainly have in common, among those with under `most` of it.
+fn shared_power(cells: &[Cell], most: f64) -> f64 {
+    let whitened = |cell: &Cell| cell.value * (cell.weight / 2.0).sqrt();
+    let pairs = cells.windows(2).filter(|pair| pair[0].distance(&pair[1]) < NEIGHBOUR_CYCLES);
+    let (mut shared, mut whole, mut count) = (0.0, f64::MIN_POSITIVE, 0.0_f64);
+    for [a, b] in pairs.map(|pair| [whitened(&pair[0]), whitened(&pair[1])]) {
+        if a.norm_sqr().max(b.norm_sqr()) < most {
+            (shared, whole, count) =
+                (shared + (a * b.conj()).re, whole + (a.norm_sqr() + b.norm_sqr()) / 2.0, count + 1.0);
+        }
+    }
+    (shared / whole - SHARED_SIGMA / (2.0 * count).sqrt()).max(0.0)
 }
 
 /// The mean of an exponential distribution, from `draws` of it among which some are far too large.

@@ -1,6 +1,7 @@
 //! Visibilities are described and fitted, and their model is written.
 
 mod fitted;
+mod instrument;
 mod refusals;
 mod sky;
 mod written;
