@@ -210,11 +210,11 @@ fn an_observation_that_cannot_be_made_is_refused_with_its_cause() {
     for (old, new, cause) in [
         ("antennas =", "#", "--like FILE"),
         ("antennas =", "antennas = 'mixed.cfg' #", "differ in diameter"),
-        ("[22, 9]", "[nan, 9]", "[east, north]"),
+        ("[22, 9]", "[nan, 9]", "finite"),
         ("[22, 9]", "[2e7, 9]", "shorter baselines"),
         ("latitude = -23", "", "`latitude`"),
         ("declination = -40", "declination = 80", "below the horizon"),
-        ("[-3, 3]", "[-3, nan]", "`hour-angles`"),
+        ("[-3, 3]", "[-3, nan]", "finite"),
         ("1300", "1.3", "between 100 and 250000 µm"),
         ("1300", "[]", "give the `wavelength`"),
         ("1300", "[870, 1300]", "each band on its own"),
@@ -222,7 +222,7 @@ fn an_observation_that_cannot_be_made_is_refused_with_its_cause() {
         ("1300", "1300\ndish = 1000", "a dish apart"),
         ("1300", "1300\nrms = 1\nsnr = 1", "either `rms` or `snr`"),
         ("1300", "1300\nrms = 1e-200", "overflow"),
-        ("1300", "1300\npointing = [inf, 0]", "`pointing`"),
+        ("1300", "1300\npointing = [inf, 0]", "finite"),
     ] {
         sandbox.write("bad.toml", model.replace(old, new));
         let error = sandbox.rave("simulate bad.toml --out bad.npz").error(1);

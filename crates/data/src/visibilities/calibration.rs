@@ -34,7 +34,7 @@ pub struct Calibration {
 }
 
 /// What one set has of its own. Whatever is not fitted is `None`.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Own {
     /// δ.
     pub offset: Option<SkyOffset>,

@@ -37,9 +37,14 @@ impl PreparedVisibilities {
     }
 
     /// The same, after the [`Self::sources`] and then the scales of the weights have been measured again beside that
-    /// model.
-    pub fn remeasure(&mut self, model: &Values, binning: Binning) -> Residuals {
+    /// model, which has these `nuisances`.
+    pub fn remeasure(&mut self, (model, nuisances): (&Values, &[f64]), binning: Binning) -> Residuals {
         let mut left = difference(&self.values, model);
+        self.sources.iter().for_each(|source| source.add_to(&self.sets, &mut left, 1.0));
+        for (index, set) in self.sets.iter_mut().enumerate() {
+            set.source_gain = self.calibration.own(index, nuisances);
+        }
+        self.sources.iter().for_each(|source| source.add_to(&self.sets, &mut left, -1.0));
         for old in std::mem::take(&mut self.sources) {
             old.add_to(&self.sets, &mut left, 1.0);
             let new = LoneSource::measure(&self.sets, &left, old.place, self.resolution());

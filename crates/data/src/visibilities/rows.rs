@@ -1,5 +1,6 @@
 //! One set's visibilities as a fit wants them: in cycles per arcsec, and with phases that count from the origin.
 
+use super::calibration::Own;
 use ravedisk_geometry::{Complex64, Frequency, PrimaryBeam, SkyOffset, Visibility};
 
 /// A value for each row of each set.
@@ -12,6 +13,8 @@ pub struct Rows {
     pub frequencies: Vec<Frequency>,
     /// How the sky is dimmed.
     pub beam: PrimaryBeam,
+    /// The gain under which lone sources are drawn.
+    pub source_gain: Own,
     /// Each row's ln(ν / ν₀), where fluxes are given at ν₀.
     pub(super) log_ratios: Vec<f64>,
     /// The weights as they were given.

@@ -11,7 +11,7 @@ use super::rows::{Rows, Values};
 use crate::significance::SignificanceMap;
 use ndarray::{Array1, Array2, aview1};
 use ravedisk_fit::{CompactSource, Estimate};
-use ravedisk_geometry::{Complex64, SkyOffset};
+use ravedisk_geometry::{Complex64, Frequency, SkyOffset};
 use ravedisk_inference::statistics::robust_rms;
 use ravedisk_solvers::dense::Cholesky;
 use std::f64::consts::{LN_2, TAU};
@@ -42,15 +42,16 @@ pub struct LoneSource {
 
 impl LoneSource {
     /// Its visibility at each of the `rows`.
-    pub fn modes(self, rows: &Rows) -> impl Iterator<Item = Complex64> {
+    pub fn modes(self, rows: &Rows) -> Vec<Complex64> {
         let flux = self.flux * rows.beam.response(self.place);
-        rows.frequencies.iter().map(move |frequency| {
+        let mode = |frequency: &Frequency| {
             let squared = frequency.east * frequency.east + frequency.north * frequency.north;
-            Complex64::from_polar(
-                flux * (-TAU * TAU / 2.0 * self.variance * squared).exp(),
-                frequency.phase(self.place),
-            )
-        })
+            let amplitude = flux * (-TAU * TAU / 2.0 * self.variance * squared).exp();
+            Complex64::from_polar(amplitude, frequency.phase(self.place))
+        };
+        let mut modes: Vec<_> = rows.frequencies.iter().map(mode).collect();
+        rows.source_gain.apply_gain(rows, &mut modes);
+        modes
     }
 
     /// Its flux in standard deviations.

@@ -75,7 +75,8 @@ impl VisibilityModel for BestModel {
         let Some(&(phase_center, beam)) = self.sets.get(set) else {
             return Err(FitError::Unfit(format!("there is no set {set}; give an index below {}", self.sets.len())));
         };
-        let rows = Rows::new(rows, beam, self.wavelength_um);
+        let mut rows = Rows::new(rows, beam, self.wavelength_um);
+        rows.source_gain = self.predictor.calibration.own(set, &self.parameters.nuisances);
         let mut values = self.predictor.at(&self.parameters, set, &rows)?;
         for source in &self.field_sources {
             values.iter_mut().zip(source.modes(&rows)).for_each(|(value, mode)| *value += mode);

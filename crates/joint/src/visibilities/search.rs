@@ -115,7 +115,8 @@ impl Revisable for VisibilityPosterior {
         let (config, mut start, mut new) = (self.exact.config.clone(), before.parameters.clone(), self.assumptions);
         let (closer, footprint) = (config.tuning.search.closer_fraction, new.footprint(&start.sky));
         let (model, old_noise) = (new.at_rows(&start)?, new.visibilities.point_noise());
-        let mut residuals = new.visibilities.remeasure(&model, Binning::new(footprint, CELLS_PER_CYCLE, f64::INFINITY));
+        let binning = Binning::new(footprint, CELLS_PER_CYCLE, f64::INFINITY);
+        let mut residuals = new.visibilities.remeasure((&model, &start.nuisances), binning);
         let mut has_changed = new.visibilities.point_noise() < closer * old_noise;
         if scope == Scope::NoiseAndModel {
             has_changed |= new.visibilities.find_field_sources(&mut residuals, footprint, most_field_sources(&config));

@@ -97,13 +97,13 @@ fn files_are_small_and_a_pdf_carries_its_font() {
     }
 }
 
-/// Apply `damage` to every list of numbers and every single number, but for the beam's.
+/// Apply `damage` to every list of numbers and every single number that is not a count.
 fn damaged(value: &Value, damage: &mut impl FnMut(&Value) -> Value) -> Value {
     match value {
         Value::Object(fields) => fields.iter().map(|(key, field)| (key.clone(), damaged(field, damage))).collect(),
         Value::Array(items) if items[0].is_object() => items.iter().map(|item| damaged(item, damage)).collect(),
         Value::Array(items) if items[0].is_number() => damage(value),
-        Value::Number(_) => damage(value),
+        Value::Number(number) if number.is_f64() => damage(value),
         _ => value.clone(),
     }
 }
