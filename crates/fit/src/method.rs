@@ -71,6 +71,8 @@ impl Fit {
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Draws {
+    /// The number of chains. They are of one length, and come one after another.
+    pub chains: usize,
     /// The names of the columns of `scalars`, as in `result.json`: `pa_deg`, `inclination_deg`, `disk_flux`, …
     pub names: Vec<String>,
     /// The single numbers.

@@ -1,6 +1,7 @@
 use crate::error::FitError;
 use ravedisk_annuli::{Exact, Renderer};
 use ravedisk_geometry::{Arcsec, Degrees, PsfError, SkyOffset};
+use ravedisk_inference::{Hamiltonian, Sampler};
 use ravedisk_plugin::Choice;
 use ravedisk_scattering::{Isotropic, PhaseFunction};
 use ravedisk_vertical::{Gaussian, VerticalDistribution};
@@ -122,6 +123,8 @@ pub struct FitOptions {
     pub polarized: bool,
     /// What draws annuli and the model image.
     pub renderer: Arc<dyn Renderer>,
+    /// What draws from a posterior.
+    pub sampler: Arc<dyn Sampler>,
     /// The seed of every random draw.
     pub seed: u64,
 }
@@ -146,6 +149,7 @@ impl Default for FitOptions {
             phase: Choice::fixed(Arc::new(Isotropic)),
             polarized: false,
             renderer: Arc::new(Exact),
+            sampler: Arc::new(Hamiltonian::default()),
             seed: 0,
         }
     }

@@ -399,12 +399,30 @@ records! {
         pub sides_agree: Option<bool>,
         /// The log evidence, up to a constant that depends on the image.
         pub log_evidence: Option<f64>,
-        /// Whether the sampler converged.
+        /// Its standard deviation, if it was integrated. If not, it is Laplace's approximation.
+        pub log_evidence_error: Option<f64>,
+        /// Whether R̂ and the effective sizes pass, and the surrogate's correction held.
         pub converged: Option<bool>,
-        /// The largest split R̂ among the reported quantities.
+        /// The largest rank-normalised split R̂ among the reported numbers, and the profiles where the disk is bright.
         pub r_hat: Option<f64>,
-        /// The smallest effective sample size among them.
+        /// The smallest effective sample size among them, in the bulk or in the tails.
         pub effective_draws: Option<f64>,
+        /// The smallest in the bulk.
+        pub bulk_effective_draws: Option<f64>,
+        /// The smallest at the 5th and 95th percentiles.
+        pub tail_effective_draws: Option<f64>,
+        /// The sampler's name.
+        pub sampler: Option<String>,
+        /// Its transitions after the warm-up, in all chains.
+        pub transitions: Option<usize>,
+        /// Those in which its integrator became unstable.
+        pub divergences: Option<usize>,
+        /// The standard deviation of the surrogate's error in the log likelihood, before that was corrected.
+        pub surrogate_error: Option<f64>,
+        /// The share of the draws' worth that the correction left, from 0 to 1.
+        pub surrogate_efficiency: Option<f64>,
+        /// The probability of each separate mode of the posterior, if it has several.
+        pub mode_probabilities: Vec<f64>,
         /// The number of annuli of the radial fit.
         pub annuli: Option<usize>,
         /// The number of annuli of the height fit.

@@ -9,6 +9,7 @@
 
 use crate::density::{Evaluator, LogDensity};
 use crate::metric::Metric;
+use crate::sampler::{Batch, Start};
 use rand::{Rng, RngExt};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -48,8 +49,8 @@ impl Default for HmcSettings {
             path_length: 2.0,
             initial_step: 0.15,
             largest_step: 0.7,
-            most_steps: 96,
-            target_acceptance: 0.8,
+            most_steps: crate::knob("MOSTSTEPS", 128.0) as usize,
+            target_acceptance: crate::knob("ACC", 0.8),
             divergence_threshold: 200.0,
         }
     }
@@ -106,38 +107,62 @@ impl<R: Rng + Send> Hmc<R> {
         states.into_iter().map(|state| state.point).collect()
     }
 
+    /// Change the mean length of a path.
+    pub fn set_path_length(&mut self, length: f64) {
+        self.settings.path_length = length;
+    }
+
     /// Warm up: tune the step alone.
     pub fn tune_step(&mut self, density: &dyn LogDensity, iterations: usize) {
         self.warm_up(density, iterations);
     }
 
-    /// The next draws, indexed by chain, draw and coordinate.
-    pub fn sample(&mut self, density: &dyn LogDensity, iterations: usize) -> Vec<Vec<Vec<f64>>> {
-        let points = |chain: Vec<State>| chain.into_iter().map(|state| state.point).collect();
-        self.run(density, iterations, false).into_iter().map(points).collect()
+    /// The next `count` draws of each chain, with `thinning` transitions from one to the next.
+    pub fn sample(&mut self, density: &dyn LogDensity, count: usize, thinning: usize) -> Batch {
+        let points = |(chain, divergences): (Vec<State>, usize)| {
+            (chain.into_iter().map(|state| state.point).collect(), divergences)
+        };
+        self.run(density, (count, thinning), false).into_iter().map(points).collect()
     }
 
-    /// Run while each chain tunes its step, and then give them all the geometric mean of their steps.
+    /// Where the chains are and how they are tuned, for a sampler that has this `seed` to go on from.
+    pub fn start(&self, seed: u64) -> Start {
+        let points = self.chains.iter().map(|chain| chain.state.point.clone()).collect();
+        Start { points, metric: self.metric.clone(), step: self.step(), seed }
+    }
+
+    /// The geometric mean of the chains' steps.
+    pub(crate) fn step(&self) -> f64 {
+        (self.chains.iter().map(|chain| chain.step.ln()).sum::<f64>() / self.chains.len() as f64).exp()
+    }
+
+    /// Run while each chain tunes its step, and then give them all the same one.
     fn warm_up(&mut self, density: &dyn LogDensity, iterations: usize) -> Vec<State> {
-        let chains = self.run(density, iterations, true);
-        let mean = self.chains.iter().map(|chain| chain.step.ln()).sum::<f64>() / self.chains.len() as f64;
-        self.chains.iter_mut().for_each(|chain| chain.step = mean.exp());
-        chains.into_iter().flat_map(|chain| chain.into_iter().skip(iterations / BURN_IN_PARTS)).collect()
+        let (chains, step) = (self.run(density, (iterations, 1), true), self.step());
+        self.chains.iter_mut().for_each(|chain| chain.step = step);
+        chains.into_iter().flat_map(|(chain, _)| chain.into_iter().skip(iterations / BURN_IN_PARTS)).collect()
     }
 
-    fn run(&mut self, density: &dyn LogDensity, iterations: usize, tunes_step: bool) -> Vec<Vec<State>> {
+    /// Each chain's states, and its number of divergences.
+    fn run(
+        &mut self,
+        density: &dyn LogDensity,
+        (count, thinning): (usize, usize),
+        tunes_step: bool,
+    ) -> Vec<(Vec<State>, usize)> {
         let (metric, settings) = (&self.metric, &self.settings);
         let run = |chain: &mut Chain<R>| {
-            let mut evaluate = density.evaluator();
+            let (mut evaluate, mut states, mut divergences) = (density.evaluator(), Vec::new(), 0);
             chain.state.log_density = evaluate(&chain.state.point, &mut chain.state.gradient);
-            let iterate = |iteration: usize| {
+            for iteration in 0..count * thinning {
                 let transition = chain.advance(&mut evaluate, metric, settings);
+                divergences += usize::from(matches!(transition, Transition::Diverged));
                 if tunes_step {
                     chain.tune_step(transition, iteration, settings);
                 }
-                chain.state.clone()
-            };
-            (0..iterations).map(iterate).collect()
+                states.extend(((iteration + 1) % thinning == 0).then(|| chain.state.clone()));
+            }
+            (states, divergences)
         };
         self.chains.par_iter_mut().map(run).collect()
     }
@@ -219,7 +244,7 @@ mod tests {
         hmc.tune_metric(&Skewed, 60);
         hmc.tune_metric(&Skewed, 60);
         hmc.tune_step(&Skewed, 60);
-        let chains = hmc.sample(&Skewed, 3000);
+        let chains = hmc.sample(&Skewed, 3000, 1).chains;
         let values: Vec<Vec<f64>> = chains.iter().map(|chain| chain.iter().map(|draw| draw[0]).collect()).collect();
         assert!(Convergence::of(&values).r_hat < 1.01);
         let sorted = Sorted::new(values.concat());

@@ -8,7 +8,7 @@
 
 use crate::density::{Evaluator, LogDensity};
 use crate::metric::Metric;
-use ndarray::{Array2, aview1};
+use ndarray::Array2;
 
 /// The Gaussian that matches a density at its mode.
 #[derive(Debug, Clone)]
@@ -31,24 +31,19 @@ impl Laplace {
 
     /// The point that has these standard scores: x = x̂ + L z, where L Lᵀ is the covariance.
     pub fn point(&self, scores: &[f64]) -> Vec<f64> {
-        (self.metric.root().dot(&aview1(scores)) + aview1(&self.mode)).to_vec()
+        self.metric.point(&self.mode, scores)
     }
 
     /// `density` as a function of the standard scores, in which it is close to a unit Gaussian about zero.
     pub fn standardize<'a>(&'a self, density: &'a dyn LogDensity) -> Evaluator<'a> {
-        let (mut evaluate, mut by_point) = (density.evaluator(), vec![0.0; self.mode.len()]);
-        Box::new(move |scores, gradient| {
-            let log_density = evaluate(&self.point(scores), &mut by_point);
-            gradient.iter_mut().zip(aview1(&by_point).dot(self.metric.root())).for_each(|(to, from)| *to = from);
-            log_density
-        })
+        self.metric.standardize(&self.mode, density)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use ndarray::array;
+    use ndarray::{array, aview1};
 
     struct Correlated(Array2<f64>);
 

@@ -1,5 +1,5 @@
-//! Bayesian inference that knows nothing of disks: an optimiser, Laplace's approximation, Hamiltonian Monte Carlo and
-//! its diagnostics, for anything that is a [`LogDensity`].
+//! Bayesian inference that knows nothing of disks: an optimiser, Laplace's approximation, samplers, their diagnostics and
+//! the evidence, for anything that is a [`LogDensity`].
 //!
 //! ```
 //! use rand::SeedableRng;
@@ -23,7 +23,7 @@
 //! let starts = (0..4).map(|chain| (vec![0.0], rand_chacha::ChaCha8Rng::seed_from_u64(chain)));
 //! let mut hmc = Hmc::new(starts, Metric::identity(1), HmcSettings::default());
 //! hmc.tune_step(&Shifted, 50);
-//! let chains: Vec<Vec<f64>> = hmc.sample(&Shifted, 500).iter().map(|chain| chain.concat()).collect();
+//! let chains: Vec<Vec<f64>> = hmc.sample(&Shifted, 500, 1).chains.iter().map(|chain| chain.concat()).collect();
 //! assert!(Convergence::of(&chains).r_hat < 1.02);
 //! assert!((Sorted::new(chains.concat()).quantile(0.5) - 3.0).abs() < 0.1);
 //! ```
@@ -32,16 +32,32 @@ pub mod statistics;
 
 mod convergence;
 mod density;
+mod evidence;
 mod hmc;
+mod importance;
 mod laplace;
 mod metric;
+#[cfg(feature = "nuts")]
+mod nuts;
 mod optimize;
+mod sampler;
 
 pub use convergence::Convergence;
 pub use density::{Evaluator, LogDensity};
+pub use evidence::Evidence;
 pub use hmc::{Hmc, HmcSettings};
+#[doc(hidden)]
+pub use importance::Weights;
 pub use laplace::Laplace;
 pub use metric::Metric;
+#[cfg(feature = "nuts")]
+pub use nuts::Nuts;
 #[doc(hidden)]
 pub use optimize::golden_section;
 pub use optimize::{LevenbergMarquardt, Maximum, Termination, TrustRegion};
+pub use sampler::{Batch, Chains, Hamiltonian, Sampler, Start};
+
+/// KNOB
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(format!("RV_{name}")).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

@@ -2,7 +2,8 @@
 //!
 //! For Hamiltonian Monte Carlo this is the metric, or inverse mass matrix: momenta are drawn from N(0, Σ⁻¹).
 
-use ndarray::{Array1, Array2, Axis};
+use crate::density::{Evaluator, LogDensity};
+use ndarray::{Array1, Array2, Axis, aview1};
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 use ravedisk_solvers::dense::{Cholesky, gram, product, symmetric_eigen};
@@ -20,6 +21,7 @@ pub struct Metric {
     root: Array2<f64>,
     /// The transposed inverse of L.
     dual: Array2<f64>,
+    packed_root: Double,
     covariance: Double,
     log_volume: f64,
 }
@@ -38,7 +40,7 @@ impl Metric {
     }
 
     fn new(root: Array2<f64>, dual: Array2<f64>, log_volume: f64) -> Self {
-        Self { covariance: Double::new(&gram(root.view())), root, dual, log_volume }
+        Self { covariance: Double::new(&gram(root.view())), packed_root: Double::new(&root), root, dual, log_volume }
     }
 
     /// The metric under which `points` and the `gradients` there have the same covariance. That is the geometric mean of
@@ -65,6 +67,29 @@ impl Metric {
         self.root.dot(&self.standard_normal(random))
     }
 
+    /// The point that has these standard `scores` about `origin`: x = x₀ + L z.
+    pub fn point(&self, origin: &[f64], scores: &[f64]) -> Vec<f64> {
+        let mut point = vec![0.0; origin.len()];
+        self.packed_root.times(scores, &mut point);
+        point.iter_mut().zip(origin).for_each(|(x, origin)| *x += origin);
+        point
+    }
+
+    /// The inverse of [`Self::point`].
+    pub fn scores(&self, origin: &[f64], point: &[f64]) -> Vec<f64> {
+        (&aview1(point) - &aview1(origin)).dot(&self.dual).to_vec()
+    }
+
+    /// `density` as a function of the standard scores about `origin`.
+    pub fn standardize<'a>(&'a self, origin: &'a [f64], density: &'a dyn LogDensity) -> Evaluator<'a> {
+        let (mut evaluate, mut by_point) = (density.evaluator(), vec![0.0; origin.len()]);
+        Box::new(move |scores, gradient| {
+            let log_density = evaluate(&self.point(origin, scores), &mut by_point);
+            self.packed_root.combine(&by_point, gradient);
+            log_density
+        })
+    }
+
     /// Σ times `vector`.
     pub fn times(&self, vector: &Array1<f64>) -> Array1<f64> {
         self.root.dot(&vector.dot(&self.root))
@@ -73,10 +98,6 @@ impl Metric {
     /// The marginal standard deviation of one coordinate.
     pub fn standard_deviation(&self, coordinate: usize) -> f64 {
         self.root.row(coordinate).dot(&self.root.row(coordinate)).sqrt()
-    }
-
-    pub(crate) fn root(&self) -> &Array2<f64> {
-        &self.root
     }
 
     /// ½ ln det Σ.

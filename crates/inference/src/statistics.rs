@@ -2,6 +2,7 @@
 
 use ndarray::ArrayView2;
 use rayon::prelude::*;
+use std::f64::consts::{SQRT_2, TAU};
 
 /// A sample in rising order, without its NaNs. Every statistic of an empty one is NaN.
 #[derive(Debug, Clone)]
@@ -47,6 +48,28 @@ pub fn robust_rms(values: impl IntoIterator<Item = f64>) -> f64 {
     quantile(values.into_iter().map(f64::abs), 0.5) / MEDIAN_MAGNITUDE
 }
 
+/// The share of a standard Gaussian that lies below `score`.
+pub fn normal_share(score: f64) -> f64 {
+    libm::erfc(-score / SQRT_2) / 2.0
+}
+
+/// The standard score that `share` of a Gaussian lies below, by Newton's method on the logarithm of the tail.
+pub fn normal_quantile(share: f64) -> f64 {
+    const STEPS: usize = 6;
+    let tail = share.min(1.0 - share).max(f64::MIN_POSITIVE);
+    let step = |score: f64, _| {
+        let below = normal_share(score);
+        score - (below / tail).ln() * below * TAU.sqrt() * (score * score / 2.0).exp()
+    };
+    (0..STEPS).fold(-(-2.0 * (2.0 * tail).ln()).sqrt(), step).copysign(share - 0.5)
+}
+
+/// ln Σ exp x, without overflow.
+pub fn log_sum_exp(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+    let most = logs.clone().fold(f64::NEG_INFINITY, f64::max);
+    if most.is_finite() { most + logs.map(|log| (log - most).exp()).sum::<f64>().ln() } else { most }
+}
+
 /// The index of the largest number.
 pub fn arg_max(values: impl IntoIterator<Item = f64>) -> usize {
     let numbers = values.into_iter().enumerate().filter(|(_, value)| !value.is_nan());
@@ -68,6 +91,13 @@ mod tests {
         let sorted = Sorted::new((0..=100).rev().map(f64::from).chain([f64::NAN]));
         assert_eq!([0.16, 0.5, 0.84].map(|share| sorted.quantile(share)), [16.0, 50.0, 84.0]);
         assert!(Sorted::new([f64::NAN]).quantile(0.5).is_nan());
+    }
+
+    #[test]
+    fn the_gaussians_quantiles_are_the_tabulated_ones() {
+        for (share, score) in [(0.5, 0.0), (0.975, 1.959_963_985), (1e-6, -4.753_424_309), (0.4, -0.253_347_103)] {
+            assert!((normal_quantile(share) - score).abs() < 1e-8, "{share}");
+        }
     }
 
     #[test]

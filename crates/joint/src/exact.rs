@@ -28,6 +28,11 @@ impl ExactPosterior {
         self.least_squares.likelihood.transform.emission()
     }
 
+    /// What turns −S/2 into ln L.
+    pub(crate) fn log_normalization(&self) -> f64 {
+        self.least_squares.likelihood.data.log_normalization()
+    }
+
     /// What is free in a fit from `start`.
     pub(crate) fn space(&self, start: &Parameters) -> ParameterSpace {
         parameter_space(&self.config, &self.least_squares.likelihood, (self.star, &self.scales), start)

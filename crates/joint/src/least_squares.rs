@@ -15,6 +15,10 @@ use ravedisk_model::transform::DiskTransform;
 use ravedisk_model::{Parameters, SkyModel};
 use ravedisk_plugin::Choice;
 use ravedisk_scattering::PhaseFunction;
+use rayon::prelude::*;
+
+/// So many stacks are whitened side by side.
+pub(crate) const BATCH: usize = 8;
 
 /// The priors that are sums of squares: on the centre across the major axis, and on a phase function's smoothness.
 pub(crate) struct Penalties {
@@ -71,6 +75,23 @@ impl LeastSquares {
     /// S.
     pub(crate) fn sum(&self, parameters: &Parameters) -> Result<f64, FitError> {
         Ok(squared_length(self.residual(parameters, &self.of_disk(&parameters.sky)?)?.view()))
+    }
+
+    /// S of each of many `draws`.
+    pub(crate) fn sums(&self, draws: &[Parameters]) -> Result<Vec<f64>, FitError> {
+        let of_batch = |batch| Ok(self.residuals(batch)?.outer_iter().map(squared_length).collect());
+        Ok(draws.par_chunks(BATCH).map(of_batch).collect::<Result<Vec<Vec<f64>>, FitError>>()?.concat())
+    }
+
+    /// The [`Self::residual`] of each of a few `draws`, one a row.
+    pub(crate) fn residuals(&self, draws: &[Parameters]) -> Result<Array2<f64>, FitError> {
+        let mut stacks = Array2::zeros((draws.len(), self.terms()));
+        for (mut stack, draw) in stacks.outer_iter_mut().zip(draws) {
+            stack.assign(&self.prediction(draw, &self.of_disk(&draw.sky)?)?);
+        }
+        self.whiten(&mut stacks);
+        stacks.zip_mut_with(&self.target, |prediction, target| *prediction = target - *prediction);
+        Ok(stacks)
     }
 
     /// S of an empty sky.

@@ -13,7 +13,7 @@ use ravedisk_data::Dataset;
 use ravedisk_fit::FitError;
 use ravedisk_geometry::{Arcsec, Complex64, SkyOffset};
 use ravedisk_model::transform::{DiskTransform, RingTransform};
-use ravedisk_model::{Emission, GaussianSource, Parameters};
+use ravedisk_model::{Emission, GaussianSource, Parameters, SkyModel};
 use std::sync::Arc;
 
 /// The probability of a dataset, given a sky. It holds no term of any prior.
@@ -64,11 +64,11 @@ impl Likelihood {
 
     /// The same without what the instrument adds.
     pub(crate) fn light_into(&self, parameters: &Parameters, disk: &DiskTransform, out: &mut [f64]) {
-        let mut modes = self.disk_modes(parameters, disk);
+        let mut modes = self.bare_disk(&parameters.sky, disk);
         for source in parameters.sky.compact_sources() {
-            let own = self.source_modes(source, &parameters.nuisances);
-            modes.iter_mut().zip(own).for_each(|(sum, mode)| *sum += mode);
+            modes.iter_mut().zip(self.bare_source(source)).for_each(|(sum, mode)| *sum += mode);
         }
+        self.data.apply_gain(&parameters.nuisances, &mut modes);
         self.data.project(&modes, out);
     }
 
@@ -80,21 +80,31 @@ impl Likelihood {
     }
 
     /// G R V of the disk alone.
-    pub(crate) fn disk_modes(
-        &self,
-        Parameters { sky, nuisances, .. }: &Parameters,
-        disk: &DiskTransform,
-    ) -> Vec<Complex64> {
-        let (mut modes, flux) = (disk.modes(), sky.rings.total_flux());
-        let center = self.response(sky.geometry.center, nuisances);
-        modes.iter_mut().zip(center).for_each(|(mode, center)| *mode *= center * flux);
+    pub(crate) fn disk_modes(&self, parameters: &Parameters, disk: &DiskTransform) -> Vec<Complex64> {
+        let mut modes = self.bare_disk(&parameters.sky, disk);
+        self.data.apply_gain(&parameters.nuisances, &mut modes);
         modes
     }
 
     /// G R V of one compact source.
     pub(crate) fn source_modes(&self, source: GaussianSource, nuisances: &[f64]) -> Vec<Complex64> {
+        let mut modes = self.bare_source(source);
+        self.data.apply_gain(nuisances, &mut modes);
+        modes
+    }
+
+    /// R V of the disk alone.
+    fn bare_disk(&self, sky: &SkyModel, disk: &DiskTransform) -> Vec<Complex64> {
+        let (mut modes, flux) = (disk.modes(), sky.rings.total_flux());
+        let center = self.data.point_response(sky.geometry.center);
+        modes.iter_mut().zip(center).for_each(|(mode, center)| *mode *= center * flux);
+        modes
+    }
+
+    /// R V of one compact source.
+    fn bare_source(&self, source: GaussianSource) -> Vec<Complex64> {
         let source = source.bounded_by(self.data.finest_resolution().0);
-        let modes = self.response(source.place, nuisances).into_iter().zip(self.data.frequencies());
+        let modes = self.data.point_response(source.place).into_iter().zip(self.data.frequencies());
         let mut modes: Vec<_> = modes.map(|(mode, &frequency)| mode * source.amplitude(frequency)).collect();
         let mut slots = modes.iter_mut();
         for (count, beam) in self.data.primary_beams() {

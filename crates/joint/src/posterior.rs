@@ -2,40 +2,33 @@
 
 use crate::exact::ExactPosterior;
 use crate::samples::Samples;
-use crate::sampling::Sampler;
+use crate::sampling::{Pilot, Weighed};
 use crate::search::Modes;
-use crate::surrogate::SurrogatePosterior;
-use ravedisk_fit::FitError;
+use ravedisk_fit::{FitError, Quiet};
 use ravedisk_inference::{Evaluator, LogDensity};
-use ravedisk_model::Parameters;
-use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Fewer draws in a chain give neither an R̂ nor a percentile.
 const FEWEST_DRAWS: usize = 20;
 
-/// The posterior of a [`Problem`](crate::Problem), with a fast surrogate for its likelihood.
+/// The posterior of a [`Problem`](crate::Problem) about its best mode, with a fast surrogate for its likelihood.
 ///
-/// Its coordinates are unbounded. They are the standard scores of Laplace's approximation, so the MAP lies at zero and
-/// the posterior is roughly a unit Gaussian. Start a sampler near zero.
+/// Its coordinates are unbounded. They are standard scores about a typical draw, so the posterior is roughly a Gaussian
+/// of unit width. Start a sampler near zero.
 pub struct Posterior {
     exact: Arc<ExactPosterior>,
     modes: Arc<Modes>,
-    surrogate: SurrogatePosterior,
+    pilot: Pilot,
 }
 
 impl Posterior {
     pub(crate) fn new(exact: &Arc<ExactPosterior>, modes: &Arc<Modes>) -> Result<Self, FitError> {
-        Ok(Self {
-            surrogate: Sampler::new(exact, modes).first_surrogate()?,
-            exact: exact.clone(),
-            modes: modes.clone(),
-        })
+        Ok(Self { pilot: Pilot::new(exact, &modes.best, 0, &Quiet)?, exact: exact.clone(), modes: modes.clone() })
     }
 
     /// Take a sampler's `chains`, indexed by chain, draw and coordinate and without their warm-up.
     ///
-    /// Their convergence and the surrogate's error on them are measured, and a summary warns of either.
+    /// They are resampled by the exact likelihood. A summary measures their convergence.
     pub fn samples(&self, chains: &[Vec<Vec<f64>>]) -> Result<Samples, FitError> {
         let length = chains.first().map_or(0, Vec::len);
         if length < FEWEST_DRAWS || chains.iter().any(|chain| chain.len() != length) {
@@ -47,19 +40,19 @@ impl Posterior {
             let remedy = format!("give {} finite coordinates for each", self.dimension());
             return Err(FitError::Unfit(format!("a draw is not a point of this posterior; {remedy}")));
         }
-        let parameters = |scores: &Vec<f64>| self.surrogate.prior.parameters(&self.modes.best.laplace.point(scores));
-        let chains: Vec<Vec<Parameters>> =
-            chains.iter().map(|chain| chain.par_iter().map(parameters).collect()).collect();
-        Samples::new(&self.exact, &self.modes, &self.surrogate, chains)
+        let (start, mut weighed) = (&self.pilot.start, Weighed::default());
+        let points = |chain: &Vec<Vec<f64>>| chain.iter().map(|scores| start.metric.point(&start.points[0], scores)).collect();
+        weighed.extend(&self.pilot, chains.iter().map(points).collect())?;
+        Ok(Samples::new(&self.exact, &self.modes, &[&weighed], &[]))
     }
 }
 
 impl LogDensity for Posterior {
     fn dimension(&self) -> usize {
-        self.surrogate.dimension()
+        self.pilot.surrogate.dimension()
     }
 
     fn evaluator(&self) -> Evaluator<'_> {
-        self.modes.best.laplace.standardize(&self.surrogate)
+        self.pilot.start.metric.standardize(&self.pilot.start.points[0], &self.pilot.surrogate)
     }
 }

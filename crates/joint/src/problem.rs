@@ -6,12 +6,12 @@ use crate::least_squares::LeastSquares;
 use crate::likelihood::Likelihood;
 use crate::posterior::Posterior;
 use crate::samples::Samples;
-use crate::sampling::Sampler;
+use crate::sampling::Sampling;
 use crate::search::near_side::resolve_near_side;
 use crate::search::{Mode, Modes, NullFit, degeneracy};
 use crate::settings::Joint;
 use crate::space::{Scales, Star};
-use crate::summary::{self, DataChecks};
+use crate::summary::{self, DataChecks, Numbers};
 use ravedisk_data::{Dataset, Misfit};
 use ravedisk_fit::{Draws, FitError, FitOptions, FitResult, Observer, warnings};
 use ravedisk_geometry::{Arcsec, Degrees, Orientation, SkyOffset};
@@ -27,7 +27,10 @@ pub struct Problem {
     pub(crate) exact: Arc<ExactPosterior>,
     pub(crate) modes: Arc<Modes>,
     pub(crate) null: NullFit,
+    /// Laplace's approximation, without the likelihood's normalisation.
     pub(crate) log_evidence: f64,
+    /// Whether a fit integrates the evidence in its place.
+    pub(crate) wants_evidence: bool,
 }
 
 impl Problem {
@@ -68,7 +71,7 @@ impl Problem {
         let starts = degeneracy::starts(&exact, &modes.best.parameters)?;
         let (modes, _) = modes.explore(&exact, starts, exact.config.tuning.search.quick)?;
         let (null, log_evidence) = (NullFit::new(&exact, &modes.best)?, modes.best.log_evidence());
-        Ok(Self { exact: Arc::new(exact), modes: Arc::new(modes), null, log_evidence })
+        Ok(Self { exact: Arc::new(exact), modes: Arc::new(modes), null, log_evidence, wants_evidence: false })
     }
 
     /// The maximum a posteriori.
@@ -86,57 +89,50 @@ impl Problem {
         Posterior::new(&self.exact, &self.modes)
     }
 
-    /// The draws of Rave's sampler, if there is a disk.
-    pub(crate) fn sample_any_disk(&self, observer: &dyn Observer) -> Result<Option<Samples>, FitError> {
-        self.is_detected().then(|| self.sample(observer)).transpose()
-    }
-
-    /// Draw from the posterior with Rave's sampler.
+    /// Draw from the posterior with the options' sampler, until all that a result reports has converged.
     ///
-    /// If on the whole the draws scatter backwards, the disk is turned by 180° and sampled again.
+    /// If on the whole the disk scatters backwards, it is first turned by 180°.
     pub fn sample(&self, observer: &dyn Observer) -> Result<Samples, FitError> {
-        let samples = Sampler::new(&self.exact, &self.modes).sample(observer)?;
-        match self.turned(&samples.draws)? {
-            Some(modes) => Sampler::new(&self.exact, &Arc::new(modes)).sample(observer),
-            None => Ok(samples),
-        }
+        Ok(self.sample_for(&self.blank_result(), 0.0, observer)?.0)
     }
 
-    /// The modes of the disk when it is turned by 180°, if the mean of the `draws` scatters backwards.
-    pub(crate) fn turned(&self, draws: &[Parameters]) -> Result<Option<Modes>, FitError> {
-        let mut mean = self.modes.best.mean_of(draws);
-        if !resolve_near_side(self.exact.emission(), &mut mean.sky)? {
-            return Ok(None);
-        }
-        let best = Mode::find(&self.exact, &mean, self.exact.full_effort())?;
-        Ok(Some(Modes { best, secondary: self.modes.secondary.clone() }))
+    /// The same, and the numbers that the draws give `result`. No ring is sought within the radius of a star's `glare`.
+    pub(crate) fn sample_for(
+        &self,
+        result: &FitResult,
+        glare: f64,
+        observer: &dyn Observer,
+    ) -> Result<(Samples, Numbers), FitError> {
+        let judge = |samples: &Samples| Numbers::new(result.clone(), samples, glare).map(|own| (own.convergence, own));
+        Sampling { posterior: &self.exact, modes: self.modes.clone(), wants_evidence: self.wants_evidence, observer }.sample(&judge)
     }
 
     /// The result, with fluxes in `flux_unit`, and the draws behind it if there is a disk.
     pub fn summarize(&self, samples: &Samples, flux_unit: &str) -> Result<(FitResult, Option<Draws>), FitError> {
         let (options, likelihood) = (&self.exact.config.options, &self.exact.least_squares.likelihood);
-        let mut result = self.outline(FitResult::from_options(Joint::NAME, options));
+        let (mut result, mut draws) = (self.blank_result(), None);
         result.flux_unit = flux_unit.to_owned();
-        let draws = match self.checked(samples)? {
-            Some(samples) => {
-                let count = likelihood.data.values().len() as f64;
-                let misfit = Misfit::new(likelihood.chi_squared(&samples.modes.best.parameters)? / count, count);
-                Some(summary::with_disk(&mut result, samples, DataChecks::new(misfit))?)
-            }
-            None => {
-                summary::without_disk(&mut result, &self.exact, &self.null);
-                None
-            }
-        };
+        if let Some(samples) = self.checked(samples)? {
+            let count = likelihood.data.values().len() as f64;
+            let misfit = Misfit::new(likelihood.chi_squared(&samples.modes.best.parameters)? / count, count);
+            let described = Numbers::new(result, samples, 0.0)?.diagnosed(samples, DataChecks::new(misfit));
+            (result, draws) = (described.0, Some(described.1));
+        } else {
+            summary::without_disk(&mut result, &self.exact, &self.null);
+        }
         result.warnings.extend(warnings::about(&result, options, false));
         Ok((result, draws))
+    }
+
+    fn blank_result(&self) -> FitResult {
+        self.outline(FitResult::from_options(Joint::NAME, &self.exact.config.options))
     }
 
     /// `result` with all that is known before any draw.
     pub(crate) fn outline(&self, mut result: FitResult) -> FitResult {
         result.detected = self.is_detected();
         result.diagnostics.detection_sigma = Some(self.null.disk_sigma);
-        result.diagnostics.log_evidence = result.detected.then_some(self.log_evidence);
+        result.diagnostics.log_evidence = result.detected.then_some(self.log_evidence + self.exact.log_normalization());
         result
     }
 

@@ -1,18 +1,16 @@
-//! Draws from a posterior, from any sampler, with the checks on them.
+//! Draws from the exact posterior, with what is known of how they were made.
 
 use crate::exact::ExactPosterior;
+use crate::sampling::Weighed;
 use crate::search::Modes;
-use crate::surrogate::SurrogatePosterior;
-use ravedisk_fit::FitError;
-use ravedisk_inference::Convergence;
-use ravedisk_model::{Parameters, SkyModel};
-use rayon::prelude::*;
+use ndarray::Array1;
+use ravedisk_inference::statistics::log_sum_exp;
+use ravedisk_inference::{Evidence, Weights};
+use ravedisk_model::Parameters;
 use std::sync::Arc;
 
-/// The surrogate is held against the exact likelihood on this many draws.
-const EXACT_CHECKS: usize = 8;
-/// The profiles' convergence is judged on the rings that enclose these shares of the flux.
-const JUDGED_SHARES: [f64; 5] = [0.1, 0.3, 0.5, 0.7, 0.9];
+/// Multiples of the golden ratio fill 0 to 1 evenly, so modes that are picked by them alternate in their right shares.
+const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 
 /// Draws from the posterior of a [`Problem`](crate::Problem).
 pub struct Samples {
@@ -20,62 +18,89 @@ pub struct Samples {
     pub(crate) source: Arc<ExactPosterior>,
     /// The modes about which they were drawn.
     pub(crate) modes: Arc<Modes>,
+    pub(crate) chains: usize,
     pub(crate) draws: Vec<Parameters>,
-    pub(crate) convergence: Convergence,
+    pub(crate) log_densities: Vec<f64>,
     /// The scatter of the surrogate's log likelihood about the exact one.
     pub(crate) surrogate_error: f64,
+    /// The share of the draws' worth that the correction of that error has left.
+    pub(crate) efficiency: f64,
+    /// The probability of each mode that was sampled on its own.
+    pub(crate) mode_shares: Vec<f64>,
+    pub(crate) evidence: Option<Evidence>,
+    /// `None` if the chains came from outside.
+    pub(crate) moves: Option<Moves>,
+}
+
+/// What a sampler did.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Moves {
+    pub(crate) transitions: usize,
+    pub(crate) divergences: usize,
+}
+
+impl Moves {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self { transitions: self.transitions + other.transitions, divergences: self.divergences + other.divergences }
+    }
 }
 
 impl Samples {
-    /// From `chains` of equal length that were drawn from `surrogate`.
-    pub(crate) fn new(
-        source: &Arc<ExactPosterior>,
-        modes: &Arc<Modes>,
-        surrogate: &SurrogatePosterior,
-        chains: Vec<Vec<Parameters>>,
-    ) -> Result<Self, FitError> {
-        let convergence = convergence(&chains, &modes.best.parameters.sky);
-        let draws: Vec<_> = chains.into_iter().flatten().collect();
-        let surrogate_error = surrogate_error(source, surrogate, &draws)?;
-        Ok(Self { source: source.clone(), modes: modes.clone(), draws, convergence, surrogate_error })
+    /// From `runs` about separate modes, whose chains are all of one length. Several need their `evidences`.
+    pub(crate) fn new(source: &Arc<ExactPosterior>, modes: &Arc<Modes>, runs: &[&Weighed], evidences: &[Evidence]) -> Self {
+        let total = log_sum_exp(evidences.iter().map(|own| own.log));
+        let mode_shares: Vec<f64> = match runs.len() {
+            count if count > 1 && total.is_finite() => evidences.iter().map(|own| (own.log - total).exp()).collect(),
+            count => (0..count).map(|run| f64::from(run == 0)).collect(),
+        };
+        let (chains, mut draws, mut log_densities) = (runs[0].0.len(), Vec::new(), Vec::new());
+        for chain in 0..chains {
+            let resampled = |run: &&Weighed| Weights::new(run.0[chain].iter().map(|draw| draw.log_weight)).resampled();
+            let picks: Vec<Vec<usize>> = runs.iter().map(resampled).collect();
+            for index in 0..picks[0].len() {
+                let run = share_at(&mode_shares, (draws.len() as f64 * GOLDEN_RATIO).fract());
+                let draw = &runs[run].0[chain][picks[run][index]];
+                draws.push(draw.parameters.clone());
+                log_densities.push(draw.log_density);
+            }
+        }
+        let mean = |value: &dyn Fn(&Weighed) -> f64| runs.iter().zip(&mode_shares).map(|(run, share)| share * value(run)).sum();
+        let errors = |run: &Weighed| Array1::from_iter(run.0.iter().flatten().map(|draw| draw.log_weight));
+        let evidence = evidences.first().copied().filter(|_| total.is_finite()).map(|mut sum| {
+            let errors = evidences.iter().zip(&mode_shares).map(|(own, share)| own.error * share);
+            (sum.log, sum.error) = (total, errors.fold(0.0, f64::hypot));
+            sum
+        });
+        Self {
+            source: source.clone(),
+            modes: modes.clone(),
+            chains,
+            draws,
+            log_densities,
+            surrogate_error: mean(&|run| errors(run).std(1.0)),
+            efficiency: mean(&|run| run.weights().efficiency()),
+            mode_shares,
+            evidence,
+            moves: None,
+        }
     }
 
     /// The draws, one chain after another.
     pub fn draws(&self) -> &[Parameters] {
         &self.draws
     }
+
+    /// Whether the weights were even enough to be trusted.
+    pub(crate) fn correction_held(&self) -> bool {
+        self.efficiency >= self.source.config.tuning.reporting.least_efficiency
+    }
 }
 
-/// The parameters at each of the `points`.
-pub(crate) fn constrain_all(surrogate: &SurrogatePosterior, points: &[Vec<f64>]) -> Vec<Parameters> {
-    points.par_iter().map(|point| surrogate.prior.parameters(point)).collect()
-}
-
-/// The standard deviation, over a few of the `draws`, of the surrogate's error in the log likelihood.
-pub(crate) fn surrogate_error(
-    posterior: &ExactPosterior,
-    SurrogatePosterior { likelihood, .. }: &SurrogatePosterior,
-    draws: &[Parameters],
-) -> Result<f64, FitError> {
-    let error = |check: usize| {
-        let draw = &draws[(2 * check + 1) * draws.len() / (2 * EXACT_CHECKS)];
-        Ok(likelihood.half_sum(draw, &mut likelihood.workspace()) - posterior.least_squares.sum(draw)? / 2.0)
+/// The index of the share that holds `place`, when the `shares` are laid end to end.
+fn share_at(shares: &[f64], mut place: f64) -> usize {
+    let holds = |share: &f64| {
+        place -= share;
+        place < 0.0
     };
-    let errors = (0..EXACT_CHECKS).into_par_iter().map(error).collect::<Result<Vec<f64>, FitError>>()?;
-    Ok(ndarray::Array1::from(errors).std(1.0))
-}
-
-/// The worst convergence among the geometry, the flux, and the profiles across the disk.
-pub(crate) fn convergence(chains: &[Vec<Parameters>], best: &SkyModel) -> Convergence {
-    let of = |value: &dyn Fn(&SkyModel) -> f64| {
-        let values = |chain: &Vec<Parameters>| chain.iter().map(|draw| value(&draw.sky)).collect();
-        Convergence::of(&chains.iter().map(values).collect::<Vec<_>>())
-    };
-    let whole = of(&|sky| (2.0 * (sky.geometry.pa - best.geometry.pa)).sin())
-        .worse(of(&|sky| sky.geometry.cos_inclination))
-        .worse(of(&|sky| sky.rings.total_flux()));
-    JUDGED_SHARES.into_iter().fold(whole, |worst, share| {
-        let ring = best.rings.ring_enclosing(share);
-        worst.worse(of(&|sky| sky.rings.flux[ring])).worse(of(&|sky| sky.rings.height[ring]))
-    })
+    shares.iter().position(holds).unwrap_or(0)
 }

@@ -1,5 +1,6 @@
 //! What a user can set.
 
+use crate::tuning::{Mixed, Reporting};
 use ravedisk_model::prior::HeightModel;
 use ravedisk_plugin::{Parameter, Plugin};
 use serde::{Deserialize, Serialize};
@@ -8,6 +9,7 @@ use std::ops::RangeInclusive;
 /// Enough to place the 2.5th percentile, where the chains mix well.
 const USUAL_DRAWS: usize = 800;
 const DRAWS: RangeInclusive<f64> = 100.0..=20_000.0;
+const EFFECTIVE_DRAWS: RangeInclusive<f64> = 10.0..=4_000.0;
 
 /// Fits the radial profile, the height profile and the geometry to the whole image, and samples their posterior.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -22,16 +24,24 @@ pub struct Joint {
     pub sources: bool,
     /// The least number of draws. More are taken if the chains have not converged.
     pub draws: usize,
+    /// Sampling goes on until there are this many effective draws, and R̂ − 1 is under 4 over this.
+    pub effective_draws: usize,
 }
 
 impl Joint {
     /// The method's name in a result.
     pub(crate) const NAME: &str = "joint";
+
+    /// Where sampling stops.
+    pub(crate) fn goal(&self) -> Mixed {
+        Mixed::with(self.effective_draws as f64)
+    }
 }
 
 impl Default for Joint {
     fn default() -> Self {
-        Self { height: HeightModel::Free, background: false, sources: true, draws: USUAL_DRAWS }
+        let effective_draws = Reporting::default().converged.effective_draws as usize;
+        Self { height: HeightModel::Free, background: false, sources: true, draws: USUAL_DRAWS, effective_draws }
     }
 }
 
@@ -41,6 +51,7 @@ impl Plugin for Joint {
     }
 
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::new("draws", self.draws as f64, DRAWS, "the least number of posterior draws")]
+        vec![Parameter::new("draws", self.draws as f64, DRAWS, "the least number of posterior draws"),
+        Parameter::new("effective_draws", self.effective_draws as f64, EFFECTIVE_DRAWS, "how many to sample for")]
     }
 }

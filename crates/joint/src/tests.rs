@@ -4,7 +4,7 @@
 mod disks;
 
 use crate::search::{Mode, Modes, degeneracy, scale_to_data};
-use crate::surrogate::{SurrogateDomain, SurrogateLikelihood, SurrogatePosterior};
+use crate::surrogate::{Fidelity, SurrogateDomain, SurrogateLikelihood, SurrogatePosterior};
 use crate::{ImageProblem, Joint, Problem};
 use disks::{RADIUS, belt, fitting, observe, scattering};
 use ndarray::{Array2, aview1};
@@ -66,8 +66,9 @@ fn draws_that_scatter_backwards_turn_the_disk_round() {
     let prepared = prepare(&observation, &fitting(HenyeyGreenstein::default()));
     let (forward, mut backward) = (prepared.problem().best().clone(), prepared.problem().best().clone());
     (backward.sky.geometry.pa, backward.sky.phase) = (forward.sky.geometry.pa - std::f64::consts::PI, vec![-0.4]);
-    assert!(prepared.problem().turned(&[forward]).unwrap().is_none());
-    let turned = prepared.problem().turned(&[backward]).unwrap().unwrap();
+    let Problem { exact, modes, .. } = prepared.problem();
+    assert!(modes.turned(exact, &[forward]).unwrap().is_none());
+    let turned = modes.turned(exact, &[backward]).unwrap().unwrap();
     assert!((turned.best.parameters.sky.phase[0] - 0.4).abs() < 0.05);
 }
 
@@ -84,8 +85,8 @@ fn check_surrogate(Problem { exact, modes, .. }: &Problem) {
     let near = |_| (mode.laplace.metric.draw_offset(&mut random) * 0.5 + aview1(&mode.laplace.mode)).to_vec();
     let (points, prior) = ((0..20).map(near).collect::<Vec<_>>(), mode.surrogate.prior.clone());
     let draws: Vec<Parameters> = points.iter().map(|point| prior.parameters(point)).collect();
-    let domain = SurrogateDomain::over(exact, &mode.parameters, &draws);
-    let likelihood = SurrogateLikelihood::new(&exact.least_squares, &mode.parameters, domain, prior.free()).unwrap();
+    let domain = SurrogateDomain::over(exact, &mode.parameters, &draws, Fidelity::default());
+    let likelihood = SurrogateLikelihood::taught(&exact.least_squares, &mode.parameters, domain, prior.free(), &draws).unwrap();
     // Laplace's approximation is poor along a bent valley, and can give a draw that the posterior all but rules out.
     let half_sum = |draw: &Parameters| exact.least_squares.sum(draw).unwrap() / 2.0;
     let probable: Vec<_> = draws.iter().filter(|draw| half_sum(draw) < mode.sum_of_squares / 2.0 + 10.0).collect();

@@ -2,7 +2,7 @@
 //!
 //! Constants that matter to one algorithm alone stand at the top of its file, as do those of `ravedisk_data`.
 
-use ravedisk_inference::HmcSettings;
+use ravedisk_inference::{Convergence, knob};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Tuning {
@@ -96,6 +96,8 @@ pub(crate) struct Search {
     pub(crate) rough_window: f64,
     /// A finished fit within this window, or odds of 1 in 20, is sampled too.
     pub(crate) window: f64,
+    /// The most modes that are kept beside the best. Each may need a run of its own.
+    pub(crate) most_secondary: usize,
     /// Two tilts differ if they move the belt's minor axis by this many beams, which is one ring's spacing.
     pub(crate) distinct_tilt_beams: f64,
     /// Two modes are distinct if their tilts differ, or the logarithms of their fluxes by this much, which is more
@@ -117,27 +119,11 @@ impl Default for Search {
             hopeless_restart_share: 0.2,
             rough_window: 25.0,
             window: 3.0,
+            most_secondary: 3,
             distinct_tilt_beams: 0.3,
             distinct_flux: 0.1,
         }
     }
-}
-
-/// One stage of the warm-up, after which the mass matrix is fitted to the chains.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct WarmUp {
-    pub(crate) iterations: usize,
-    /// The surrogate is then built again if its error in ln L exceeds this.
-    pub(crate) rebuild_above: Option<f64>,
-}
-
-/// How far the chains go.
-#[derive(Debug, Clone)]
-pub(crate) struct Schedule {
-    pub(crate) warm_up: Vec<WarmUp>,
-    pub(crate) hmc: HmcSettings,
-    /// The most batches with a large surrogate.
-    pub(crate) large_batches: usize,
 }
 
 /// When chains count as converged.
@@ -147,7 +133,7 @@ pub(crate) struct Mixed {
     pub(crate) effective_draws: f64,
 }
 
-/// Sampling. A batch is the number of draws that the user asked for.
+/// Sampling.
 #[derive(Debug, Clone)]
 pub(crate) struct Sampling {
     /// Enough for R̂, and for two cores or four.
@@ -156,57 +142,54 @@ pub(crate) struct Sampling {
     pub(crate) start_spread: f64,
     /// The first surrogate covers this many draws of that approximation.
     pub(crate) laplace_draws: usize,
-    /// For most posteriors.
-    pub(crate) usual: Schedule,
-    /// For the long, bent valley of the degeneracy between the profile and the phase function.
-    pub(crate) along_valley: Schedule,
-    /// The iterations that tune the step to the last mass matrix.
-    pub(crate) last_warm_up: usize,
-    /// The most batches, which keeps a usual fit near a second.
-    pub(crate) batches: usize,
-    /// With a surrogate of fewer numbers than `small_surrogate`, draws are so cheap that this many may be taken.
-    pub(crate) small_batches: usize,
-    pub(crate) small_surrogate: usize,
-    /// With this many numbers, a batch of long paths takes most of a second.
-    pub(crate) large_surrogate: usize,
-    /// Sampling stops here, where a 68% interval is known to about a tenth of its width.
-    pub(crate) goal: Mixed,
-    /// After the usual number of batches, this will do.
-    pub(crate) late_goal: Mixed,
+    /// The iterations of each stage of the warm-up, for most posteriors…
+    pub(crate) warm_up: &'static [usize],
+    /// …for the long, bent valley of the degeneracy between the profile and the phase function…
+    pub(crate) along_valley: &'static [usize],
+    /// …and for chains that have warmed up before, on another surrogate.
+    pub(crate) after_rebuild: &'static [usize],
+    /// In so many stages the chains are still spreading out from the mode.
+    pub(crate) settling_stages: usize,
+    /// The surrogate is built again at the end of those if its correction would leave less than this share of the draws…
+    pub(crate) early_efficiency: f64,
+    /// …and after a later stage if it would leave less than this. Each rebuild lowers that by the same factor.
+    pub(crate) efficiency: f64,
+    pub(crate) most_rebuilds: usize,
+    /// A rebuilt surrogate learns its own error from at most this many points.
+    pub(crate) lessons: usize,
+    /// The most times that the sampler starts afresh because its weights were too uneven.
+    pub(crate) most_restarts: usize,
+    /// Each chain's memory is measured on at most this many transitions.
+    pub(crate) first_transitions: usize,
+    /// Chains are thinned for this many times the effective draws that are wanted, since R̂ asks for more than that.
+    pub(crate) effective_margin: f64,
+    /// The budget: the most transitions for each draw, and the most draws for each effective one that is wanted.
+    pub(crate) most_thinning: usize,
+    pub(crate) most_draws_per_effective: f64,
+    /// An evidence is integrated until its logarithm is known this well.
+    pub(crate) evidence_error: f64,
 }
 
 impl Default for Sampling {
     fn default() -> Self {
-        let stage = |iterations, rebuild_above| WarmUp { iterations, rebuild_above };
-        let (first, second) = (stage(15, None), stage(25, Some(0.7)));
-        let mut long_paths = HmcSettings::default();
-        long_paths.path_length *= 2.0;
         Self {
             chains: 4,
             start_spread: 0.1,
             laplace_draws: 100,
-            usual: Schedule {
-                warm_up: vec![first, second, stage(45, None)],
-                hmc: Default::default(),
-                large_batches: 4,
-            },
-            along_valley: Schedule {
-                warm_up: vec![
-                    first,
-                    second,
-                    stage(70, Some(1.5)),
-                    stage(60, Some(Reporting::default().surrogate_error)),
-                ],
-                hmc: long_paths,
-                large_batches: 2,
-            },
-            last_warm_up: 15,
-            batches: 4,
-            small_batches: 16,
-            small_surrogate: 40_000,
-            large_surrogate: 300_000,
-            goal: Mixed { r_hat: 1.05, effective_draws: 100.0 },
-            late_goal: Mixed { r_hat: 1.08, effective_draws: 60.0 },
+            warm_up: &[15, 25, 60],
+            along_valley: &[15, 25, 70, 100],
+            after_rebuild: &[20, 20, 50],
+            settling_stages: 2,
+            early_efficiency: knob("EARLY", 0.15),
+            efficiency: knob("ERR", 0.6),
+            most_rebuilds: 3,
+            lessons: knob("LESSONS", 160.0) as usize,
+            most_restarts: knob("RESTARTS", 1.0) as usize,
+            first_transitions: 200,
+            effective_margin: knob("MARGIN", 2.0),
+            most_thinning: knob("THIN", 10.0) as usize,
+            most_draws_per_effective: knob("BUDGET", 12.0),
+            evidence_error: 0.25,
         }
     }
 }
@@ -214,10 +197,14 @@ impl Default for Sampling {
 /// What a result shows, and what it warns of.
 #[derive(Debug, Clone)]
 pub(crate) struct Reporting {
-    /// Short of this, the intervals are called rough.
+    /// Short of this, the intervals are called rough. It is what Vehtari et al. (2021) ask for.
     pub(crate) converged: Mixed,
-    /// A surrogate whose error in ln L scatters by more than this distorts the intervals.
-    pub(crate) surrogate_error: f64,
+    /// Weights that leave less than this share of the draws' worth have so heavy a tail that they cannot be trusted.
+    pub(crate) least_efficiency: f64,
+    /// If more than this share of the transitions diverge, the chains may be missing a part of the posterior.
+    pub(crate) most_divergent: f64,
+    /// Convergence is judged on the profiles where the disk has this share of its peak.
+    pub(crate) judged_share: f64,
     /// A quantity is consistent with zero if its 2.5th percentile is below this share of its median. For a Gaussian
     /// error on its square, that is a detection of under 2.3σ.
     pub(crate) unresolved_share: f64,
@@ -246,8 +233,10 @@ pub(crate) struct Reporting {
 impl Default for Reporting {
     fn default() -> Self {
         Self {
-            converged: Mixed { r_hat: 1.1, effective_draws: 40.0 },
-            surrogate_error: 3.0,
+            converged: Mixed::with(400.0),
+            least_efficiency: 0.25,
+            most_divergent: 0.05,
+            judged_share: 0.25,
             unresolved_share: 0.4,
             narrowest_share: 0.5,
             narrowest_rings: 1.5,
@@ -264,7 +253,17 @@ impl Default for Reporting {
 }
 
 impl Mixed {
-    pub(crate) fn is_met_by(self, convergence: ravedisk_inference::Convergence) -> bool {
-        convergence.r_hat < self.r_hat && convergence.effective_draws > self.effective_draws
+    /// So many `effective_draws`, and the R̂ that goes with them: 1.01 for 400.
+    pub(crate) fn with(effective_draws: f64) -> Self {
+        Self { r_hat: 1.0 + 4.0 / effective_draws, effective_draws }
+    }
+
+    pub(crate) fn is_met_by(self, convergence: Convergence) -> bool {
+        convergence.r_hat <= self.r_hat && convergence.effective_draws() >= self.effective_draws
+    }
+
+    /// About how many times as long the chains must be. R̂ − 1 falls in proportion to their length.
+    pub(crate) fn shortfall(self, convergence: Convergence) -> f64 {
+        ((convergence.r_hat - 1.0) / (self.r_hat - 1.0)).max(self.effective_draws / convergence.effective_draws())
     }
 }

@@ -76,6 +76,22 @@ impl Parameters {
         Self { sky, nuisances: vec![0.0; nuisances], ..Default::default() }
     }
 
+    /// The first of the `draws`, with the mean of their rings, their inclination and these other `quantities`.
+    ///
+    /// # Panics
+    /// Without a draw.
+    #[doc(hidden)]
+    pub fn mean(draws: &[Self], quantities: impl Iterator<Item = Quantity>) -> Self {
+        let mean = |value: &dyn Fn(&Self) -> f64| draws.iter().map(value).sum::<f64>() / draws.len() as f64;
+        let mut result = draws[0].clone();
+        for ring in 0..result.sky.rings.count() {
+            result.sky.rings.flux[ring] = mean(&|draw| draw.sky.rings.flux[ring]);
+            result.sky.rings.height[ring] = mean(&|draw| draw.sky.rings.height[ring]);
+        }
+        quantities.chain([Quantity::CosInclination]).for_each(|quantity| result[quantity] = mean(&|draw| draw[quantity]));
+        result
+    }
+
     /// A copy in which `quantity` has `value`.
     pub fn with(&self, quantity: Quantity, value: f64) -> Self {
         let mut changed = self.clone();

@@ -79,6 +79,9 @@ impl GaussianSource {
 
     /// The amplitude of its Fourier transform, F exp(−2π² σ² |u|²).
     pub fn amplitude(&self, frequency: Frequency) -> f64 {
+        if self.variance == 0.0 {
+            return self.flux;
+        }
         self.flux * (-TAU * TAU / 2.0 * self.variance * (frequency.east.powi(2) + frequency.north.powi(2))).exp()
     }
 }

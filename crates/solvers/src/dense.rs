@@ -40,11 +40,18 @@ pub fn symmetric_eigen(matrix: ArrayView2<f64>) -> (Array1<f64>, Array2<f64>) {
 ///
 /// A row whose tolerance is infinite is carried along, and is reproduced only as far as the others span it.
 pub fn low_rank_factor(gram: ArrayView2<f64>, tolerances: ArrayView1<f64>) -> Array2<f64> {
-    let mut remaining = gram.diag().to_owned();
+    pivoted_factor(gram, tolerances).0
+}
+
+/// The same, and the pivot of each row. On the pivots' columns the rows are an upper triangle.
+#[doc(hidden)]
+pub fn pivoted_factor(gram: ArrayView2<f64>, tolerances: ArrayView1<f64>) -> (Array2<f64>, Vec<usize>) {
+    let (mut remaining, mut pivots) = (gram.diag().to_owned(), Vec::new());
     let mut factor = Array2::zeros((0, gram.ncols()));
     loop {
         let excess = (&remaining / &tolerances).into_iter().enumerate().filter(|(_, excess)| *excess > 1.0);
-        let Some((pivot, _)) = excess.max_by(|a, b| a.1.total_cmp(&b.1)) else { return factor };
+        let Some((pivot, _)) = excess.max_by(|a, b| a.1.total_cmp(&b.1)) else { return (factor, pivots) };
+        pivots.push(pivot);
         let mut row = gram.row(pivot).to_owned();
         factor.rows().into_iter().for_each(|earlier| row.scaled_add(-earlier[pivot], &earlier));
         row /= remaining[pivot].sqrt();

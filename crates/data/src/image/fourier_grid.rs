@@ -20,6 +20,9 @@ pub(super) struct FourierGrid {
     /// Where each mode and its conjugate fall in the half spectrum, or past its end. Modes too fine for the cells
     /// are aliased, as they are in the data.
     slots: Vec<[u32; 2]>,
+    /// The row and the column of each mode, and the most that either is from zero.
+    indices: Vec<[i32; 2]>,
+    reach: [i32; 2],
     fft: Fft2,
 }
 
@@ -35,6 +38,7 @@ impl FourierGrid {
         };
         let unit = (cells.stride.pow(2) as f64 * observation.unit().flux_per_pixel).recip();
         let (mut frequencies, mut responses, mut slots) = (Vec::new(), Vec::new(), Vec::new());
+        let mut indices = Vec::new();
         // Out to the pixels' own limit, or to where the cells first cancel a wave.
         let folds = cells.stride.min(2) as isize;
         for row in 1 - folds * rows / 2..folds * rows / 2 {
@@ -48,12 +52,14 @@ impl FourierGrid {
                 }
                 if response.norm_sqr() > least_response.powi(2) {
                     frequencies.push(frequency);
+                    indices.push([row as i32, column as i32]);
                     responses.push(response * unit * if (row, column) == (0, 0) { 0.5 } else { 1.0 });
                     slots.push([slot(row, column), slot(-row, -column)]);
                 }
             }
         }
-        Self { grid, frequencies, responses, slots, fft: Fft2::new(shape) }
+        let reach = [0, 1].map(|axis| indices.iter().map(|index| index[axis].abs()).max().unwrap_or(0));
+        Self { grid, frequencies, responses, slots, indices, reach, fft: Fft2::new(shape) }
     }
 
     /// The place in the patch of one of the image's cells.
@@ -64,8 +70,15 @@ impl FourierGrid {
     /// The modes of a point of unit flux at `place`.
     pub(super) fn point(&self, place: SkyOffset) -> Vec<Complex64> {
         let shift = self.grid.from_first_pixel(place);
-        let modes = self.frequencies.iter().zip(&self.responses);
-        modes.map(|(frequency, response)| response * Complex64::cis(frequency.phase(shift))).collect()
+        // The phase is a sum of one part for the row and one for the column, which saves most of the sines.
+        let [of_row, of_column] = [((1, 0), self.reach[0]), ((0, 1), self.reach[1])].map(|(step, reach)| {
+            let phase = self.grid.frequency(step).phase(shift);
+            (-reach..=reach).map(|index| Complex64::cis(phase * f64::from(index))).collect::<Vec<_>>()
+        });
+        let turn = |[row, column]: [i32; 2]| {
+            of_row[(row + self.reach[0]) as usize] * of_column[(column + self.reach[1]) as usize]
+        };
+        self.indices.iter().zip(&self.responses).map(|(&index, response)| response * turn(index)).collect()
     }
 
     /// The patch that has these modes.

@@ -213,6 +213,11 @@ impl PreparedVisibilities {
         restored
     }
 
+    /// An image with the pixels, the beam and the unit of the dirty ones.
+    pub fn blank_image(&self) -> Result<Observation, FitError> {
+        Ok(self.imager.observation(Array2::zeros(self.imager.grid().shape()))?)
+    }
+
     /// The dirty image of the data with its noise, and the image of a `model` of all but the [`Self::sources`].
     pub fn dirty_images(&self, mut model: Values) -> Result<(Observation, f64, Array2<f64>), FitError> {
         let mut values = self.values.clone();

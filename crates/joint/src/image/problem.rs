@@ -10,7 +10,7 @@ use crate::problem::Problem;
 use crate::revision::MapSearch;
 use crate::samples::Samples;
 use crate::settings::Joint;
-use crate::summary;
+use crate::summary::{self, Numbers};
 use ndarray::Array2;
 use ravedisk_data::image::{PreparedImage, Wrapping};
 use ravedisk_fit::{Fit, FitError, FitResult, Observer, warnings};
@@ -46,30 +46,45 @@ impl<'a> ImageProblem<'a> {
         Likelihood::new(Arc::new(data), assumptions.emission.clone(), Arcsec(r_max))
     }
 
-    /// Sample with Rave's sampler if there is a disk, and summarise.
+    /// Sample if there is a disk, and summarise.
     pub fn fit(&self, observer: &dyn Observer) -> Result<Fit, FitError> {
-        self.describe(self.problem.sample_any_disk(observer)?.as_ref())
+        if !self.problem.is_detected() {
+            return self.describe(None);
+        }
+        let (samples, numbers) = self.problem.sample_for(&self.blank_result(), self.glare()?, observer)?;
+        self.describe(Some((&samples, numbers)))
     }
 
     /// The result, the model image and the draws, from `samples` of this problem.
     pub fn summarize(&self, samples: &Samples) -> Result<Fit, FitError> {
-        self.describe(self.problem.checked(samples)?)
+        let Some(samples) = self.problem.checked(samples)? else { return self.describe(None) };
+        self.describe(Some((samples, Numbers::new(self.blank_result(), samples, self.glare()?)?)))
     }
 
-    fn describe(&self, samples: Option<&Samples>) -> Result<Fit, FitError> {
+    /// The radius within which the error in the star's light outshines the disk.
+    fn glare(&self) -> Result<f64, FitError> {
+        Ok(data_checks(&self.posterior, self.problem.best())?.glare_radius.unwrap_or(0.0))
+    }
+
+    fn blank_result(&self) -> FitResult {
+        let image = &self.posterior.assumptions.image;
+        let mut result = self.problem.outline(FitResult::new(Joint::NAME, self.whole, &self.problem.exact.config.options));
+        (result.noise, result.warnings) = (image.noise(), image.warnings());
+        result
+    }
+
+    fn describe(&self, disk: Option<(&Samples, Numbers)>) -> Result<Fit, FitError> {
         let (exact, image) = (&self.problem.exact, &self.posterior.assumptions.image);
         let options = &exact.config.options;
-        let mut result = self.problem.outline(FitResult::new(Joint::NAME, self.whole, options));
-        (result.noise, result.warnings) = (image.noise(), image.warnings());
-        let best = samples.map_or(&self.problem.null.parameters, |samples| &samples.modes.best.parameters);
+        let best = disk.as_ref().map_or(&self.problem.null.parameters, |disk| &disk.0.modes.best.parameters);
         let (psf, throughput) = image.psf_under(&best.nuisances)?;
-        let (light, draws) = if let Some(samples) = samples {
-            let summarize = || summary::with_disk(&mut result, samples, data_checks(&self.posterior, best)?);
-            let (draws, light) = rayon::join(summarize, || render::disk(&best.sky, self.whole.grid(), &psf, options));
-            (light?, Some(draws?))
+        let (mut result, light, draws) = if let Some((samples, numbers)) = disk {
+            let (result, draws) = numbers.diagnosed(samples, data_checks(&self.posterior, best)?);
+            (result, render::disk(&best.sky, self.whole.grid(), &psf, options)?, Some(draws))
         } else {
+            let mut result = self.blank_result();
             summary::without_disk(&mut result, exact, &self.problem.null);
-            (Array2::zeros(self.whole.grid().shape()), None)
+            (result, Array2::zeros(self.whole.grid().shape()), None)
         };
         result.warnings.extend(image.noise_warning().into_iter().chain(image.nuisance_warnings(&best.nuisances)));
         result.warnings.extend(warnings::about(&result, options, self.whole.origin_is_known()));

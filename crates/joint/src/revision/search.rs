@@ -86,7 +86,7 @@ impl<P: Revisable> MapSearch<P> {
             (NullFit::new(self.posterior.exact(), &self.modes.best)?, self.modes.best.log_evidence());
         let (Self { posterior, modes }, log_evidence) =
             if null.shows_disk(self.posterior.exact()) { self.with_vertical()? } else { (self, of_gaussian) };
-        Ok((Problem { exact: posterior.exact().clone(), modes: Arc::new(modes), null, log_evidence }, posterior))
+        Ok((Problem { exact: posterior.exact().clone(), modes: Arc::new(modes), null, log_evidence, wants_evidence: ravedisk_inference::knob("EVID", 0.0) > 0.0 }, posterior))
     }
 
     /// Also returns the log evidence, under the noise that every vertical distribution shares.

@@ -14,7 +14,7 @@ use crate::surrogate::{APPROXIMATE, SurrogateDomain, SurrogateLikelihood, Surrog
 use crate::tuning::Effort;
 use ravedisk_fit::{Constraint, FitError};
 use ravedisk_inference::{Laplace, LevenbergMarquardt, LogDensity, TrustRegion};
-use ravedisk_model::prior::{Distribution, FreeParameter};
+use ravedisk_model::prior::{Distribution, FreeParameter, Prior};
 use ravedisk_model::{Parameters, Quantity};
 
 /// ρ, and the slack that allows for the surrogate's dropped columns.
@@ -65,6 +65,26 @@ struct Step {
 impl Mode {
     /// The mode that is reached from `start`.
     pub(crate) fn find(posterior: &ExactPosterior, start: &Parameters, effort: Effort) -> Result<Self, FitError> {
+        let space = posterior.space(start);
+        Self::climb(posterior, &|near| posterior.prior(&space, near), start, effort)
+    }
+
+    /// The same under a `prior` that does not follow the fit.
+    pub(crate) fn find_under(
+        posterior: &ExactPosterior,
+        prior: &Prior,
+        start: &Parameters,
+        effort: Effort,
+    ) -> Result<Self, FitError> {
+        Self::climb(posterior, &|_| prior.clone(), start, effort)
+    }
+
+    fn climb(
+        posterior: &ExactPosterior,
+        prior_near: &dyn Fn(&Parameters) -> Prior,
+        start: &Parameters,
+        effort: Effort,
+    ) -> Result<Self, FitError> {
         let (least_squares, space) = (&posterior.least_squares, posterior.space(start));
         // At first order the inclination has a column, as the other single numbers do.
         let mut linear = space.free.clone();
@@ -80,7 +100,7 @@ impl Mode {
         loop {
             let domain = SurrogateDomain::first_order(posterior, &origin);
             let likelihood = SurrogateLikelihood::new(least_squares, &origin, domain, &linear)?;
-            let surrogate = SurrogatePosterior { prior: posterior.prior(&space, &origin), likelihood };
+            let surrogate = SurrogatePosterior { prior: prior_near(&origin), likelihood };
             let (surrogate, center) = surrogate.adapted(&origin, APPROXIMATE);
             let mut region = trust_region(&surrogate.prior, center, strength, effort.is_rough);
             let step = Step::take(posterior, &surrogate, &mut region, effort)?;
@@ -124,17 +144,9 @@ impl Mode {
         self.error(quantity).map_or(0.0, |error| self.parameters[quantity] / error)
     }
 
-    /// The mode's parameters, with the mean over `draws` of all that is fitted in the sky and the data.
+    /// The mean over `draws` of all that is fitted in the sky and the data.
     pub(crate) fn mean_of(&self, draws: &[Parameters]) -> Parameters {
-        let mean = |value: &dyn Fn(&Parameters) -> f64| draws.iter().map(value).sum::<f64>() / draws.len() as f64;
-        let mut result = self.parameters.clone();
-        for ring in 0..result.sky.rings.count() {
-            result.sky.rings.flux[ring] = mean(&|draw| draw.sky.rings.flux[ring]);
-            result.sky.rings.height[ring] = mean(&|draw| draw.sky.rings.height[ring]);
-        }
-        let fitted = self.free().iter().map(|free| free.quantity).chain([Quantity::CosInclination]);
-        fitted.for_each(|quantity| result[quantity] = mean(&|draw| draw[quantity]));
-        result
+        Parameters::mean(draws, self.free().iter().map(|free| free.quantity))
     }
 }
 

@@ -5,6 +5,7 @@
 //! their evidence, and those that are close behind the best and distinct from each other are kept.
 
 use super::mode::Mode;
+use super::near_side::resolve_near_side;
 use super::starts::{hopeless_above, promising, scale_to_data};
 use crate::exact::ExactPosterior;
 use crate::tuning::Effort;
@@ -70,9 +71,18 @@ impl Modes {
                 secondary.push(mode.parameters);
             }
         }
-        // Each needs a chain of its own.
-        secondary.truncate(posterior.config.tuning.sampling.chains - 1);
+        secondary.truncate(posterior.config.tuning.search.most_secondary);
         Self { best, secondary }
+    }
+
+    /// The modes of the disk when it is turned by 180°, if the mean of the `draws` scatters backwards.
+    pub(crate) fn turned(&self, posterior: &ExactPosterior, draws: &[Parameters]) -> Result<Option<Self>, FitError> {
+        let mut mean = self.best.mean_of(draws);
+        if !resolve_near_side(posterior.emission(), &mut mean.sky)? {
+            return Ok(None);
+        }
+        let best = Mode::find(posterior, &mean, posterior.full_effort())?;
+        Ok(Some(Self { best, secondary: self.secondary.clone() }))
     }
 
     /// Each secondary mode as it is, or if the model has changed since, the best mode with its inclination and heights.

@@ -1,6 +1,9 @@
 //! The parts of a result, in their order.
 
 use super::diagnostics::{DataChecks, diagnose, radial_resolution};
+use super::interpolation::SUBDIVISIONS;
+use ndarray::{Axis, concatenate, s};
+use ravedisk_inference::Convergence;
 use super::tally::Tally;
 use super::{geometry, phase, profiles, surroundings};
 use crate::exact::ExactPosterior;
@@ -15,23 +18,47 @@ use ravedisk_model::Parameters;
 /// With no disk the posterior is Gaussian, and this many draws of it give its percentiles to a twentieth of σ.
 const NULL_DRAWS: usize = 1000;
 
-/// Fill in all that `samples` say, and return their draws.
-pub(crate) fn with_disk(result: &mut FitResult, samples: &Samples, checks: DataChecks) -> Result<Draws, FitError> {
-    let (posterior, best) = (&*samples.source, &samples.modes.best.parameters.sky);
-    let (mut tally, mut draws) = (Tally::new(&samples.draws), Draws::default());
-    geometry::describe(&mut result.geometry, &posterior.config, best, &mut tally);
-    let first = profiles::first_seen_ring(posterior, best);
-    result.disk_flux = tally.add("disk_flux", |draw| draw.sky.rings.flux[first..].iter().sum());
-    surroundings::describe(result, posterior, &mut tally);
-    result.derived.radial_resolution_arcsec = radial_resolution(&samples.modes.best);
-    (draws.radial, draws.height) =
-        profiles::describe(result, posterior, &best.rings, (first, checks.glare_radius.unwrap_or(0.0)), &mut tally);
-    if posterior.emission().is_directional() {
-        result.phase = Some(phase::describe(posterior.emission(), best, &mut tally)?);
+/// The numbers that some samples give, before any warning.
+pub(crate) struct Numbers {
+    result: FitResult,
+    draws: Draws,
+    pub(crate) convergence: Convergence,
+}
+
+impl Numbers {
+    /// `result` with all that `samples` say. No ring is sought within the radius of a star's `glare`.
+    pub(crate) fn new(mut result: FitResult, samples: &Samples, glare: f64) -> Result<Self, FitError> {
+        let (posterior, best) = (&*samples.source, &samples.modes.best.parameters.sky);
+        let (mut tally, mut draws) = (Tally::new(&samples.draws), Draws::default());
+        geometry::describe(&mut result.geometry, &posterior.config, best, &mut tally);
+        let first = profiles::first_seen_ring(posterior, best);
+        result.disk_flux = tally.add("disk_flux", |draw| draw.sky.rings.flux[first..].iter().sum());
+        surroundings::describe(&mut result, posterior, &mut tally);
+        result.derived.radial_resolution_arcsec = radial_resolution(&samples.modes.best);
+        (draws.radial, draws.height) = profiles::describe(&mut result, posterior, &best.rings, (first, glare), &mut tally);
+        if posterior.emission().is_directional() {
+            result.phase = Some(phase::describe(posterior.emission(), best, &mut tally)?);
+        }
+        let (reported, length) = (tally.columns.0.len(), samples.draws.len() / samples.chains);
+        tally.columns.add("chain", (0..samples.draws.len()).map(|draw| (draw / length) as f64));
+        tally.columns.add("log_density", samples.log_densities.iter().copied());
+        (draws.chains, (draws.names, draws.scalars)) = (samples.chains, tally.into_table());
+
+        let medians = result.radial.as_ref().map_or(&[][..], |radial| &radial.value);
+        let least = posterior.config.tuning.reporting.judged_share * medians.iter().copied().fold(0.0, f64::max);
+        // Between the rings the profiles only interpolate.
+        let bright: Vec<usize> = (0..medians.len()).step_by(SUBDIVISIONS).filter(|&point| medians[point] > least).collect();
+        let [radial, height] = [&draws.radial, &draws.height].map(|profile| profile.select(Axis(1), &bright));
+        let judged = concatenate![Axis(1), draws.scalars.slice(s![.., ..reported]), radial, height];
+        if ravedisk_inference::knob("DBG", 0.0) > 1.0 { let mut all: Vec<_> = (0..judged.ncols()).map(|c| (Convergence::worst(judged.slice(s![.., c..=c]), 4).effective_draws() as i32, if c < reported { draws.names[c].clone() } else if c < reported + bright.len() { format!("f{}", bright[c - reported] / 3) } else { format!("h{}", bright[c - reported - bright.len()] / 3) })).collect(); all.sort(); eprintln!("{:?} median {}", &all[..6], all[all.len() / 2].0); }
+        Ok(Self { convergence: Convergence::worst(judged.view(), samples.chains), result, draws })
     }
-    (draws.names, draws.scalars) = tally.into_table();
-    diagnose(result, samples, checks);
-    Ok(draws)
+
+    /// The result with its diagnostics and its warnings, and the draws.
+    pub(crate) fn diagnosed(mut self, samples: &Samples, checks: DataChecks) -> (FitResult, Draws) {
+        diagnose(&mut self.result, samples, self.convergence, checks);
+        (self.result, self.draws)
+    }
 }
 
 /// Fill in the star, the sources and the background alone, and say that there is no disk.

@@ -8,6 +8,7 @@ use ndarray::aview1;
 use ravedisk_data::{Asymmetry, Misfit};
 use ravedisk_fit::warnings::{still_bright, unseen_flux};
 use ravedisk_fit::{Estimate, FitResult, Geometry};
+use ravedisk_inference::Convergence;
 use ravedisk_inference::statistics::{arg_max, quantile};
 use ravedisk_model::prior::HeightModel;
 
@@ -17,6 +18,7 @@ const LARGE_SCALE_SHARE: f64 = 0.9;
 const LARGE_SCALE_RADIUS: f64 = 0.1;
 
 /// What only the kind of data can say of a fit. Whatever it cannot is `None`.
+#[derive(Clone, Copy)]
 pub(crate) struct DataChecks {
     pub(crate) misfit: Misfit,
     pub(crate) asymmetry: Option<Asymmetry>,
@@ -35,33 +37,16 @@ impl DataChecks {
 }
 
 /// Fill in the diagnostics and the warnings of a detected disk, whose geometry `result` has.
-pub(super) fn diagnose(result: &mut FitResult, samples: &Samples, checks: DataChecks) {
-    let (reporting, convergence) = (&samples.source.config.tuning.reporting, samples.convergence);
+pub(super) fn diagnose(result: &mut FitResult, samples: &Samples, convergence: Convergence, checks: DataChecks) {
     let diagnostics = &mut result.diagnostics;
     diagnostics.reduced_chi_squared = Some(checks.misfit.reduced_chi_squared);
     diagnostics.asymmetry_sigma = checks.asymmetry.map(|asymmetry| asymmetry.sigma);
     diagnostics.sides_agree = checks.asymmetry.map(|asymmetry| !asymmetry.is_significant);
-    (diagnostics.r_hat, diagnostics.effective_draws) = (Some(convergence.r_hat), Some(convergence.effective_draws));
-    diagnostics.converged = Some(reporting.converged.is_met_by(convergence));
 
-    let of_sampler = about_sampler(samples).into_iter();
+    let of_sampler = super::sampler::diagnose(diagnostics, samples, convergence).into_iter();
     let warnings = of_sampler.chain(about_model(samples, &checks)).chain(about_geometry(samples, &result.geometry));
     let warnings = warnings.chain(about_what_is_unmeasured(samples, result));
     result.warnings.extend(warnings.chain([backward_scattering(samples), missing_scales(samples, &checks)]).flatten());
-}
-
-fn about_sampler(samples: &Samples) -> [Option<String>; 2] {
-    let (reporting, convergence) = (&samples.source.config.tuning.reporting, samples.convergence);
-    [
-        (!reporting.converged.is_met_by(convergence)).then(|| format!(
-            "The sampler has not converged (R̂ = {:.2}, {:.0} effective draws), so the intervals are rough; ask for more with --method joint:draws=4000, or fix what is known of the geometry.",
-            convergence.r_hat, convergence.effective_draws
-        )),
-        (samples.surrogate_error > reporting.surrogate_error).then(|| format!(
-            "The posterior is too wide for the sampler's approximation, whose log likelihood is off by {:.0}, so the intervals are rough; fix what is known of the geometry or the plug-ins' parameters.",
-            samples.surrogate_error
-        )),
-    ]
 }
 
 fn about_model(samples: &Samples, checks: &DataChecks) -> [Option<String>; 6] {

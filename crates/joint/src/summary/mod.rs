@@ -6,8 +6,9 @@ mod geometry;
 mod interpolation;
 mod phase;
 mod profiles;
+mod sampler;
 mod surroundings;
 mod tally;
 
-pub(crate) use describe::{null_draws, with_disk, without_disk};
+pub(crate) use describe::{Numbers, null_draws, without_disk};
 pub(crate) use diagnostics::DataChecks;

@@ -60,7 +60,8 @@ pub(super) fn describe(
         glare,
         height: Some(height.view()),
     };
-    let aspects = derived::describe(result, profiles, &config.options);
+    tally.columns.0.extend(derived::describe(result, profiles, &config.options).0);
+    let aspects = Sorted::new(tally.columns.get("aspect_ratio").iter().copied());
     result.derived.aspect_ratio_upper_limit = is_unresolved(&aspects, reporting).then(|| aspects.quantile(LIMIT_LEVEL));
     (radial, height)
 }

@@ -4,7 +4,7 @@ use crate::tuning::Reporting;
 use ndarray::Array2;
 use ravedisk_fit::Estimate;
 use ravedisk_inference::statistics::Sorted;
-use ravedisk_model::derived::estimate;
+use ravedisk_model::derived::Columns;
 use ravedisk_model::{Parameters, Quantity};
 use ravedisk_plugin::Parameter;
 use std::collections::BTreeMap;
@@ -19,20 +19,17 @@ pub(super) fn is_unresolved(draws: &Sorted, reporting: &Reporting) -> bool {
 /// The draws, and the single numbers that have been taken from them so far.
 pub(super) struct Tally<'a> {
     pub(super) draws: &'a [Parameters],
-    columns: Vec<(String, Vec<f64>)>,
+    pub(super) columns: Columns,
 }
 
 impl<'a> Tally<'a> {
     pub(super) fn new(draws: &'a [Parameters]) -> Self {
-        Self { draws, columns: Vec::new() }
+        Self { draws, columns: Columns::default() }
     }
 
     /// Keep `value` of each draw under `name`, and return its estimate.
     pub(super) fn add(&mut self, name: &str, value: impl Fn(&Parameters) -> f64) -> Option<Estimate> {
-        let values: Vec<f64> = self.draws.iter().map(value).collect();
-        let estimate = estimate(&Sorted::new(values.iter().copied()));
-        self.columns.push((name.to_owned(), values));
-        estimate
+        self.columns.add(name, self.draws.iter().map(value))
     }
 
     /// `value` of each draw, in order, without keeping it.
@@ -57,9 +54,7 @@ impl<'a> Tally<'a> {
 
     /// The names, and the values with a row for each draw.
     pub(super) fn into_table(self) -> (Vec<String>, Array2<f64>) {
-        let values = Array2::from_shape_fn((self.draws.len(), self.columns.len()), |(draw, column)| {
-            self.columns[column].1[draw]
-        });
-        (self.columns.into_iter().map(|column| column.0).collect(), values)
+        let (names, columns): (Vec<_>, Vec<_>) = self.columns.0.into_iter().unzip();
+        (names, Array2::from_shape_fn((self.draws.len(), columns.len()), |(draw, column)| columns[column][draw]))
     }
 }

@@ -1,11 +1,11 @@
 //! The surrogate's coefficients cⱼ(θ), and the chain rule back through them. In their order:
 //!
 //! ```text
-//! rings:  Fₖ · x(hₖ)ᵖ · y(i)ˢ · b_f      whole disk:  b_f / b₀      single numbers:  see `ScalarTerm`
+//! rings:  b₀ · Fₖ · x(hₖ)ᵖ · y(iₖ)ˢ      phase function:  b_f / b₀      single numbers:  see `ScalarTerm`
 //! ```
 //!
-//! b_f is the weight of function f of the phase basis. The rings' coefficients are indexed by f, s, p and k, of which
-//! the last runs fastest. A *block* holds those of one f and one s.
+//! b_f is the weight of function f of the phase basis. The rings' coefficients are indexed by s, p and k, of which the
+//! last runs fastest.
 
 use super::domain::SurrogateDomain;
 use super::phase_weights::{PhaseWeights, WeightState};
@@ -19,112 +19,97 @@ pub(super) struct Coefficients {
     pub(super) weights: PhaseWeights,
     /// The number of functions in the phase basis.
     pub(super) functions: usize,
-    /// How many of those have columns for each ring. The others have one each, for the whole of the origin's disk.
-    pub(super) ringed: usize,
 }
 
 /// The coefficients at one point, with what their gradient needs.
 pub(super) struct CoefficientState {
     /// Every coefficient. The owner replaces them with the gradient with respect to them, before `backward`.
     pub(super) values: Vec<f64>,
-    /// x of each ring, and its derivative.
-    height_places: Vec<(f64, f64)>,
+    /// x and y of each ring, and their derivatives.
+    heights: [Vec<f64>; 2],
+    tilts: [Vec<f64>; 2],
+    /// Room for Horner's rule.
+    sums: [Vec<f64>; 5],
     weights: WeightState,
 }
 
 impl Coefficients {
     pub(super) fn state(&self) -> CoefficientState {
+        let zeros = |_| vec![0.0; self.origin.sky.rings.count()];
         CoefficientState {
-            values: vec![0.0; self.of_rings() + self.functions - self.ringed + self.scalars.len()],
-            height_places: vec![(0.0, 0.0); self.origin.sky.rings.count()],
+            values: vec![0.0; self.of_rings() + self.functions - 1 + self.scalars.len()],
+            heights: std::array::from_fn(zeros),
+            tilts: std::array::from_fn(zeros),
+            sums: std::array::from_fn(zeros),
             weights: self.weights.state(self.functions),
         }
     }
 
     /// The number of the rings' coefficients.
     pub(super) fn of_rings(&self) -> usize {
-        self.ringed * self.domain.order.terms() * self.origin.sky.rings.count()
-    }
-
-    /// The function of the phase basis, and the power of the inclination, of the block with this number.
-    fn block(&self, number: usize) -> (usize, i32) {
-        (number / self.domain.order.inclination, (number % self.domain.order.inclination) as i32)
-    }
-
-    /// How many powers of the height have columns in that block.
-    fn heights_in(&self, number: usize) -> usize {
-        let (whole, coarse) = (self.domain.order, self.domain.order.coarse());
-        match self.block(number) {
-            (0, _) => whole.height,
-            (_, power) if (power as usize) < coarse.inclination => coarse.height,
-            _ => 0,
-        }
+        self.domain.order.terms() * self.origin.sky.rings.count()
     }
 
     pub(super) fn evaluate(&self, at: &Parameters, state: &mut CoefficientState) {
-        let CoefficientState { values, height_places, weights } = state;
+        let CoefficientState { values, heights: [x, x_slopes], tilts: [y, y_slopes], weights, .. } = state;
         let (domain, rings, count) = (&self.domain, &at.sky.rings, at.sky.rings.count());
-        for (ring, place) in height_places.iter_mut().enumerate() {
-            *place = domain.height_place(ring, rings.height[ring]);
+        for ring in 0..count {
+            (x[ring], x_slopes[ring]) = domain.height_place(ring, rings.height[ring]);
+            (y[ring], y_slopes[ring]) = domain.inclination_place(at.sky.geometry.cos_inclination);
         }
         self.weights.evaluate(&at.sky.phase, weights);
-        let (gain, weights) = (weights.values[0], &weights.values);
-        let (of_rings, others) = values.split_at_mut(self.of_rings());
-        let (first, blocks) = of_rings.split_at_mut(domain.order.height * count);
-        first.iter_mut().zip(&rings.flux).for_each(|(own, flux)| *own = flux * gain);
-        for power in 1..domain.order.height {
-            let (lower, own) = first[(power - 1) * count..].split_at_mut(count);
-            own.iter_mut().zip(lower.iter().zip(&*height_places)).for_each(|(own, (lower, x))| *own = lower * x.0);
+        let (gain, (of_rings, others)) = (weights.values[0], values.split_at_mut(self.of_rings()));
+        of_rings.iter_mut().zip(&rings.flux).for_each(|(own, flux)| *own = flux * gain);
+        for term in 1..domain.order.terms() {
+            let (from, factors) = if term < domain.order.height { (term - 1, &*x) } else { (term - domain.order.height, &*y) };
+            let (lower, own) = of_rings[from * count..].split_at_mut((term - from) * count);
+            own.iter_mut().zip(lower.iter().zip(factors)).for_each(|(own, (lower, factor))| *own = lower * factor);
         }
-        let y = domain.inclination_place(at.sky.geometry.cos_inclination).0;
-        for (number, block) in (1..).zip(blocks.chunks_exact_mut(first.len())) {
-            let (function, power) = self.block(number);
-            let factor = y.powi(power) * (weights[function] / gain);
-            let block = &mut block[..self.heights_in(number) * count];
-            block.iter_mut().zip(&*first).for_each(|(own, first)| *own = first * factor);
-        }
-        let of_disk = weights[self.ringed..].iter().map(|weight| weight / gain);
-        let of_scalars = self.scalars.iter().map(|term| term.evaluate(at, &self.origin.sky.geometry, domain)[0]);
-        others.iter_mut().zip(of_disk.chain(of_scalars)).for_each(|(own, value)| *own = value);
+        let of_phase = weights.values[1..].iter().map(|weight| weight / gain);
+        let of_scalars = self.scalars.iter().map(|term| term.evaluate(at, &self.origin, domain)[0]);
+        others.iter_mut().zip(of_phase.chain(of_scalars)).for_each(|(own, value)| *own = value);
     }
 
     /// Write the `gradient` with respect to the parameters, from that with respect to the coefficients in `state`.
     pub(super) fn backward(&self, at: &Parameters, state: &mut CoefficientState, gradient: &mut Gradient) {
-        let CoefficientState { values, height_places, weights } = state;
+        let CoefficientState { values, heights: [x, x_slopes], tilts: [y, y_slopes], sums, weights } = state;
         let (domain, flux, count) = (&self.domain, &at.sky.rings.flux, at.sky.rings.count());
         let (of_rings, others) = values.split_at(self.of_rings());
-        let (of_disk, of_scalars) = others.split_at(self.functions - self.ringed);
+        let (of_phase, of_scalars) = others.split_at(self.functions - 1);
+
+        // Horner's rule in x within Horner's rule in y, for each ring's polynomial and its two derivatives.
+        let [value, by_x, by_y, inner, inner_by_x] = sums.each_mut().map(|sums| &mut sums[..count]);
+        let (x, y) = (&x[..count], &y[..count]);
+        [&mut *value, by_x, by_y].into_iter().for_each(|sums| sums.fill(0.0));
+        for block in of_rings.chunks_exact(domain.order.height * count).rev() {
+            [&mut *inner, inner_by_x].into_iter().for_each(|sums| sums.fill(0.0));
+            for terms in block.chunks_exact(count).rev() {
+                for k in 0..count {
+                    (inner[k], inner_by_x[k]) = (inner[k] * x[k] + terms[k], inner_by_x[k] * x[k] + inner[k]);
+                }
+            }
+            for k in 0..count {
+                (value[k], by_y[k]) = (value[k] * y[k] + inner[k], by_y[k] * y[k] + value[k]);
+                by_x[k] = by_x[k] * y[k] + inner_by_x[k];
+            }
+        }
+
         self.scalars.iter().for_each(|term| gradient[term.quantity()] = 0.0);
-        gradient.flux.fill(0.0);
-        gradient.height.fill(0.0);
-        weights.by_value.fill(0.0);
-        let ((y, y_slope), mut by_y) = (domain.inclination_place(at.sky.geometry.cos_inclination), 0.0);
-        for (number, block) in of_rings.chunks_exact(domain.order.height * count).enumerate() {
-            let heights = self.heights_in(number);
-            if heights == 0 {
-                continue;
-            }
-            let (function, power) = self.block(number);
-            let (factor, mut by_factor) = (weights.values[function] * y.powi(power), 0.0);
-            for (ring, &(x, x_slope)) in height_places.iter().enumerate() {
-                // Horner's rule, for the polynomial and its derivative.
-                let terms = (0..heights).rev().map(|term| block[term * count + ring]);
-                let (value, rise) = terms.fold((0.0, 0.0), |(value, rise), term| (value * x + term, rise * x + value));
-                gradient.flux[ring] += factor * value;
-                gradient.height[ring] += factor * rise * x_slope * flux[ring];
-                by_factor += value * flux[ring];
-            }
-            by_y += by_factor * weights.values[function] * f64::from(power) * y.powi((power - 1).max(0));
-            weights.by_value[function] += by_factor * y.powi(power);
+        let (gain, mut by_gain, mut by_cos) = (weights.values[0], 0.0, 0.0);
+        for k in 0..count {
+            (gradient.flux[k], gradient.height[k]) = (gain * value[k], gain * flux[k] * by_x[k] * x_slopes[k]);
+            by_cos += gain * flux[k] * by_y[k] * y_slopes[k];
+            by_gain += flux[k] * value[k];
         }
-        gradient[Quantity::CosInclination] = by_y * y_slope;
-        for (function, by_ratio) in (self.ringed..).zip(of_disk) {
-            weights.by_value[function] = by_ratio / weights.values[0];
-            weights.by_value[0] -= weights.by_value[function] * weights.values[function] / weights.values[0];
+        gradient[Quantity::CosInclination] = by_cos;
+        for (function, by_ratio) in (1..).zip(of_phase) {
+            weights.by_value[function] = by_ratio / gain;
+            by_gain -= by_ratio * weights.values[function] / (gain * gain);
         }
+        weights.by_value[0] = by_gain;
         self.weights.backward(weights, gradient);
         for (term, &by_coefficient) in self.scalars.iter().zip(of_scalars) {
-            term.backward(term.evaluate(at, &self.origin.sky.geometry, domain), by_coefficient, gradient);
+            term.backward(term.evaluate(at, &self.origin, domain), by_coefficient, gradient);
         }
     }
 }

@@ -10,18 +10,21 @@
 use crate::exact::ExactPosterior;
 use crate::space::PLUGIN_STEP;
 use ravedisk_inference::statistics::Sorted;
-use ravedisk_model::{Emission, Parameters, SkyModel};
+use ravedisk_model::{Emission, Parameters, Quantity, SkyModel};
+use ravedisk_plugin::Parameter;
 use ravedisk_solvers::chebyshev;
 use std::f64::consts::LN_2;
 
-/// The domain spans these percentiles of the draws.
+/// The domain spans these percentiles of the draws…
 const LOW: f64 = 0.02;
 const HIGH: f64 = 0.98;
-/// Its heights reach this much further, and span at least this share of h₀.
+/// …and beyond each end this share of their span, because a long run goes further than a short one has.
+const ROOM: f64 = 0.25;
+/// Its heights also reach this much further, and span at least this share of h₀.
 const THINNER: f64 = 0.95;
 const THICKER: f64 = 1.05;
 const LEAST_HEIGHT_SPAN: f64 = 0.25;
-/// Its inclinations reach further by what moves the outermost ring this many beams.
+/// Its inclinations also reach further by what moves the outermost ring this many beams.
 const TILT_MARGIN_BEAMS: f64 = 0.1;
 /// Face-on, no height looks thick, so sin i is taken as at least this.
 const LEAST_SINE: f64 = 0.1;
@@ -42,7 +45,27 @@ const LEAST_ROOM: f64 = 1e-3;
 /// A phase parameter's range is widened by these shares of itself and of all that the parameter is allowed.
 const PHASE_ROOM: f64 = 0.2;
 const LEAST_PHASE_ROOM: f64 = 0.03;
-const MOST_PHASE_DRAWS: usize = 100;
+const MOST_DRAWS: usize = 100;
+/// A column is dropped when it, or what the others leave of it, can move the whitened data by less than this.
+const NEGLIGIBLE: f64 = 0.03;
+/// The same for a typical product. Many of those just under it add up to an error that the weights can still mend.
+const NEGLIGIBLE_PRODUCT: f64 = 0.03;
+
+/// How many times a surrogate has been made closer, by one more term in each polynomial and by smaller columns.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Fidelity(usize);
+
+impl Fidelity {
+    pub(crate) fn raised(self) -> Self {
+        const HIGHEST: usize = 2;
+        Self((self.0 + 1).min(ravedisk_inference::knob("FID", HIGHEST as f64) as usize))
+    }
+
+    /// The factor on what is negligible.
+    fn fineness(self) -> f64 {
+        (self.0.max(1) as f64).recip()
+    }
+}
 
 /// An interval that is mapped to −1 to 1.
 #[derive(Debug, Clone, Copy, Default)]
@@ -81,24 +104,15 @@ impl Order {
         self.height * self.inclination
     }
 
-    /// Whether it serves a step of a descent rather than a whole posterior.
-    pub(super) fn is_first(self) -> bool {
-        self.height <= FIRST_ORDER_TERMS
-    }
-
-    /// The lower order that is enough for a departure from the phase function.
-    pub(super) fn coarse(self) -> Self {
-        let inclination = self.inclination.min(FIRST_ORDER_TERMS + self.inclination / 3);
-        Self { height: self.height.min(FIRST_ORDER_TERMS), inclination }
-    }
 }
 
 /// The part of the parameter space over which a surrogate holds.
 #[derive(Debug, Clone)]
 pub(crate) struct SurrogateDomain {
     pub(super) order: Order,
-    /// Whether the position angle is followed to second order, which a face-on disk needs.
-    pub(super) turns_fully: bool,
+    fidelity: Fidelity,
+    /// Some of the draws that it spans. With none, the surrogate is linear in the single numbers.
+    pub(super) draws: Vec<Parameters>,
     /// The most flux that each ring is likely to have.
     pub(super) fluxes: Vec<f64>,
     /// Values of the phase function's parameters. With none, they stay as they are.
@@ -124,17 +138,20 @@ impl SurrogateDomain {
 
     /// First order about `origin`.
     pub(crate) fn first_order(posterior: &ExactPosterior, origin: &Parameters) -> Self {
-        let mut domain = Self::spanning(posterior, &origin.sky, std::slice::from_ref(origin));
+        let mut domain = Self::spanning(posterior, &origin.sky, std::slice::from_ref(origin), 0.0);
         let (rings, typical) = (&origin.sky.rings, origin.sky.rings.typical_brightness());
         for (ring, flux) in domain.fluxes.iter_mut().enumerate() {
             *flux = flux.max(DARK_RING_ROOM * typical * rings.area(ring));
         }
-        Self { order: Order { height: FIRST_ORDER_TERMS, inclination: 1 }, turns_fully: false, ..domain }
+        Self { order: Order { height: FIRST_ORDER_TERMS, inclination: 1 }, ..domain }
     }
 
     /// Over the `draws` around `origin`, to the order that their spread needs.
-    pub(crate) fn over(posterior: &ExactPosterior, origin: &Parameters, draws: &[Parameters]) -> Self {
-        let mut domain = Self::spanning(posterior, &origin.sky, draws);
+    pub(crate) fn over(posterior: &ExactPosterior, origin: &Parameters, draws: &[Parameters], fidelity: Fidelity) -> Self {
+        let mut domain = Self { fidelity, ..Self::spanning(posterior, &origin.sky, draws, ravedisk_inference::knob("ROOM", ROOM) * fidelity.0.min(1) as f64) };
+        domain.draws = draws.iter().step_by(draws.len().div_ceil(MOST_DRAWS)).cloned().collect();
+        domain.order.height += fidelity.0.min(1);
+        domain.order.inclination += usize::from(domain.order.inclination > 1 && fidelity.0 > 0);
         let (rings, typical) = (&origin.sky.rings, origin.sky.rings.typical_brightness());
         // Laplace's approximation can give a dark ring any flux.
         for (ring, flux) in domain.fluxes.iter_mut().enumerate() {
@@ -144,14 +161,15 @@ impl SurrogateDomain {
         domain
     }
 
-    fn spanning(posterior: &ExactPosterior, origin: &SkyModel, draws: &[Parameters]) -> Self {
+    fn spanning(posterior: &ExactPosterior, origin: &SkyModel, draws: &[Parameters], room: f64) -> Self {
         let (emission, beam, rings) = (posterior.emission(), posterior.resolution(), &origin.rings);
         let (sigma, sine) = (beam / (8.0 * LN_2).sqrt(), origin.geometry.sin_inclination());
         let mut domain = Self {
             order: Order { height: HEIGHT_TERMS, inclination: 1 },
-            turns_fully: true,
+            fidelity: Fidelity::default(),
+            draws: Vec::new(),
             fluxes: Vec::new(),
-            phases: phases(emission, origin, draws),
+            phases: phases(emission, origin, draws, room),
             heights: Vec::new(),
             tilts: Interval::default(),
             unresolved_height: sigma / sine.max(LEAST_SINE),
@@ -164,13 +182,14 @@ impl SurrogateDomain {
         };
         for ring in 0..rings.count() {
             let (low, high) = range(&|draw| draw.rings.height[ring]);
-            let high = high.max(low + LEAST_HEIGHT_SPAN * domain.unresolved_height);
+            let (low, high) = ((low - room * (high - low)).max(low * (1.0 - room)), high + 2.0 * room * (high - low));
+            let high = high.max(low + (LEAST_HEIGHT_SPAN + 2.0 * room) * domain.unresolved_height);
             let (thin, thick) = (domain.height_variable(THINNER * low).0, domain.height_variable(high * THICKER).0);
             domain.heights.push(Interval::new(thick, thin));
             domain.fluxes.push(range(&|draw| draw.rings.flux[ring]).1);
         }
         let (low, high) = range(&|draw| draw.geometry.cos_inclination);
-        let margin = TILT_MARGIN_BEAMS * beam / rings.r_max();
+        let margin = TILT_MARGIN_BEAMS * beam / rings.r_max() + room * (high - low);
         let ends = [(low - margin).max(0.0), (high + margin).min(1.0)].map(|cos| domain.tilt_variable(cos).0);
         domain.tilts = Interval::new(ends[0], ends[1]);
         if high > low {
@@ -183,6 +202,26 @@ impl SurrogateDomain {
             domain.order.height = WIDE_HEIGHT_TERMS;
         }
         domain
+    }
+
+    /// The length in the whitened data below which a column is dropped.
+    pub(super) fn negligible(&self) -> f64 {
+        NEGLIGIBLE
+    }
+
+    pub(super) fn negligible_rest(&self) -> f64 {
+        if self.draws.is_empty() { NEGLIGIBLE } else { ravedisk_inference::knob("NEG", NEGLIGIBLE) }
+    }
+
+    /// The same for a product.
+    pub(super) fn negligible_product(&self) -> f64 {
+        self.fidelity.fineness() * ravedisk_inference::knob("NEGP", NEGLIGIBLE_PRODUCT)
+    }
+
+    /// The values between which a `quantity` usually lies, if the domain spans draws.
+    pub(super) fn range(&self, quantity: Quantity) -> Option<[f64; 2]> {
+        let sorted = Sorted::new(self.draws.iter().map(|draw| draw[quantity]));
+        (!self.draws.is_empty()).then(|| [LOW, HIGH].map(|share| sorted.quantile(share)))
     }
 
     /// The range of each of the phase function's parameters, with room to spare.
@@ -247,12 +286,19 @@ impl SurrogateDomain {
 }
 
 /// The phase function's parameters in some of the `draws`, and at `origin` with each one moved by a step.
-fn phases(emission: &Emission, origin: &SkyModel, draws: &[Parameters]) -> Vec<Vec<f64>> {
+fn phases(emission: &Emission, origin: &SkyModel, draws: &[Parameters], room: f64) -> Vec<Vec<f64>> {
     let stepped = emission.phase.free_parameters().into_iter().enumerate().map(|(index, parameter)| {
         let ((low, high), mut values) = (parameter.range.into_inner(), origin.phase.clone());
         values[index] += PLUGIN_STEP * (high - low) * ((low + high) / 2.0 - values[index]).signum();
         values
     });
-    let drawn = draws.iter().step_by(draws.len().div_ceil(MOST_PHASE_DRAWS)).map(|draw| draw.sky.phase.clone());
+    let free = emission.phase.free_parameters();
+    let stretched = |draw: &Parameters| -> Vec<f64> {
+        let further = |((value, middle), own): ((&f64, &f64), &Parameter)| {
+            (value + 2.0 * room * (value - middle)).clamp(*own.range.start(), *own.range.end())
+        };
+        draw.sky.phase.iter().zip(&origin.phase).zip(&free).map(further).collect()
+    };
+    let drawn = draws.iter().step_by(draws.len().div_ceil(MOST_DRAWS)).map(stretched);
     stepped.chain(drawn.filter(|values| *values != origin.phase)).collect()
 }

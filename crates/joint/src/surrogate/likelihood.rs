@@ -7,14 +7,12 @@
 //! A holds the columns, and e is the residual at the origin. M has one or two hundred rows. It comes from Cholesky's
 //! factorisation with pivoting, stopped early (Harbrecht, Peters & Schneider 2012).
 
-use super::coefficients::{CoefficientState, Coefficients};
+use super::bends::{Bends, regression};
+use super::columns::{KEPT_LENGTH, TermState, Terms, block, blocks, gram};
 use super::domain::SurrogateDomain;
-use super::phase_basis::PhaseBasis;
-use super::phase_weights::PhaseWeights;
-use super::ring_columns::{Column, RingColumns};
-use super::scalar_columns::scalar_columns;
-use crate::least_squares::{LeastSquares, squared_length};
-use ndarray::{Array1, Array2, s};
+use super::ring_columns::Column;
+use crate::least_squares::{BATCH, LeastSquares, squared_length};
+use ndarray::{Array1, Array2, Axis, concatenate, s};
 use ravedisk_fit::FitError;
 use ravedisk_model::prior::FreeParameter;
 use ravedisk_model::{Gradient, Parameters};
@@ -22,19 +20,14 @@ use ravedisk_solvers::dense;
 use ravedisk_solvers::packed::Single;
 use rayon::prelude::*;
 
-/// A column is dropped when it, or what the others leave of it, can move the whitened data by less than this.
-const NEGLIGIBLE: f64 = 0.03;
-/// A fitted phase function brings so many columns that those under this are dropped too.
-const NEGLIGIBLE_WITH_PHASE: f64 = 0.1;
 /// What is left of a column's squared length is rounding below this share of it.
 const ROUNDING: f64 = 1e-11;
-/// Columns with no typical change are scaled to this length, so that nothing of them is lost.
-const KEPT_LENGTH: f64 = 1e3;
+/// The exact model's stacks are held for this many points at a time.
+const LESSONS_AT_A_TIME: usize = 64;
 
 /// An approximation of a [`LeastSquares`] over a domain.
 pub(crate) struct SurrogateLikelihood {
-    coefficients: Coefficients,
-    kept: Vec<KeptColumn>,
+    terms: Terms,
     /// M.
     matrix: Array2<f64>,
     packed: Single,
@@ -42,20 +35,14 @@ pub(crate) struct SurrogateLikelihood {
     residual: Vec<f64>,
     /// S₀, which no change can reach.
     remainder: f64,
-}
-
-struct KeptColumn {
-    /// The number of its coefficient.
-    index: usize,
-    at_origin: f64,
-    /// The inverse of a typical change in it.
-    per_scale: f64,
+    /// What is left of the error in S/2 rises by this much with each of the bends' z.
+    slopes: Vec<f64>,
 }
 
 /// Buffers for evaluating a surrogate.
 pub(crate) struct Workspace {
-    coefficients: CoefficientState,
-    changes: Vec<f32>,
+    terms: TermState,
+    rounded: Vec<f32>,
     misfits: Vec<f32>,
     /// The gradient of S/2.
     pub(super) gradient: Gradient,
@@ -69,30 +56,68 @@ impl SurrogateLikelihood {
         domain: SurrogateDomain,
         free: &[FreeParameter],
     ) -> Result<Self, FitError> {
-        let (coefficients, columns, residual) = build_columns(least_squares, origin, domain, free)?;
-        let (gram, last) = (gram(&columns, &residual), columns.len());
-        let tolerance = |k: usize| if k == last { f64::INFINITY } else { NEGLIGIBLE.powi(2) + ROUNDING * gram[[k, k]] };
+        let (terms, columns, residual) = Terms::new(least_squares, origin, domain, free)?;
+        Ok(Self::reduced(terms, &columns, &residual))
+    }
+
+    /// The same, with further columns for what those miss at the `lessons`, which are typical of the posterior.
+    pub(crate) fn taught(
+        least_squares: &LeastSquares,
+        origin: &Parameters,
+        domain: SurrogateDomain,
+        free: &[FreeParameter],
+        lessons: &[Parameters],
+    ) -> Result<Self, FitError> {
+        let (mut terms, mut columns, residual) = Terms::new(least_squares, origin, domain, free)?;
+        terms.bends = Bends::new(terms.table(lessons).slice(s![.., terms.numbers()]), KEPT_LENGTH);
+        let table = terms.table(lessons);
+        let (of_columns, features) = table.slice(s![.., terms.first()..]).split_at(Axis(1), columns.len());
+
+        // The regression is linear, so it can be applied to the exact model and to the columns apart.
+        let weights = regression(features);
+        let (mut missing, mut sums) = (Array2::zeros((weights.nrows(), residual.len())), Vec::new());
+        let shares = weights.axis_chunks_iter(Axis(1), LESSONS_AT_A_TIME);
+        for (lessons, shares) in lessons.chunks(LESSONS_AT_A_TIME).zip(shares) {
+            let batches = lessons.par_chunks(BATCH).map(|batch| least_squares.residuals(batch));
+            let batches = batches.collect::<Result<Vec<_>, _>>()?;
+            let left = concatenate(Axis(0), &batches.iter().map(|batch| batch.view()).collect::<Vec<_>>()).expect("each is a stack");
+            sums.extend(left.outer_iter().map(squared_length));
+            missing += &dense::product(shares, (&residual - left).view());
+        }
+        let shares = dense::product(weights.view(), of_columns);
+        for range in blocks(0..residual.len()) {
+            let block = block(&columns, range.clone(), 0);
+            missing.slice_mut(s![.., range]).scaled_add(-1.0, &dense::product(shares.view(), block.view()));
+        }
+        columns.extend(missing.outer_iter().map(Column::unnumbered));
+
+        let mut own = Self::reduced(terms, &columns, &residual);
+        let mut workspace = own.workspace();
+        let error = |(lesson, sum): (&Parameters, f64)| sum / 2.0 - own.half_sum(lesson, &mut workspace);
+        let errors = Array1::from_iter(lessons.iter().zip(sums).map(error));
+        let scores = features.slice(s![.., ..own.terms.bends.linear()]);
+        own.slopes = regression(scores).dot(&(&errors - errors.sum() / errors.len() as f64)).to_vec();
+        Ok(own)
+    }
+
+    fn reduced(terms: Terms, columns: &[Column], residual: &Array1<f64>) -> Self {
+        let (gram, last) = (gram(columns, Some(residual)), columns.len());
+        let negligible = terms.coefficients.domain.negligible_rest();
+        let tolerance = |k: usize| if k == last { f64::INFINITY } else { negligible.powi(2) + ROUNDING * gram[[k, k]] };
         let factor = dense::low_rank_factor(gram.view(), Array1::from_shape_fn(last + 1, tolerance).view());
         let matrix = factor.slice(s![.., ..last]).to_owned();
-        let mut at_origin = coefficients.state();
-        coefficients.evaluate(origin, &mut at_origin);
-        let keep = |&Column { index, scale, .. }: &Column| KeptColumn {
-            index,
-            at_origin: at_origin.values[index],
-            per_scale: scale.recip(),
-        };
-        Ok(Self {
-            coefficients,
-            kept: columns.iter().map(keep).collect(),
+        Self {
+            terms,
             packed: Single::new(&matrix.mapv(|value| value as f32)),
             matrix,
             residual: factor.column(last).to_vec(),
             remainder: squared_length(residual.view()) - squared_length(factor.column(last)),
-        })
+            slopes: Vec::new(),
+        }
     }
 
     pub(crate) fn domain(&self) -> &SurrogateDomain {
-        &self.coefficients.domain
+        &self.terms.coefficients.domain
     }
 
     /// M, whose size sets the cost of an evaluation.
@@ -102,104 +127,74 @@ impl SurrogateLikelihood {
 
     /// The column of M for the flux of the ring with this number, if the data see that.
     pub(crate) fn ring_column(&self, ring: usize) -> Option<Array1<f64>> {
-        self.kept.iter().position(|kept| kept.index == ring).map(|column| self.matrix.column(column).to_owned())
+        self.terms.of_ring(ring).map(|column| self.matrix.column(column).to_owned())
     }
 
     pub(crate) fn workspace(&self) -> Workspace {
         Workspace {
-            coefficients: self.coefficients.state(),
-            changes: vec![0.0; self.matrix.ncols()],
+            terms: self.terms.state(),
+            rounded: vec![0.0; self.matrix.ncols()],
             misfits: vec![0.0; self.residual.len()],
-            gradient: Gradient::zeros(&self.coefficients.origin),
+            gradient: Gradient::zeros(&self.terms.coefficients.origin),
         }
     }
 
-    /// Δc: the kept coefficients' changes from the origin.
-    pub(super) fn changes<'a>(
-        &'a self,
-        at: &Parameters,
-        workspace: &'a mut Workspace,
-    ) -> impl Iterator<Item = f64> + 'a {
-        self.coefficients.evaluate(at, &mut workspace.coefficients);
-        self.kept.iter().map(|kept| (workspace.coefficients.values[kept.index] - kept.at_origin) * kept.per_scale)
+    /// Δc.
+    pub(super) fn changes<'a>(&self, at: &Parameters, workspace: &'a mut Workspace) -> &'a [f64] {
+        self.terms.evaluate(at, &mut workspace.terms);
+        &workspace.terms.changes[self.terms.first()..]
     }
 
     /// S/2, with its gradient left in the workspace.
     pub(crate) fn half_sum(&self, at: &Parameters, workspace: &mut Workspace) -> f64 {
-        let mut changes = std::mem::take(&mut workspace.changes);
-        changes.iter_mut().zip(self.changes(at, workspace)).for_each(|(to, change)| *to = change as f32);
-        self.packed.times(&changes, &mut workspace.misfits);
+        let Workspace { terms, rounded, misfits, gradient } = workspace;
+        self.terms.evaluate(at, terms);
+        rounded.iter_mut().zip(&terms.changes[self.terms.first()..]).for_each(|(to, change)| *to = *change as f32);
+        self.packed.times(rounded, misfits);
         let mut sum = self.remainder;
-        for (misfit, residual) in workspace.misfits.iter_mut().zip(&self.residual) {
+        for (misfit, residual) in misfits.iter_mut().zip(&self.residual) {
             let exact = f64::from(*misfit) - residual;
             (*misfit, sum) = (exact as f32, sum + exact * exact);
         }
-        self.packed.combine(&workspace.misfits, &mut changes);
-        workspace.coefficients.values.fill(0.0);
-        for (kept, &by_change) in self.kept.iter().zip(&changes) {
-            workspace.coefficients.values[kept.index] = f64::from(by_change) * kept.per_scale;
+        self.packed.combine(misfits, rounded);
+        terms.by_change[self.terms.first()..].iter_mut().zip(&*rounded).for_each(|(to, by)| *to = f64::from(*by));
+        for (index, slope) in (terms.changes.len() - self.terms.bends.count()..).zip(&self.slopes) {
+            sum += 2.0 * slope * terms.changes[index];
+            terms.by_change[index] += slope;
         }
-        workspace.changes = changes;
-        self.coefficients.backward(at, &mut workspace.coefficients, &mut workspace.gradient);
+        self.terms.backward(at, terms, gradient);
         sum / 2.0
     }
+
+    pub(crate) fn explain(&self, exact: &LeastSquares, points: &[Parameters], free: &[FreeParameter]) -> Result<(), FitError> {
+        use ravedisk_model::Quantity as Q;
+        let o = &self.terms.coefficients.origin;
+        let (terms, columns, residual) = Terms::new(exact, o, self.domain().clone(), free)?;
+        eprintln!("  order {:?} ", terms.coefficients.domain.order);
+        let a = block(&columns, 0..residual.len(), 0);
+        let errors = self.errors(exact, points)?;
+        let mut order: Vec<usize> = (0..points.len()).collect();
+        order.sort_by(|a, b| errors[*a].abs().total_cmp(&errors[*b].abs()));
+        for &k in [order[order.len() / 4], order[order.len() / 2], order[order.len() - 3], order[order.len() - 1]].iter() {
+            let p = &points[k];
+            let reset = |g: usize, q: &mut Parameters| match g {
+                1 => q.nuisances = o.nuisances.clone(), 2 => q.sky.phase = o.sky.phase.clone(), 3 => q.sky.rings.height = o.sky.rings.height.clone(),
+                4 => q[Q::CosInclination] = o[Q::CosInclination], 5 => { q[Q::Pa] = o[Q::Pa]; q.sky.geometry.center = o.sky.geometry.center }, 6 => q.sky.rings.flux = o.sky.rings.flux.clone(),
+                7 => { let n = q.sky.rings.count() / 8; q.sky.rings.flux[..n].copy_from_slice(&o.sky.rings.flux[..n]) }, _ => {} };
+            let mut v: Vec<Parameters> = (0..8).map(|g| { let mut q = p.clone(); reset(g, &mut q); q }).collect();
+            v.extend((1..7).map(|keep| { let mut q = p.clone(); (1..7).filter(|g| *g != keep).for_each(|g| reset(g, &mut q)); q }));
+            let e = &residual - exact.residuals(&v)? - terms.table(&v).slice(s![.., terms.first()..]).dot(&a);
+            let n: Array1<f64> = e.outer_iter().map(|r| squared_length(r).sqrt()).collect();
+            eprintln!("  err {:.1} [all -nuis -phase -h -i -pac -F -inner | nuis phase h i pac F] {n:.1} F {:.2} i {:.1} h {:.2}", errors[k], p.sky.rings.total_flux() / o.sky.rings.total_flux(), p.sky.geometry.orientation().inclination.0, p.sky.rings.flux_weighted(|r| p.sky.rings.height[r] / o.sky.rings.height[r]));
+        }
+        Ok(())
+    }
+
+    /// Its S/2 less the exact one, at each of the `points`.
+    pub(crate) fn errors(&self, exact: &LeastSquares, points: &[Parameters]) -> Result<Vec<f64>, FitError> {
+        let mut workspace = self.workspace();
+        let error = |(point, sum): (&Parameters, f64)| self.half_sum(point, &mut workspace) - sum / 2.0;
+        Ok(points.iter().zip(exact.sums(points)?).map(error).collect())
+    }
 }
 
-/// The coefficients, A and e.
-fn build_columns(
-    least_squares: &LeastSquares,
-    origin: &Parameters,
-    domain: SurrogateDomain,
-    free: &[FreeParameter],
-) -> Result<(Coefficients, Vec<Column>, Array1<f64>), FitError> {
-    let disk = least_squares.of_disk(&origin.sky)?;
-    let residual = least_squares.residual(origin, &disk)?;
-    let (scalars, of_scalars) = scalar_columns(least_squares, origin, &disk, &domain, free)?;
-    let fits_phase = !domain.phases.is_empty();
-    let negligible = if fits_phase && !domain.order.is_first() { NEGLIGIBLE_WITH_PHASE } else { NEGLIGIBLE };
-    let center = &least_squares.likelihood.response(origin.sky.geometry.center, &origin.nuisances);
-    let of_rings = RingColumns { least_squares, origin: &origin.sky, disk: &disk, center, domain: &domain, negligible };
-    let mut columns = of_rings.under(0, |sky| least_squares.likelihood.transform.harmonics(sky))?;
-    let (mut weights, mut of_disk, mut ringed) = (PhaseWeights::fixed(), Array2::zeros((1, residual.len())), 1);
-    if fits_phase {
-        let basis = PhaseBasis::new(least_squares, origin, &disk, &domain, NEGLIGIBLE)?;
-        ringed = basis.ringed(domain.order, columns.len());
-        for function in 1..ringed {
-            columns
-                .extend(of_rings.under(function, |sky| Ok(basis.harmonics(function, sky.geometry.sin_inclination())))?);
-        }
-        (weights, of_disk) = (basis.weights, basis.signals);
-    }
-    let coefficients =
-        Coefficients { domain, origin: origin.clone(), scalars, weights, functions: of_disk.nrows(), ringed };
-    let others = of_disk.rows().into_iter().skip(ringed).chain(of_scalars.rows());
-    for (index, column) in (coefficients.of_rings()..).zip(others) {
-        let scale = KEPT_LENGTH / squared_length(column).sqrt();
-        if scale.is_finite() {
-            columns.push(Column { index, scale, values: column.mapv(|value| (value * scale) as f32) });
-        }
-    }
-    Ok((coefficients, columns, residual))
-}
-
-/// The dot products among the columns and, last, the residual.
-fn gram(columns: &[Column], residual: &Array1<f64>) -> Array2<f64> {
-    // Fixed parts, so that the sum does not depend on the number of threads.
-    const PARTS: usize = 2;
-    const BLOCK: usize = 1024;
-    let (size, per_part) = (columns.len() + 1, residual.len().div_ceil(PARTS));
-    let part = |part: usize| {
-        let (first, end) = (part * per_part, residual.len().min((part + 1) * per_part));
-        (first..end).step_by(BLOCK).fold(Array2::zeros((size, size)), |sum, start| {
-            let range = s![start..end.min(start + BLOCK)];
-            let mut block = Array2::zeros((size, residual.slice(range).len()));
-            for (mut row, column) in block.rows_mut().into_iter().zip(columns) {
-                row.zip_mut_with(&column.values.slice(range), |to, &from| *to = f64::from(from));
-            }
-            block.row_mut(size - 1).assign(&residual.slice(range));
-            sum + dense::gram(block.view())
-        })
-    };
-    let parts: Vec<Array2<f64>> = (0..PARTS).into_par_iter().map(part).collect();
-    parts.into_iter().fold(Array2::zeros((size, size)), |sum, part| sum + part)
-}

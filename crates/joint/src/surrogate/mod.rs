@@ -1,7 +1,7 @@
 //! A surrogate for the likelihood, which costs one product with a small matrix in place of a Fourier transform.
 //!
 //! The prediction is linear in the rings' fluxes, and in the weights of a fitted phase function's basis. Each ring's
-//! signal is taken as a polynomial in its height and the inclination, and the whole as linear in everything else:
+//! signal is taken as a polynomial in its height and the inclination, and the whole as one in everything else:
 //!
 //! ```text
 //! W m(θ) ≈ W m(θ₀) + Σⱼ [cⱼ(θ) − cⱼ(θ₀)] aⱼ
@@ -9,16 +9,19 @@
 //!
 //! The columns aⱼ are fixed, and the coefficients cⱼ are cheap.
 
+mod bends;
 mod coefficients;
+mod columns;
 mod domain;
 mod likelihood;
 mod phase_basis;
 mod phase_weights;
 mod posterior;
+mod products;
 mod ring_columns;
 mod scalar_columns;
 
-pub(crate) use domain::SurrogateDomain;
+pub(crate) use domain::{Fidelity, SurrogateDomain};
 pub(crate) use likelihood::SurrogateLikelihood;
 pub(crate) use posterior::{APPROXIMATE, SurrogatePosterior};
 pub(crate) use scalar_columns::scalar_columns;

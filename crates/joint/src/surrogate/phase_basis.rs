@@ -7,7 +7,7 @@
 //! The Ψ_f are the principal components of how the phase function departs from Φ(θ₀) over the surrogate's domain, in
 //! the order of their effect on the data.
 
-use super::domain::{Order, SurrogateDomain};
+use super::domain::SurrogateDomain;
 use super::phase_weights::{ANGLES, PhaseWeights, TERMS};
 use crate::least_squares::LeastSquares;
 use ndarray::{Array1, Array2, ArrayView1, Axis, s};
@@ -22,12 +22,6 @@ use std::sync::Arc;
 const LEAST_VALUE: f64 = 1e-100;
 /// Departures smaller than this share of the curve are left out.
 const LEAST_DEPARTURE: f64 = 1e-6;
-/// A function gets one column for the whole disk if that errs by less than this in the whitened data.
-const LARGEST_OMISSION: f64 = 0.3;
-/// How far noise alone moves the rings' fluxes, as a length in the whitened data.
-const FLUX_NOISE: f64 = 5.0;
-/// The most columns that the functions may add for the rings, which bounds the time and the memory.
-const MOST_COLUMNS: usize = 1000;
 
 pub(super) struct PhaseBasis {
     /// The phase function at the origin, and across the domain.
@@ -37,18 +31,16 @@ pub(super) struct PhaseBasis {
     mixtures: Array2<f64>,
     /// The whitened signal of the origin's disk under each function.
     pub(super) signals: Array2<f64>,
-    pub(super) weights: PhaseWeights,
 }
 
 impl PhaseBasis {
-    /// The basis over `domain`, without the functions that move the whitened data by less than `negligible`.
+    /// The basis over `domain`, without the functions that are negligible there, and its weights.
     pub(super) fn new(
         least_squares: &LeastSquares,
         parameters: &Parameters,
         disk: &DiskTransform,
         domain: &SurrogateDomain,
-        negligible: f64,
-    ) -> Result<Self, FitError> {
+    ) -> Result<(Self, PhaseWeights), FitError> {
         let (origin, emission) = (&parameters.sky, least_squares.likelihood.transform.emission());
         let (phase, polarized) = (&emission.phase, emission.polarized);
         let curves = [&origin.phase].into_iter().chain(&domain.phases).map(|values| phase.with_free_values(values));
@@ -69,7 +61,7 @@ impl PhaseBasis {
         let mixed = |mixture| mixed_harmonics(&curves, mixture, polarized, origin.geometry.sin_inclination());
         let harmonics: Vec<_> = mixtures.rows().into_iter().map(mixed).collect();
         let signals = whitened_signals(least_squares, parameters, disk, &harmonics);
-        let (change, dual) = by_effect(&signals, origin.phase.len(), negligible);
+        let (change, dual) = by_effect(&signals, origin.phase.len(), domain.negligible());
         let projection = dual.dot(&projection) * (&own / &scale);
 
         let ranges = domain.phase_ranges(emission, origin);
@@ -85,20 +77,7 @@ impl PhaseBasis {
         }
         let weights = PhaseWeights::new(ranges, &logs, &projection, &origin.phase);
         let (mixtures, signals) = (change.dot(&mixtures), dense::product(change.view(), signals.view()));
-        Ok(Self { curves, polarized, mixtures, signals, weights })
-    }
-
-    /// How many functions need columns for each ring, if the first has this many `columns`.
-    pub(super) fn ringed(&self, order: Order, columns: usize) -> usize {
-        let sizes: Vec<f64> = self.signals.rows().into_iter().map(|signal| signal.dot(&signal).sqrt()).collect();
-        if order.is_first() || sizes.len() < 2 {
-            return 1;
-        }
-        // One column leaves out the function times the fluxes' change. They move with the second function, and with noise.
-        let change = (sizes[1] + FLUX_NOISE) / sizes[0];
-        let needed = sizes[1..].iter().take_while(|size| *size * change > LARGEST_OMISSION).count();
-        let each = (columns * order.coarse().terms() / order.terms()).max(1);
-        1 + needed.min(MOST_COLUMNS / each)
+        Ok((Self { curves, polarized, mixtures, signals }, weights))
     }
 
     /// The harmonics of the function with this number, around a ring of this inclination.

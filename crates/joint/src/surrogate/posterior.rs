@@ -63,9 +63,7 @@ impl SurrogatePosterior {
         let (mut at, mut workspace) = (self.prior.workspace(), self.likelihood.workspace());
         let slopes = forward_differences(point, self.likelihood.matrix().ncols(), |point, out| {
             self.prior.constrain(point, &mut at);
-            out.iter_mut()
-                .zip(self.likelihood.changes(at.parameters(), &mut workspace))
-                .for_each(|(to, from)| *to = from);
+            out.copy_from_slice(self.likelihood.changes(at.parameters(), &mut workspace));
         });
         dense::product(slopes.view(), self.likelihood.matrix().t())
     }

@@ -9,14 +9,15 @@
 
 use super::domain::SurrogateDomain;
 use crate::least_squares::LeastSquares;
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2, ArrayViewMut1, Axis};
 use ravedisk_fit::FitError;
 use ravedisk_geometry::Complex64;
 use ravedisk_model::SkyModel;
-use ravedisk_model::transform::{DiskTransform, Harmonics};
+use ravedisk_model::transform::{Characteristic, Harmonics, Projection};
 use ravedisk_solvers::chebyshev::values_to_coefficients;
 use ravedisk_solvers::dense;
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// About this many signals are whitened side by side.
 const BATCH: usize = 16;
@@ -35,67 +36,88 @@ pub(super) struct Column {
     pub(super) values: Array1<f32>,
 }
 
-/// Makes the rings' columns about one sky.
-pub(super) struct RingColumns<'a> {
-    pub(super) least_squares: &'a LeastSquares,
-    pub(super) origin: &'a SkyModel,
-    pub(super) disk: &'a DiskTransform,
-    /// The response to a point at the disk's centre.
-    pub(super) center: &'a [Complex64],
-    pub(super) domain: &'a SurrogateDomain,
-    /// A column shorter than this is dropped.
-    pub(super) negligible: f64,
+impl Column {
+    /// One whose coefficient is made from the others'.
+    pub(super) fn unnumbered(stack: ndarray::ArrayView1<f64>) -> Self {
+        Self { index: usize::MAX, scale: 1.0, values: stack.mapv(|value| value as f32) }
+    }
 }
 
-impl RingColumns<'_> {
-    /// Those under the function of the phase basis that has this number and these `harmonics`.
-    pub(super) fn under(
-        &self,
-        function: usize,
-        harmonics: impl Fn(&SkyModel) -> Result<Harmonics, FitError>,
-    ) -> Result<Vec<Column>, FitError> {
-        let Self { least_squares, origin, disk, center, domain, negligible } = *self;
-        let (whole, likelihood) = (domain.order, &least_squares.likelihood);
-        let order = if function == 0 { whole } else { whole.coarse() };
-        // The numbering leaves room for the whole order.
-        let number = |term: usize| function * whole.terms() + term / order.height * whole.height + term % order.height;
+/// Makes the rings' columns over one domain.
+#[derive(Clone, Copy)]
+pub(super) struct RingColumns<'a> {
+    pub(super) least_squares: &'a LeastSquares,
+    pub(super) domain: &'a SurrogateDomain,
+}
+
+/// The rings of one sky, as each node of the inclination shows them.
+struct Nodes<'a> {
+    domain: &'a SurrogateDomain,
+    sky: &'a SkyModel,
+    projections: Vec<Projection<'a>>,
+    characteristic: Arc<Characteristic>,
+    /// From the values at the nodes to the polynomial's coefficients.
+    to_terms: Array2<f64>,
+}
+
+impl Nodes<'_> {
+    /// Call `each` with the modes of one ring at every node in turn, for its greatest likely flux.
+    fn visit(&self, ring: usize, mut each: impl FnMut(&[Complex64])) {
+        let mut modes = Vec::new();
+        for projection in &self.projections {
+            let flat = projection.ring(self.sky.rings.radius(ring));
+            for height in self.domain.height_nodes(ring, self.domain.order.height) {
+                let thickness = projection.thickness(&self.characteristic, height);
+                modes.clear();
+                modes.extend(flat.iter().zip(thickness).map(|(mode, thickness)| mode * (thickness * self.domain.fluxes[ring])));
+                each(&modes);
+            }
+        }
+    }
+}
+
+/// The harmonics of a phase function, around a ring of this sky.
+pub(super) type HarmonicsOf<'a> = &'a (dyn Fn(&SkyModel) -> Result<Harmonics, FitError> + Sync);
+
+impl<'a> RingColumns<'a> {
+    fn nodes(self, sky: &'a SkyModel, harmonics: HarmonicsOf) -> Result<Nodes<'a>, FitError> {
+        let (order, transform) = (self.domain.order, &self.least_squares.likelihood.transform);
         let cosines = match order.inclination {
-            1 => vec![origin.geometry.cos_inclination],
-            count => domain.inclination_nodes(count).collect(),
+            1 => vec![sky.geometry.cos_inclination],
+            count => self.domain.inclination_nodes(count).collect(),
         };
         let project = |cos_inclination: f64| {
-            let mut tilted = origin.clone();
+            let mut tilted = sky.clone();
             tilted.geometry.cos_inclination = cos_inclination;
-            Ok(likelihood.transform.project(tilted.geometry, harmonics(&tilted)?))
+            Ok(transform.project(tilted.geometry, harmonics(&tilted)?))
         };
-        let projections = cosines.into_iter().map(project).collect::<Result<Vec<_>, FitError>>()?;
-        let to_terms =
-            ndarray::linalg::kron(&values_to_coefficients(order.inclination), &values_to_coefficients(order.height));
-        let (rings, terms) = (origin.rings.count(), order.terms());
+        Ok(Nodes {
+            domain: self.domain,
+            sky,
+            projections: cosines.into_iter().map(project).collect::<Result<_, FitError>>()?,
+            characteristic: transform.characteristic(sky)?,
+            to_terms: ndarray::linalg::kron(&values_to_coefficients(order.inclination), &values_to_coefficients(order.height)),
+        })
+    }
 
-        let at_nodes = |group: &[usize]| {
-            let (mut stacks, mut modes) = (Array2::zeros((group.len() * terms, least_squares.terms())), Vec::new());
+    /// All that are not negligible, about `sky`. `center` is the response to a point at the disk's centre.
+    pub(super) fn all(self, sky: &'a SkyModel, center: &[Complex64]) -> Result<Vec<Column>, FitError> {
+        let (least_squares, domain) = (self.least_squares, self.domain);
+        let nodes = self.nodes(sky, &|sky| least_squares.likelihood.transform.harmonics(sky))?;
+        let (rings, terms) = (sky.rings.count(), domain.order.terms());
+        let columns = |group: &[usize]| {
+            let mut stacks = Array2::zeros((group.len() * terms, least_squares.terms()));
             let mut rows = stacks.rows_mut().into_iter();
-            for (&ring, projection) in group.iter().flat_map(|ring| projections.iter().map(move |own| (ring, own))) {
-                let mut flat = projection.ring(origin.rings.radius(ring));
-                flat.iter_mut().zip(center).for_each(|(mode, center)| *mode *= center * domain.fluxes[ring]);
-                for (height, row) in domain.height_nodes(ring, order.height).zip(&mut rows) {
-                    let thickness = projection.thickness(disk.characteristic(), height);
-                    modes.clear();
-                    modes.extend(flat.iter().zip(thickness).map(|(mode, thickness)| mode * thickness));
-                    least_squares.project_into(&modes, row.into_slice().expect("rows are contiguous"));
-                }
+            for &ring in group {
+                nodes.visit(ring, |modes| self.project(modes, center, rows.next().expect("a row for each node")));
             }
             least_squares.whiten(&mut stacks);
-            stacks
-        };
-        let columns = |group: &[usize]| {
             let mut columns = Vec::new();
-            for (&ring, nodes) in group.iter().zip(at_nodes(group).axis_chunks_iter(Axis(0), terms)) {
-                for (term, stack) in (0..terms).map(number).zip(dense::product(to_terms.view(), nodes).rows()) {
+            for (&ring, at_nodes) in group.iter().zip(stacks.axis_chunks_iter(Axis(0), terms)) {
+                for (term, stack) in dense::product(nodes.to_terms.view(), at_nodes).rows().into_iter().enumerate() {
                     let length = stack.dot(&stack).sqrt();
                     let boost = if term == 0 { (LEAST_LENGTH / length).clamp(1.0, LARGEST_BOOST) } else { 1.0 };
-                    if length * boost > negligible {
+                    if length * boost > domain.negligible() {
                         let values = stack.mapv(|value| (value * boost) as f32);
                         columns.push(Column { index: term * rings + ring, scale: domain.fluxes[ring] * boost, values });
                     }
@@ -105,5 +127,47 @@ impl RingColumns<'_> {
         };
         let numbers: Vec<usize> = (0..rings).collect();
         Ok(numbers.par_chunks((BATCH / terms).max(1)).flat_map_iter(columns).collect())
+    }
+
+    /// The modes that these `columns` would have in another `sky` and under other `harmonics`, without the response.
+    pub(super) fn modes(
+        self,
+        columns: &[&Column],
+        sky: &'a SkyModel,
+        harmonics: HarmonicsOf,
+    ) -> Result<Vec<Vec<Complex64>>, FitError> {
+        let (nodes, rings) = (self.nodes(sky, harmonics)?, sky.rings.count());
+        let length = self.least_squares.likelihood.data.frequencies().len();
+        let mut all = vec![vec![Complex64::ZERO; length]; columns.len()];
+        let mut slots: Vec<(&&Column, &mut Vec<Complex64>)> = columns.iter().zip(&mut all).collect();
+        slots.sort_by_key(|(column, _)| column.index % rings);
+        slots.par_chunk_by_mut(|a, b| a.0.index % rings == b.0.index % rings).for_each(|slots| {
+            let (ring, mut node) = (slots[0].0.index % rings, 0);
+            nodes.visit(ring, |modes| {
+                for (column, sums) in slots.iter_mut() {
+                    let share = nodes.to_terms[[column.index / rings, node]] * column.scale / self.domain.fluxes[ring];
+                    sums.iter_mut().zip(modes).for_each(|(sum, mode)| *sum += mode * share);
+                }
+                node += 1;
+            });
+        });
+        Ok(all)
+    }
+
+    /// The whitened stack of each list of `modes` under the response at the `center`, one a row.
+    pub(super) fn stacks(self, modes: &[Vec<Complex64>], center: &[Complex64]) -> Array2<f64> {
+        let of_batch = |batch: &[Vec<Complex64>]| {
+            let mut stacks = Array2::zeros((batch.len(), self.least_squares.terms()));
+            batch.iter().zip(stacks.rows_mut()).for_each(|(modes, row)| self.project(modes, center, row));
+            self.least_squares.whiten(&mut stacks);
+            stacks.into_raw_vec_and_offset().0
+        };
+        let values = modes.par_chunks(BATCH).map(of_batch).collect::<Vec<_>>().concat();
+        Array2::from_shape_vec((modes.len(), self.least_squares.terms()), values).expect("a stack for each")
+    }
+
+    fn project(self, modes: &[Complex64], center: &[Complex64], stack: ArrayViewMut1<f64>) {
+        let seen: Vec<Complex64> = modes.iter().zip(center).map(|(mode, center)| mode * center).collect();
+        self.least_squares.project_into(&seen, stack.into_slice().expect("rows are contiguous"));
     }
 }

@@ -9,7 +9,7 @@ use crate::problem::Problem;
 use crate::revision::MapSearch;
 use crate::samples::Samples;
 use crate::settings::Joint;
-use crate::summary;
+use crate::summary::{self, Numbers};
 use ravedisk_data::visibilities::LoneSource;
 use ravedisk_fit::{Fit, FitError, FitResult, Observer, VisibilityFit, warnings};
 use ravedisk_geometry::{Noise, Visibilities};
@@ -45,34 +45,49 @@ impl<'a> VisibilityProblem<'a> {
         &self.problem.exact.least_squares.likelihood
     }
 
-    /// Sample with Rave's sampler if there is a disk, and summarise.
+    /// Sample if there is a disk, and summarise.
     pub fn fit(&self, observer: &dyn Observer) -> Result<Fit, FitError> {
-        self.describe(self.problem.sample_any_disk(observer)?.as_ref())
+        if !self.problem.is_detected() {
+            return self.describe(None);
+        }
+        let (samples, numbers) = self.problem.sample_for(&self.blank_result()?, 0.0, observer)?;
+        self.describe(Some((&samples, numbers)))
     }
 
     /// The result, the model and the draws, from `samples` of this problem.
     pub fn summarize(&self, samples: &Samples) -> Result<Fit, FitError> {
-        self.describe(self.problem.checked(samples)?)
+        let Some(samples) = self.problem.checked(samples)? else { return self.describe(None) };
+        self.describe(Some((samples, Numbers::new(self.blank_result()?, samples, 0.0)?)))
     }
 
-    fn describe(&self, samples: Option<&Samples>) -> Result<Fit, FitError> {
+    fn blank_result(&self) -> Result<FitResult, FitError> {
+        let (options, prepared) = (&self.problem.exact.config.options, &self.posterior.assumptions.visibilities);
+        let mut result = self.problem.outline(FitResult::new(Joint::NAME, &prepared.blank_image()?, options));
+        result.warnings.extend(prepared.warning());
+        Ok(result)
+    }
+
+    fn describe(&self, disk: Option<(&Samples, Numbers)>) -> Result<Fit, FitError> {
         let (exact, assumptions, null) = (&self.problem.exact, &self.posterior.assumptions, &self.problem.null);
         let (options, prepared) = (&exact.config.options, &assumptions.visibilities);
+        let samples = disk.as_ref().map(|disk| disk.0);
         let best = samples.map_or(&null.parameters, |samples| &samples.modes.best.parameters);
         let model = assumptions.at_rows(best)?;
         let (dirty_image, noise, model_image) = prepared.dirty_images(model.clone())?;
 
-        let mut result = self.problem.outline(FitResult::new(Joint::NAME, &dirty_image, options));
-        (result.noise, result.warnings) = (Noise::natural(noise), prepared.warning().into_iter().collect());
-        let (mut of_files, draws) = if let Some(samples) = samples {
-            let draws = summary::with_disk(&mut result, samples, checks::data_checks(&self.posterior, best, &model)?)?;
+        let mut result;
+        let (mut of_files, draws) = if let Some((samples, numbers)) = disk {
+            let draws;
+            (result, draws) = numbers.diagnosed(samples, checks::data_checks(&self.posterior, best, &model)?);
             result.warnings.extend(checks::missing_scales(&self.posterior, &best.sky));
             result.warnings.extend(checks::unknown_beams(self.whole, &best.sky));
             (files::describe(self.whole, prepared, &samples.draws), Some(draws))
         } else {
+            result = self.blank_result()?;
             summary::without_disk(&mut result, exact, null);
             (files::describe(self.whole, prepared, &summary::null_draws(options.seed, null)), None)
         };
+        result.noise = Noise::natural(noise);
         result.warnings.extend(files::disagreements(&of_files.files, prepared.calibration()));
         result.warnings.extend(warnings::about(&result, options, true));
         result.sources.extend(prepared.sources().iter().map(LoneSource::report));

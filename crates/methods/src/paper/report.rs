@@ -12,7 +12,7 @@ use ravedisk_fit::{
     Constraint, Derived, Estimate, Fit, FitResult, HeightAtInclination, HeightProfile, PhaseResult, RadialProfile,
 };
 use ravedisk_geometry::Observation;
-use ravedisk_inference::statistics::arg_max;
+use ravedisk_inference::statistics::{Sorted, arg_max};
 use ravedisk_model::derived::{LIMIT_LEVEL, Profiles, describe};
 use ravedisk_plugin::Plugin;
 use ravedisk_scattering::observed_phase;
@@ -106,7 +106,7 @@ fn derive(result: &mut FitResult, job: &Job, analysis: &Analysis) {
     let narrowest = NARROWEST_ANNULI * width;
     let (brightness, subdued) = (noisy.slice(measured), Some(subdued.slice(measured)));
     let profiles = Profiles { radii: &radii, brightness, subdued, beam, narrowest, glare: 0.0, height };
-    let aspects = describe(result, profiles, job.options);
+    let aspects = Sorted::new(describe(result, profiles, job.options).get("aspect_ratio").iter().copied());
 
     let derived = &mut result.derived;
     let peak = derived.peak_radius_arcsec.map_or(fullest_cell(analysis), |peak| (peak.value / view.pixel) as usize);

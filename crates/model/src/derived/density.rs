@@ -7,19 +7,20 @@
 //! Cold dust hardly shines, so at short wavelengths a trace of noise in empty radii would outweigh the disk. Therefore T
 //! falls no further beyond the disk's edge, and there is no dust beyond where the profile then reaches zero.
 
-use super::intervals::{ONE_SIGMA, band, estimate};
+use super::columns::Columns;
+use super::intervals::{ONE_SIGMA, band};
 use super::peaks::DARK_SHARE;
 use super::profiles::Profiles;
 use ndarray::{Array1, Array2};
 use ravedisk_fit::{Band, DustProperties, FitOptions, FitResult, Ring};
-use ravedisk_inference::statistics::{Sorted, arg_max};
+use ravedisk_inference::statistics::arg_max;
 use std::f64::consts::TAU;
 
 /// Beyond its outermost ring, the disk's edge is where it is dark, and no longer detected at this significance.
 const EDGE_SIGMA: f64 = 3.0;
 
 /// Fill in the surface density and the dust mass. `result` has its rings.
-pub(super) fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions) {
+pub(super) fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions, columns: &mut Columns) {
     let Some(radial) = &mut result.radial else { return };
     let radii = Array1::from(profiles.radii.to_vec());
     if options.is_directional() {
@@ -42,7 +43,7 @@ pub(super) fn describe(result: &mut FitResult, profiles: Profiles, options: &Fit
     let masses = density.dot(&(au * TAU * profiles.step() * distance));
     let density = positive_band(density);
     if density.hi.iter().all(|value| value.is_finite()) {
-        result.derived.dust_mass_earth = estimate(&Sorted::new(masses));
+        result.derived.dust_mass_earth = columns.add("dust_mass_earth", masses);
         (radial.surface_density, radial.surface_density_unit) = (Some(density), Some("Mearth/au2".to_owned()));
     } else {
         result.warnings.push("There is no dust mass: the dust is too cold to shine at this wavelength.".to_owned());

@@ -4,13 +4,13 @@
 //! aspect ratio = Σ w h / Σ w r,      flaring index = cov_w(ln r, ln h) / var_w(ln r)
 //! ```
 
+use super::columns::Columns;
 use super::density;
-use super::intervals::{ONE_SIGMA, band, estimate};
+use super::intervals::{ONE_SIGMA, band};
 use super::profiles::Profiles;
 use super::rings::{self, Structure};
 use ndarray::ArrayView1;
 use ravedisk_fit::{FitOptions, FitResult, Ring};
-use ravedisk_inference::statistics::Sorted;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -19,15 +19,15 @@ const FEWEST_RADII: usize = 3;
 
 /// Fill in `result.derived` and the surface density. `result.radial` is at the radii of `profiles`.
 ///
-/// Returns the aspect ratio of each draw of the height.
-pub fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions) -> Sorted {
+/// Returns the draws of each of those numbers.
+pub fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions) -> Columns {
     if profiles.radii.len() < FEWEST_RADII {
-        return Sorted::new([]);
+        return Columns::default();
     }
     let median = band(profiles.brightness, ONE_SIGMA).value;
     let first =
         profiles.radii.partition_point(|radius| *radius < profiles.glare).min(profiles.radii.len() - FEWEST_RADII);
-    let Structure { rings, gaps, main, belt } = rings::find(profiles.outwards_from(first));
+    let Structure { rings, gaps, main, belt, mut columns } = rings::find(profiles.outwards_from(first));
     let belt = first + belt.start..first + belt.end;
     let (derived, main) = (&mut result.derived, main.as_ref());
     derived.peak_radius_arcsec = main.map(|ring| ring.peak_radius_arcsec);
@@ -39,13 +39,14 @@ pub fn describe(result: &mut FitResult, profiles: Profiles, options: &FitOptions
     let rows: Vec<_> = profiles.height.iter().flat_map(|height| height.rows()).collect();
     let (aspects, flarings): (Vec<_>, Vec<_>) =
         rows.into_par_iter().map(|row| shape(profiles.radii, &median, row, belt.clone())).unzip();
-    let (aspects, vertical) = (Sorted::new(aspects), options.vertical.plugin());
-    derived.aspect_ratio = estimate(&aspects);
-    derived.aspect_ratio_hwhm = derived.aspect_ratio.map(|aspect| aspect.scaled(vertical.hwhm()));
-    derived.aspect_ratio_sigma = derived.aspect_ratio.zip(vertical.standard_deviation()).map(|(h, s)| h.scaled(s));
-    derived.flaring = estimate(&Sorted::new(flarings));
-    density::describe(result, profiles, options);
-    aspects
+    let vertical = options.vertical.plugin();
+    derived.aspect_ratio = columns.add("aspect_ratio", aspects);
+    derived.aspect_ratio_hwhm = columns.add_scaled("aspect_ratio_hwhm", "aspect_ratio", vertical.hwhm());
+    derived.aspect_ratio_sigma =
+        vertical.standard_deviation().and_then(|sigma| columns.add_scaled("aspect_ratio_sigma", "aspect_ratio", sigma));
+    derived.flaring = columns.add("flaring", flarings);
+    density::describe(result, profiles, options, &mut columns);
+    columns
 }
 
 /// Why the `main` ring, or its width, is missing.

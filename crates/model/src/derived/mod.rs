@@ -1,5 +1,6 @@
 //! Quantities derived from the profiles. Each is measured on every draw, so that it has an interval.
 
+mod columns;
 mod density;
 mod describe;
 mod intervals;
@@ -7,6 +8,7 @@ mod peaks;
 mod profiles;
 mod rings;
 
+pub use columns::Columns;
 pub use describe::describe;
 pub use intervals::{LIMIT_LEVEL, ONE_SIGMA, band, estimate};
 pub use profiles::Profiles;

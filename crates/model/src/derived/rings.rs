@@ -1,6 +1,7 @@
 //! The rings and gaps of a radial profile.
 
-use super::intervals::{LIMIT_LEVEL, estimate};
+use super::columns::Columns;
+use super::intervals::LIMIT_LEVEL;
 use super::peaks::{Outline, Peak};
 use super::profiles::Profiles;
 use ndarray::{Array2, ArrayView1, Axis, s};
@@ -20,6 +21,8 @@ pub(super) struct Structure {
     pub(super) main: Option<Ring>,
     /// The indices of the radii that belong to that peak, whether or not it is one.
     pub(super) belt: Range<usize>,
+    /// The draws of the numbers of the rings and the gaps.
+    pub(super) columns: Columns,
 }
 
 /// Where the profile ends beside a ring, with no gap to another ring.
@@ -37,27 +40,35 @@ pub(super) fn find(profiles: Profiles) -> Structure {
     let belt = peaks.iter().find(|peak| peak.is_main).map_or(0..profiles.radii.len(), |peak| peak.span.clone());
     peaks.retain(|peak| peak.is_ring);
     let profiles = Profiles { brightness: profiles.subdued.unwrap_or(profiles.brightness), ..profiles };
-    let gap = |pair: &[Peak]| {
+    let mut columns = Columns::default();
+    let gap = |(number, pair): (usize, &[Peak])| {
         let (inner, outer) = (pair[0].index, pair[1].index);
         let depth = |draw: ArrayView1<f64>| {
             let lowest = draw.slice(s![inner..=outer]).fold(f64::INFINITY, |lowest, &value| lowest.min(value));
             (1.0 - lowest / draw[inner].min(draw[outer])).clamp(0.0, 1.0)
         };
         let mut gap = Gap::default();
-        gap.radius_arcsec = profiles.estimate(|draw| summit(profiles, (-&draw).view(), inner..outer + 1).0)?;
-        (gap.depth, gap.significance) = (profiles.estimate(depth)?, outline.dip(inner, outer));
+        let draws = || profiles.brightness.outer_iter();
+        let radii = draws().map(|draw| summit(profiles, (-&draw).view(), inner..outer + 1).0);
+        gap.radius_arcsec = columns.add(format!("gap_{number}_radius_arcsec"), radii)?;
+        gap.depth = columns.add(format!("gap_{number}_depth"), draws().map(depth))?;
+        gap.significance = outline.dip(inner, outer);
         Some(gap)
     };
+    let gaps = (1..).zip(peaks.windows(2)).filter_map(gap).collect();
     let sides = |number: usize| Sides {
         is_cut_within: number == 0 && profiles.is_masked(),
         is_cut_beyond: number + 1 == peaks.len(),
     };
-    let rings: Vec<_> = peaks.iter().enumerate().map(|(number, peak)| ring(profiles, peak, sides(number))).collect();
+    let ring = |(number, peak)| ring(profiles, (number + 1, peak), sides(number), &mut columns);
+    let rings: Vec<_> = peaks.iter().enumerate().map(ring).collect();
     let main = peaks.iter().position(|peak| peak.is_main).map(|number| rings[number].clone());
-    Structure { rings, gaps: peaks.windows(2).filter_map(gap).collect(), main, belt }
+    Structure { rings, gaps, main, belt, columns }
 }
 
-fn ring(profiles: Profiles, Peak { span, core, .. }: &Peak, sides: Sides) -> Ring {
+/// Its draws are added to the `columns`, under its `number`.
+fn ring(profiles: Profiles, (number, peak): (usize, &Peak), sides: Sides, columns: &mut Columns) -> Ring {
+    let Peak { span, core, is_main, .. } = peak;
     let edges = |draw: ArrayView1<f64>, peak: f64| {
         let mut above = core.clone().filter(|&k| draw[k] >= peak / 2.0);
         let (first, last) = (above.clone().next().unwrap_or(core.start), above.next_back().unwrap_or(core.start));
@@ -74,22 +85,27 @@ fn ring(profiles: Profiles, Peak { span, core, .. }: &Peak, sides: Sides) -> Rin
     };
     let even = without_ripples(profiles, core.clone());
     let measures: Vec<_> = profiles.brightness.rows().into_iter().zip(even.rows()).map(measure).collect();
+    let values = |which: usize| measures.iter().map(move |measure| measure[which]);
     // An edge that most draws lack has no slope.
-    let [radius, fwhm_arcsec, inner_slope, outer_slope, flux] = [0, 1, 2, 3, 4].map(|which| {
-        let values = || measures.iter().map(|measure| measure[which]).filter(|value| value.is_finite());
-        estimate(&Sorted::new(values())).filter(|_| 2 * values().count() > measures.len())
-    });
+    let is_known = |which: usize| 2 * values(which).filter(|value| value.is_finite()).count() > measures.len();
+    let mut keep = |name: &str, which: usize| {
+        let finite = || values(which).map(|value| if value.is_finite() { value } else { f64::NAN });
+        if *is_main && name.ends_with("arcsec") && is_known(which) {
+            columns.add(name, finite());
+        }
+        is_known(which).then(|| columns.add(format!("ring_{number}_{name}"), finite())).flatten()
+    };
     let mut ring = Ring::default();
-    (ring.peak_radius_arcsec, ring.flux) = (radius.unwrap_or_default(), flux.unwrap_or_default());
+    ring.peak_radius_arcsec = keep("peak_radius_arcsec", 0).unwrap_or_default();
+    ring.flux = keep("flux", 4).unwrap_or_default();
     // A ring that is cut off above half its peak is wider than what is seen of it.
-    if (sides.is_cut_within && inner_slope.is_none()) || (sides.is_cut_beyond && outer_slope.is_none()) {
-        (ring.inner_slope, ring.outer_slope) = (inner_slope, outer_slope);
-        return ring;
+    let is_cut = (sides.is_cut_within && !is_known(2)) || (sides.is_cut_beyond && !is_known(3));
+    if !is_cut {
+        ring.fwhm_arcsec = keep("fwhm_arcsec", 1);
+        ring.fwhm_upper_limit_arcsec = width_limit(&Sorted::new(values(1)), profiles);
     }
-    ring.fwhm_arcsec = fwhm_arcsec;
-    ring.fwhm_upper_limit_arcsec = width_limit(&Sorted::new(measures.iter().map(|measure| measure[1])), profiles);
     if ring.fwhm_upper_limit_arcsec.is_none() {
-        (ring.inner_slope, ring.outer_slope) = (inner_slope, outer_slope);
+        (ring.inner_slope, ring.outer_slope) = (keep("inner_slope", 2), keep("outer_slope", 3));
     }
     ring
 }

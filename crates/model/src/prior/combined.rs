@@ -82,8 +82,7 @@ impl Prior {
     /// The prior over `space`, on the rings of `start` and with their typical brightness as its unit.
     pub fn new(priors: &Priors, space: &ParameterSpace, start: &Parameters, resolution: Arcsec) -> Self {
         let rings = &start.sky.rings;
-        let radial = if start.sky.fits_phase() { &priors.radial_with_fitted_phase } else { &priors.radial };
-        let radial = radial.coordinates(rings, resolution);
+        let radial = priors.radial.coordinates(rings, resolution);
         let height = HeightCoordinates::new(&priors.height, space.height, rings, resolution.0);
         let tilt = TiltCoordinates::new(space.inclination, priors.height.aspect_ratio);
         let mut end = 0;
@@ -112,6 +111,11 @@ impl Prior {
     /// The single numbers that are fitted, but for the inclination.
     pub fn free(&self) -> &[FreeParameter] {
         &self.free
+    }
+
+    /// What normalises the prior: [`Self::constrain`] leaves out √2π for each coordinate.
+    pub fn log_normalization(&self) -> f64 {
+        -(self.layout.free.end as f64) * std::f64::consts::TAU.ln() / 2.0
     }
 
     /// Room for [`Self::constrain`] to write in.

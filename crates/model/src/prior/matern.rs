@@ -1,17 +1,24 @@
 //! The default prior on the radial profile.
 //!
 //! ```text
-//! f(r) = u ln(1 + e^g(r)),      g(r) = μ + Σₖ wₖ cos(π k r / L),      σₖ ∝ A √(ℓ/L) [1 + (π k ℓ / L)² / 2ν]^−(2ν+1)/4
+//! f(r) = u ln(1 + e^g(r)),      g(r) = μ + Σⱼ wⱼ φⱼ(r),      σⱼ ∝ A √(ℓ/L) [1 + (π kⱼ ℓ / L)² / 2ν]^−(2ν+1)/4 · e^s(rⱼ)
 //! ```
 //!
-//! g is a Matérn process of amplitude A, length ℓ and smoothness ν, in the reduced-rank form of Solin & Särkkä (2020).
-//! Those three are hyperparameters. u is the disk's typical brightness. Bright parts are thus linear in g, while faint
-//! parts are free over decades and fall to nothing where there is no disk.
+//! With s = 0, g is close to a Matérn process of amplitude A, length ℓ and smoothness ν, in the reduced-rank form of Solin
+//! & Särkkä (2020). Each φⱼ is a wavelet about the wavenumber π kⱼ / L and the radius rⱼ, so the smooth function s can make
+//! the profile rough at a narrow ring and smooth in the belt beside it. A, ℓ, ν and s are hyperparameters.
+//!
+//! u is the disk's typical brightness. Bright parts are thus linear in g, while faint parts are free over decades and fall
+//! to nothing where there is no disk.
 
 use super::process::GaussianProcess;
 use super::profile::{ProfileCoordinates, ProfilePrior};
 use super::scalar::{LogNormal, check_positive};
 use super::softplus::softplus;
+use super::wavelets::{Wavelet, Wavelets};
+use ravedisk_inference::knob;
+use ravedisk_solvers::packed::Double;
+use std::sync::Arc;
 use crate::rings::ThinRings;
 use ndarray::{Array1, Array2};
 use ravedisk_fit::FitError;
@@ -30,6 +37,13 @@ const DARK_BELOW: f64 = -4.0;
 /// …up to one part in this many of g itself.
 const DARK_PARTS: f64 = 8.0;
 
+/// A, ℓ and ν come first among the hyperparameters. The weights of s follow.
+const GLOBAL: usize = 3;
+/// s is a sum of this many Gaussian bumps, evenly spread over the radii.
+const BUMPS: usize = 8;
+/// Their standard deviation, over their spacing.
+const BUMP_WIDTH: f64 = 0.7;
+
 /// A positive profile from a Gaussian process whose roughness is fitted too.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -42,6 +56,8 @@ pub struct MaternProfile {
     pub length: LogNormal,
     /// ν − ½. The range runs from nearly as rough as a random walk, for sharp edges, to very smooth.
     pub excess_smoothness: LogNormal,
+    /// The standard deviation of s. With 0 the profile is as rough at one radius as at another.
+    pub local_roughness: f64,
     /// The finest cosine, in cycles per beam. The data do not see it, but the bands must allow for what they cannot see.
     pub finest_frequency: f64,
 }
@@ -49,21 +65,13 @@ pub struct MaternProfile {
 impl Default for MaternProfile {
     fn default() -> Self {
         Self {
-            mean: -10.0,
-            amplitude: LogNormal { median: 4.0, width: 0.6 },
-            length: LogNormal { median: 0.25, width: 0.7 },
-            excess_smoothness: LogNormal { median: 1.5, width: 1.0 },
-            finest_frequency: 1.3,
+            mean: knob("MEAN", -10.0),
+            amplitude: LogNormal { median: knob("A", 4.0), width: knob("AW", 0.6) },
+            length: LogNormal { median: knob("L", 0.25), width: knob("LW", 0.7) },
+            excess_smoothness: LogNormal { median: knob("NU", 1.5), width: knob("NUW", 1.0) },
+            local_roughness: knob("S", 1.0),
+            finest_frequency: knob("FINE", 1.3),
         }
-    }
-}
-
-impl MaternProfile {
-    /// A prior that holds the profile to have structure. A fitted phase function can often make up for a smooth
-    /// profile, which would then win by its simplicity, with a narrow band about the wrong shape.
-    pub fn structured() -> Self {
-        let (amplitude, length) = (LogNormal { median: 8.0, width: 0.4 }, LogNormal { median: 0.15, width: 0.35 });
-        Self { amplitude, length, ..Self::default() }
     }
 }
 
@@ -71,24 +79,40 @@ impl ProfilePrior for MaternProfile {
     fn check(&self) -> Result<(), FitError> {
         let hyperpriors = [self.amplitude, self.length, self.excess_smoothness];
         let scales = hyperpriors.into_iter().flat_map(|prior| [prior.median, prior.width]);
-        check_positive("the radial profile", scales.chain([self.finest_frequency, self.mean.exp()]))
+        check_positive("the radial profile", scales.chain([self.finest_frequency, self.mean.exp(), self.local_roughness.exp()]))
     }
 
     fn coordinates(&self, rings: &ThinRings, resolution: Arcsec) -> Box<dyn ProfileCoordinates> {
         let (domain, unit) = (DOMAIN * rings.r_max(), rings.typical_brightness());
         let count =
             ((2.0 * domain * self.finest_frequency / resolution.0) as usize).clamp(FEWEST_COSINES, MOST_COSINES);
-        let cosine = |(k, ring): (usize, usize)| (PI * k as f64 * rings.radius(ring) / domain).cos();
+        let places: Vec<f64> = (0..rings.count()).map(|ring| rings.radius(ring) / domain).collect();
+        let Wavelets { wavenumbers, each, functions } = Wavelets::new(count, &places);
+        let (bw, bumps, ramp) = (knob("BW", BUMP_WIDTH), knob("BUMPS", BUMPS as f64) as usize, knob("RAMP", 0.0));
+        let bump = |(bump, wavelet): (usize, usize)| bump_at(bump, each[wavelet], (bw, bumps)) * self.local_roughness * (wavenumbers[each[wavelet].band] / 20.0).powf(ramp);
         let length = LogNormal { median: self.length.median * rings.r_max(), ..self.length };
         Box::new(MaternCoordinates {
             prior: Self { length, ..self.clone() },
             domain,
-            process: GaussianProcess::new(Array2::from_shape_fn((count, rings.count()), cosine)),
+            count: bumps,
+            bumps: Arc::new(Double::new(&Array2::from_shape_fn((bumps, each.len()), bump))),
+            bands: each.iter().map(|wavelet| wavelet.band).collect(),
+            spectrum: vec![[0.0; GLOBAL]; wavenumbers.len()],
+            wavenumbers,
+            process: GaussianProcess::new(functions),
             unit_fluxes: (0..rings.count()).map(|ring| unit * rings.area(ring)).collect(),
             flux_slopes: vec![0.0; rings.count()],
-            sigma_slopes: vec![[0.0; 2]; count],
         })
     }
+}
+
+/// The mean of one bump of s over a `wavelet`. The bumps' squares add up to 1 at any one radius.
+fn bump_at(bump: usize, wavelet: Wavelet, (bw, bumps): (f64, usize)) -> f64 {
+    // In units of the bumps' spacing.
+    let [place, width] = [wavelet.place, wavelet.width].map(|length| length * DOMAIN * bumps as f64);
+    let spread = bw.hypot(width / 2.0);
+    let score = (place.min(bumps as f64) - (bump as f64 + 0.5)) / spread;
+    (-score * score / 2.0).exp() * bw / spread / (bw * PI.sqrt()).sqrt() * f64::from(wavelet.width < 1.0)
 }
 
 #[derive(Debug, Clone)]
@@ -97,13 +121,19 @@ struct MaternCoordinates {
     prior: MaternProfile,
     /// L.
     domain: f64,
+    count: usize,
+    /// What each weight of s adds to each ln σⱼ.
+    bumps: Arc<Double>,
+    /// The band of each wavelet, and k of each band.
+    bands: Vec<usize>,
+    wavenumbers: Vec<f64>,
+    /// ln σ of each band without s, and its derivatives with respect to the scores of the length and the smoothness.
+    spectrum: Vec<[f64; GLOBAL]>,
     process: GaussianProcess,
     /// The flux of each ring at the brightness u.
     unit_fluxes: Vec<f64>,
     /// The derivative of each ring's flux with respect to g.
     flux_slopes: Vec<f64>,
-    /// Those of each ln σₖ with respect to the scores of the length and the smoothness.
-    sigma_slopes: Vec<[f64; 2]>,
 }
 
 impl MaternCoordinates {
@@ -111,14 +141,18 @@ impl MaternCoordinates {
         let prior = &self.prior;
         let (amplitude, length) = (prior.amplitude.at(scores[0]), prior.length.at(scores[1]));
         let excess = prior.excess_smoothness.at(scores[2]);
-        let (smoothness, scale) = (excess + 0.5, amplitude * (SPECTRUM_NORM * length / self.domain).sqrt());
+        let (smoothness, level) = (excess + 0.5, (amplitude * (SPECTRUM_NORM * length / self.domain).sqrt()).ln());
         let (fundamental, power) = ((PI * length / self.domain).powi(2) / (2.0 * smoothness), (smoothness + 0.5) / 2.0);
-        for (k, (sigma, slopes)) in self.process.sigmas.iter_mut().zip(&mut self.sigma_slopes).enumerate() {
-            let bend = fundamental * (k * k) as f64;
+        for (own, k) in self.spectrum.iter_mut().zip(&self.wavenumbers) {
+            let bend = fundamental * k * k;
             let (log, share) = ((1.0 + bend).ln(), bend / (1.0 + bend));
-            *sigma = scale * (-power * log).exp();
-            let by_smoothness = excess * (power * share / smoothness - log / 2.0);
-            *slopes = [prior.length.width * (0.5 - 2.0 * power * share), prior.excess_smoothness.width * by_smoothness];
+            let by_length = prior.length.width * (0.5 - 2.0 * power * share);
+            let by_smoothness = prior.excess_smoothness.width * excess * (power * share / smoothness - log / 2.0);
+            *own = [level - power * log, by_length, by_smoothness];
+        }
+        self.bumps.combine(&scores[GLOBAL..], &mut self.process.sigmas);
+        for (sigma, &band) in self.process.sigmas.iter_mut().zip(&self.bands) {
+            *sigma = (*sigma + self.spectrum[band][0]).exp();
         }
     }
 }
@@ -129,7 +163,7 @@ impl ProfileCoordinates for MaternCoordinates {
     }
 
     fn hyperparameters(&self) -> usize {
-        3
+        GLOBAL + self.count
     }
 
     fn constrain(&mut self, coordinates: &[f64], hyperparameters: &[f64], flux: &mut [f64]) -> f64 {
@@ -148,12 +182,14 @@ impl ProfileCoordinates for MaternCoordinates {
             *by_value = by_flux * slope;
         }
         self.process.backward(coordinates, gradient);
-        let mut sums = [0.0; 3];
-        for (by_log_sigma, &[by_length, by_smoothness]) in self.process.by_log_sigma.iter().zip(&self.sigma_slopes) {
+        let mut sums = [0.0; GLOBAL];
+        for (by_log_sigma, &band) in self.process.by_log_sigma.iter().zip(&self.bands) {
+            let [_, by_length, by_smoothness] = self.spectrum[band];
             let slopes = [self.prior.amplitude.width, by_length, by_smoothness];
             sums = std::array::from_fn(|which| sums[which] + by_log_sigma * slopes[which]);
         }
-        by_hyperparameter.copy_from_slice(&sums);
+        by_hyperparameter[..GLOBAL].copy_from_slice(&sums);
+        self.bumps.times(&self.process.by_log_sigma, &mut by_hyperparameter[GLOBAL..]);
     }
 
     fn unconstrain(&self, flux: &[f64], hyperparameters: &[f64], tolerance: f64) -> Vec<f64> {

@@ -18,6 +18,7 @@ mod scalar;
 mod settings;
 mod softplus;
 mod tilt;
+mod wavelets;
 
 #[doc(hidden)]
 pub use combined::{Constrained, Layout, ParameterSpace, Prior};

@@ -12,10 +12,8 @@ use std::sync::Arc;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Priors {
-    /// On the radial profile, unless a phase function is fitted. [`Self::with_radial`] sets both.
+    /// On the radial profile.
     pub radial: Arc<dyn ProfilePrior>,
-    /// On the radial profile, when the phase function has free parameters. See [`MaternProfile::structured`].
-    pub radial_with_fitted_phase: Arc<dyn ProfilePrior>,
     /// On the scale height.
     pub height: HeightPrior,
     /// On the geometry, the star and compact sources.
@@ -26,7 +24,6 @@ impl Default for Priors {
     fn default() -> Self {
         Self {
             radial: Arc::new(MaternProfile::default()),
-            radial_with_fitted_phase: Arc::new(MaternProfile::structured()),
             height: HeightPrior::default(),
             scalars: ScalarPriors::default(),
         }
@@ -37,7 +34,6 @@ impl Priors {
     /// Refuse a median or a width that is not a positive number.
     pub fn check(&self) -> Result<(), FitError> {
         self.radial.check()?;
-        self.radial_with_fitted_phase.check()?;
         let (height, own) = (&self.height, &self.scalars);
         let scales =
             [height.aspect_ratio, height.departure_amplitude].into_iter().flat_map(|own| [own.median, own.width]);
@@ -51,10 +47,9 @@ impl Priors {
         check_positive("the geometry or the sources", of_places.into_iter().chain(of_others))
     }
 
-    /// These priors with `radial` on the radial profile, whether or not a phase function is fitted.
+    /// These priors with `radial` on the radial profile.
     pub fn with_radial(self, radial: impl ProfilePrior + 'static) -> Self {
-        let radial: Arc<dyn ProfilePrior> = Arc::new(radial);
-        Self { radial_with_fitted_phase: radial.clone(), radial, ..self }
+        Self { radial: Arc::new(radial), ..self }
     }
 }
 

@@ -7,17 +7,19 @@
 //! The beam is taken in the midplane, since it hardly changes over a disk's height.
 
 use super::harmonics::{Block, LANES, MOST_HARMONICS, SIGNS, complex_sum};
-use super::projection::MODES_PER_TASK;
-use super::tables::{Bessel, Interpolant};
+use super::ring_sum::{Order, RingSum};
+use super::tables::Bessel;
+use crate::rings::ThinRings;
 use crate::geometry::DiskGeometry;
 use ravedisk_geometry::{Complex64, Frequency, Orientation, PrimaryBeam};
-use rayon::prelude::*;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
 /// The series needs this many terms, and the second number more for each HWHM of the beam in the ring's radius.
 const FEWEST_ORDERS: f64 = 3.0;
 const ORDERS_PER_HWHM: f64 = 4.4;
+/// A whole disk's sum leaves out the orders that are smaller than this where its light is.
+const LEAST_TERM: f64 = 5e-5;
 
 /// The primary beam of each run of frequencies.
 #[derive(Debug, Clone)]
@@ -108,42 +110,19 @@ impl<'a> Attenuation<'a> {
         modes
     }
 
-    /// The sum over `rings`, each of which is its flux, its radius and its height.
-    pub(super) fn sum(
-        &self,
-        (bessel, characteristic): (&Bessel, &Interpolant),
-        (radial, vertical): (&[f32], &[f32]),
-        rings: &[[f32; 3]],
-    ) -> Vec<Complex64> {
-        let mut modes = vec![Complex64::ZERO; radial.len()];
+    /// The transform of the disk of `sum`, which has these `rings`.
+    pub(super) fn sum(&self, sum: &RingSum, frequencies: &[Frequency], rings: &ThinRings) -> Vec<Complex64> {
+        let mut modes = vec![Complex64::ZERO; frequencies.len()];
         for (run, beam) in &self.beams.runs {
-            let series: Vec<_> = rings.iter().map(|&[_, radius, _]| self.series(beam, radius)).collect();
-            for (block, directions) in self.directions.iter().enumerate() {
-                let terms: Vec<[Block; 2]> = series.iter().map(|own| own[block]).collect();
-                modes[run.clone()].par_chunks_mut(MODES_PER_TASK).enumerate().for_each(|(task, modes)| {
-                    let slots = modes.iter_mut().zip(run.start + task * MODES_PER_TASK..);
-                    pulp::Arch::new().dispatch(
-                        #[inline(always)]
-                        || {
-                            for (mode, index) in slots {
-                                let (radial, vertical, [cos, sin]) =
-                                    (radial[index], vertical[index], directions[index]);
-                                let mut sum = [0.0; LANES];
-                                for ([flux, radius, height], own) in rings.iter().zip(&terms) {
-                                    let weight = flux * characteristic.at(vertical * height);
-                                    let orders = bessel.block_at(radial * radius, block);
-                                    for lane in 0..LANES {
-                                        sum[lane] += weight
-                                            * orders[lane]
-                                            * (own[0][lane] * cos[lane] + own[1][lane] * sin[lane]);
-                                    }
-                                }
-                                *mode += complex_sum(sum);
-                            }
-                        },
-                    );
-                });
-            }
+            let series: Vec<_> = (0..rings.count()).map(|ring| self.series(beam, rings.radius(ring) as f32)).collect();
+            let term = |order: usize, ring: usize, part: usize| series.get(ring).map_or(0.0, |own| own[order / LANES][part][order % LANES]);
+            let size = |order: usize| rings.flux_weighted(|ring| f64::from(term(order, ring, 0).abs() + term(order, ring, 1).abs()));
+            let of_order = |order: usize| {
+                let block = |block: usize| [0, 1].map(|part| std::array::from_fn(|lane| term(order, block * LANES + lane, part)));
+                Order { order, terms: (0..rings.count().div_ceil(LANES)).map(block).collect() }
+            };
+            let orders: Vec<_> = (0..self.beams.blocks * LANES).filter(|&order| size(order) > LEAST_TERM).map(of_order).collect();
+            sum.write(&frequencies[run.clone()], &orders, &mut modes[run.clone()]);
         }
         modes
     }
@@ -192,7 +171,7 @@ mod tests {
                 };
                 let expected: Complex64 = (0..POINTS).map(point).sum();
                 assert!((whole - expected).norm() < 5e-4, "{whole} for {expected} at {r_max}″");
-                assert!((alone[index] - whole).norm() < 1e-5);
+                assert!((alone[index] - whole).norm() < 1e-4);
             }
         }
     }

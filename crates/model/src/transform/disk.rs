@@ -1,6 +1,7 @@
 //! The transform of a whole disk, V = Σₖ Fₖ Vₖ / Σₖ Fₖ, at a fixed list of frequencies.
 
-use super::attenuation::PrimaryBeams;
+use super::attenuation::{Attenuation, PrimaryBeams};
+use super::ring_sum::{Order, RingSum, RingTables};
 use super::harmonics::{Harmonics, LANES, MOST_HARMONICS};
 use super::projection::{Projection, RingSums};
 use super::tables::{Bessel, Characteristic};
@@ -11,6 +12,7 @@ use ravedisk_fit::FitError;
 use ravedisk_geometry::{Complex64, Frequency, PrimaryBeam};
 use ravedisk_scattering::observed_phase;
 use std::f64::consts::TAU;
+use std::sync::{Arc, OnceLock};
 
 /// No telescope puts this many cycles across a disk's radius, and the tables for more would fill the memory.
 const MOST_CYCLES: f64 = 1e4;
@@ -19,10 +21,16 @@ const MOST_CYCLES: f64 = 1e4;
 #[derive(Debug, Clone)]
 pub struct RingTransform {
     frequencies: Vec<Frequency>,
+    /// The length of the longest of them.
+    highest: f64,
     r_max: f64,
+    /// Those of the first disk. A fit's disks all have the same rings.
+    tables: OnceLock<RingTables>,
     bessel: Bessel,
     emission: Emission,
     beams: Option<PrimaryBeams>,
+    /// That of the vertical distribution, if it has no free parameter.
+    characteristic: Option<Arc<Characteristic>>,
 }
 
 /// The transform of one disk, as if it had unit flux and lay at the origin. Any primary beam dims it where it really is.
@@ -30,7 +38,7 @@ pub struct RingTransform {
 pub struct DiskTransform {
     sums: RingSums,
     harmonics: Harmonics,
-    characteristic: Characteristic,
+    characteristic: Arc<Characteristic>,
 }
 
 impl RingTransform {
@@ -69,8 +77,11 @@ impl RingTransform {
             (None, true) => MOST_HARMONICS / LANES,
             (None, false) => 0,
         };
-        let bessel = Bessel::new(TAU * sizes.fold(0.0, f64::max) * r_max, blocks);
-        Ok(Self { frequencies: frequencies.to_vec(), r_max, bessel, emission, beams })
+        let highest = sizes.fold(r_max.recip(), f64::max);
+        let bessel = Bessel::new(TAU * highest * r_max, blocks);
+        let is_fixed = emission.vertical.free_parameters().is_empty();
+        let characteristic = is_fixed.then(|| Arc::new(Characteristic::new(&**emission.vertical.plugin())));
+        Ok(Self { frequencies: frequencies.to_vec(), highest, r_max, tables: OnceLock::new(), bessel, emission, beams, characteristic })
     }
 
     /// The functional forms of its disks.
@@ -80,8 +91,8 @@ impl RingTransform {
 
     /// The transform of the disk of `sky`. Fails if it is too large, or lacks a height for each ring.
     pub fn of_disk(&self, sky: &SkyModel) -> Result<DiskTransform, FitError> {
-        if sky.rings.height.len() != sky.rings.count() {
-            return Err(FitError::Unfit("the disk's profiles differ in length; give a height for each ring".into()));
+        if sky.rings.height.len() != sky.rings.count() || sky.rings.count() == 0 {
+            return Err(FitError::Unfit("the disk's profiles are empty or differ in length; give a height for each ring".into()));
         }
         let outermost = sky.rings.radius(sky.rings.count().saturating_sub(1));
         if outermost > self.r_max {
@@ -90,10 +101,29 @@ impl RingTransform {
                 self.r_max
             )));
         }
-        let characteristic = Characteristic::new(&*self.emission.vertical.with_free_values(&sky.vertical)?);
-        let harmonics = self.harmonics(sky)?;
-        let sums = self.project(sky.geometry, harmonics.clone()).sum(&sky.rings, &characteristic);
-        Ok(DiskTransform { sums, harmonics, characteristic })
+        let (characteristic, harmonics, rings) = (self.characteristic(sky)?, self.harmonics(sky)?, &sky.rings);
+        if self.emission.is_directional() {
+            let sums = self.project(sky.geometry, harmonics.clone()).sum(rings, &characteristic);
+            return Ok(DiskTransform { sums, harmonics, characteristic });
+        }
+        let (kept, other) = (self.tables.get_or_init(|| RingTables::new(rings)), OnceLock::new());
+        let tables = if kept.suits(rings) { kept } else { other.get_or_init(|| RingTables::new(rings)) };
+        let sum = RingSum::new((tables, &self.bessel, self.highest), (rings, sky.geometry), &characteristic);
+        let mut modes = vec![Complex64::ZERO; self.frequencies.len()];
+        match &self.beams {
+            Some(beams) => modes = Attenuation::new(beams, &[], sky.geometry).sum(&sum, &self.frequencies, rings),
+            None => sum.write(&self.frequencies, &[Order::even(rings.count())], &mut modes),
+        }
+        Ok(DiskTransform { sums: RingSums::Whole(modes), harmonics, characteristic })
+    }
+
+    /// The characteristic function of the vertical distribution of `sky`.
+    #[doc(hidden)]
+    pub fn characteristic(&self, sky: &SkyModel) -> Result<Arc<Characteristic>, FitError> {
+        Ok(match &self.characteristic {
+            Some(fixed) => fixed.clone(),
+            None => Arc::new(Characteristic::new(&*self.emission.vertical.with_free_values(&sky.vertical)?)),
+        })
     }
 
     /// The modes of the same disk under each of several other phase functions.
@@ -126,11 +156,5 @@ impl DiskTransform {
     /// The value at each frequency.
     pub fn modes(&self) -> Vec<Complex64> {
         self.sums.weighted(&self.harmonics)
-    }
-
-    /// The characteristic function of the disk's vertical distribution.
-    #[doc(hidden)]
-    pub fn characteristic(&self) -> &Characteristic {
-        &self.characteristic
     }
 }

@@ -15,7 +15,7 @@ pub(super) const LANES: usize = 8;
 pub(super) const MOST_HARMONICS: usize = 6 * LANES;
 const FEWEST_BLOCKS: usize = 2;
 /// The series ends where the rest is under this share of its largest term.
-const LEAST_TERM: f64 = 1e-3;
+const LEAST_TERM: f64 = 3e-4;
 
 /// The sign of (−i)ᵐ, which is real for an even m and imaginary for an odd one.
 pub(super) const SIGNS: [f64; 4] = [1.0, -1.0, -1.0, 1.0];

@@ -13,6 +13,7 @@ mod attenuation;
 mod disk;
 mod harmonics;
 mod projection;
+mod ring_sum;
 mod tables;
 
 pub use disk::{DiskTransform, RingTransform};

@@ -30,8 +30,7 @@ pub struct Projection<'a> {
 /// The sum over a disk's rings, before its harmonics are weighted.
 #[derive(Debug)]
 pub(super) enum RingSums {
-    Isotropic(Vec<f32>),
-    Attenuated(Vec<Complex64>),
+    Whole(Vec<Complex64>),
     ByOrder { blocks: usize, terms: Vec<Block> },
 }
 
@@ -96,26 +95,14 @@ impl<'a> Projection<'a> {
         self.vertical.iter().map(move |vertical| f64::from(characteristic.0.at(vertical * height as f32)))
     }
 
-    /// The sum over `rings`, scaled to unit flux.
+    /// The sum over `rings` that scatter light, scaled to unit flux.
     pub(super) fn sum(&self, rings: &ThinRings, Characteristic(table): &Characteristic) -> RingSums {
         let total = rings.total_flux();
-        let bright = (0..rings.count()).filter(|&ring| rings.flux[ring] > LEAST_FLUX_SHARE * total);
+        let bright = (0..rings.count()).filter(|&ring| rings.flux[ring].abs() > LEAST_FLUX_SHARE * total);
         let rings: Vec<[f32; 3]> = bright
             .map(|ring| [rings.flux[ring] / total, rings.radius(ring), rings.height[ring]].map(|value| value as f32))
             .collect();
-        if let Some(attenuation) = &self.attenuation {
-            return RingSums::Attenuated(attenuation.sum((self.bessel, table), (&self.radial, &self.vertical), &rings));
-        }
         let blocks = self.harmonics.len();
-        if blocks == 0 {
-            let term = |radial: f32, vertical: f32, &[flux, radius, height]: &[f32; 3]| {
-                flux * table.at(vertical * height) * self.bessel.zeroth.at(radial * radius)
-            };
-            let modes = self.radial.par_iter().zip(&self.vertical).with_min_len(MODES_PER_TASK);
-            return RingSums::Isotropic(
-                modes.map(|(&a, &b)| rings.iter().map(|ring| term(a, b, ring)).sum()).collect(),
-            );
-        }
         let mut terms = self.directions.clone();
         let tasks = self.radial.par_chunks(MODES_PER_TASK).zip(self.vertical.par_chunks(MODES_PER_TASK));
         tasks.zip(terms.par_chunks_mut(MODES_PER_TASK * blocks)).for_each(|((radial, vertical), terms)| {
@@ -158,8 +145,7 @@ impl RingSums {
             complex_sum(terms.iter().zip(harmonics).fold([0.0; LANES], add))
         };
         match self {
-            Self::Isotropic(sums) => sums.iter().map(|&sum| f64::from(sum).into()).collect(),
-            Self::Attenuated(sums) => sums.clone(),
+            Self::Whole(sums) => sums.clone(),
             Self::ByOrder { blocks, terms } => terms.chunks_exact(*blocks).map(weigh).collect(),
         }
     }

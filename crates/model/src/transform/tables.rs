@@ -52,7 +52,7 @@ impl Bessel {
     /// The table of all orders has one row for this many of J₀'s, so that it stays in the cache.
     const COARSER: f32 = 3.0;
     /// Rows past the largest argument, for rounding and for the interpolation.
-    const SPARE_STEPS: usize = 8;
+    const SPARE_STEPS: usize = 64;
     /// Past the argument, the orders fall off quickly. Those after one this small are zero.
     const NEGLIGIBLE: f64 = 1e-8;
 
@@ -75,6 +75,11 @@ impl Bessel {
         };
         let rows = if blocks > 0 { steps / Self::COARSER as usize + 2 } else { 0 };
         Self { zeroth: Interpolant::new(&zeroth), orders: (0..rows).flat_map(row).collect(), blocks }
+    }
+
+    /// One order at `position`, which may lie a little past the largest argument.
+    pub(super) fn at(&self, position: f32, order: usize) -> f32 {
+        if order == 0 { self.zeroth.at(position) } else { self.block_at(position, order / LANES)[order % LANES] }
     }
 
     /// The two rows around `position`, and how far it lies from the first to the second.

@@ -1,5 +1,6 @@
 use super::{Catalog, Registry};
 use ravedisk_annuli::{Exact, MonteCarlo};
+use ravedisk_inference::{Hamiltonian, Nuts};
 use ravedisk_methods::{Annuli, Columns, Joint, Rings};
 use ravedisk_scattering::{
     self as scattering, HenyeyGreenstein, HenyeyGreenstein2, HenyeyGreenstein3, Isotropic, Spline,
@@ -24,6 +25,7 @@ impl Registry {
             phases: catalog!("phase":
                 Isotropic, HenyeyGreenstein, HenyeyGreenstein2, HenyeyGreenstein3, Spline, scattering::Table),
             renderers: catalog!("renderer": Exact, MonteCarlo),
+            samplers: catalog!("sampler": Hamiltonian, Nuts),
             solvers: catalog!("solver": Inversion, Telesco, Nnls),
             reductions: catalog!("reduction": Columns, Rings),
         }

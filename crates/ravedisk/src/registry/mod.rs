@@ -8,6 +8,7 @@ pub use listing::{ParameterInfo, PluginInfo};
 pub(crate) use spec::Spec;
 
 use ravedisk_annuli::Renderer;
+use ravedisk_inference::Sampler;
 use ravedisk_methods::{Method, Reduction};
 use ravedisk_plugin::PluginError;
 use ravedisk_scattering::PhaseFunction;
@@ -58,6 +59,7 @@ registry! {
     verticals, with_vertical: VerticalDistribution = "vertical distribution";
     phases, with_phase: PhaseFunction = "phase function";
     renderers, with_renderer: Renderer = "renderer";
+    samplers, with_sampler: Sampler = "sampler";
     solvers, with_solver: LinearSolver = "linear solver";
     reductions, with_reduction: Reduction = "reduction";
 }

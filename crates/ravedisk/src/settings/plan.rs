@@ -45,6 +45,8 @@ impl Plan {
         let default_renderer = ravedisk_plugin::name_of(&*options.renderer);
         options.renderer =
             record.choose(registry.renderers(), settings.renderer(), &default_renderer)?.plugin().clone();
+        let default_sampler = ravedisk_plugin::name_of(&*options.sampler);
+        options.sampler = record.choose(registry.samplers(), settings.sampler(), &default_sampler)?.plugin().clone();
         record.set("seed", options.seed.to_string())?;
         ["out", "plots", "pdf", "write-visibilities", "threads"].into_iter().for_each(|name| record.remove(name));
         Ok(Self { method, options, candidates, record, warnings })
@@ -140,11 +142,12 @@ impl Settings {
     /// Each given setting that stands for a field of the method: its name, the field's name and the value.
     pub(super) fn method_fields(&self) -> Vec<(&'static str, &'static str, Value)> {
         let spec = |spec: Spec| spec.to_string().into();
-        let fields: [(_, _, Option<Value>); 10] = [
+        let fields: [(_, _, Option<Value>); 11] = [
             ("height-model", "height", self.height_model().map(|name| normal_word(&name).into())),
             ("background", "background", self.background().map(Value::from)),
             ("sources", "sources", self.sources().map(Value::from)),
             ("draws", "draws", self.draws().map(Value::from)),
+            ("effective-draws", "effective_draws", self.effective_draws().map(Value::from)),
             ("annuli", "annuli", self.annuli().map(Value::from)),
             ("height-annuli", "height_annuli", self.height_annuli().map(Value::from)),
             ("fits", "fits", self.fits().map(Value::from)),

@@ -192,6 +192,10 @@ settings! {
         sources: Switch "", absent "fitted", values::switch => bool;
         /// For joint: the least number of posterior draws
         draws: Number "N", absent "see `rave plugins`", values::whole => u64;
+        /// For joint: sample until there are this many effective draws
+        effective_draws: Number "N", absent "400", values::whole => u64;
+        /// For joint: what draws from the posterior
+        sampler: Plugin "NAME[:KEY=VALUE,…]", absent "hmc", values::spec => Spec;
         /// For annuli: the number of annuli of the radial fit
         annuli: Number "N", absent "the paper's rule", values::whole => u64;
         /// For annuli: the number of annuli of the height fit; 0 skips it

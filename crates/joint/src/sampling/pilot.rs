@@ -1,0 +1,169 @@
+//! A short run about one mode, which fits a surrogate and a metric to the posterior there.
+//!
+//! The first surrogate spans draws of Laplace's approximation. The chains warm up on it in stages. After each stage the
+//! metric is fitted to them, and the surrogate is held against the exact likelihood and built again if it is off.
+
+use crate::exact::ExactPosterior;
+use crate::search::{Mode, degeneracy};
+use crate::surrogate::{Fidelity, SurrogateDomain, SurrogateLikelihood, SurrogatePosterior};
+use rand::RngExt;
+use ravedisk_fit::{FitError, Observer};
+use ravedisk_geometry::random_stream;
+use ravedisk_inference::statistics::Sorted;
+use ravedisk_inference::{Hmc, HmcSettings, Start, Weights, knob};
+use ravedisk_model::{Parameters, SkyModel};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+const STAGE: &str = "warming up";
+/// The surrogate is held against the exact likelihood on this many of the points that were visited.
+const CHECKS: usize = 40;
+/// Two runs are of one mode if the median of either lies within this central share of the other.
+const OVERLAP: f64 = 0.99;
+/// What tells modes apart.
+const FEATURES: [fn(&SkyModel) -> f64; 2] = [|sky| sky.geometry.cos_inclination, |sky| sky.rings.total_flux()];
+
+/// All that a sampler needs.
+pub(crate) struct Pilot {
+    pub(super) exact: Arc<ExactPosterior>,
+    pub(crate) surrogate: SurrogatePosterior,
+    pub(crate) start: Start,
+    /// The points of the last stage. They show where the posterior lies, but are not draws from it.
+    visited: Vec<Parameters>,
+    /// Some of every stage's, which any later surrogate spans too, so that no chain runs off its end twice.
+    spanned: Vec<Parameters>,
+    fidelity: Fidelity,
+}
+
+impl Pilot {
+    /// About `mode`, whose `number` gives it random numbers of its own.
+    pub(crate) fn new(
+        exact: &Arc<ExactPosterior>,
+        mode: &Mode,
+        number: u64,
+        observer: &dyn Observer,
+    ) -> Result<Self, FitError> {
+        if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} pilot {number} i {:.1} rings {} dim {} modes {} data {}", super::clock(), mode.parameters.sky.geometry.orientation().inclination.0, mode.parameters.sky.rings.count(), mode.laplace.mode.len(), exact.least_squares.likelihood.data.frequencies().len(), exact.least_squares.terms()); }
+        let (tuning, prior) = (&exact.config.tuning.sampling, mode.surrogate.prior.clone());
+        let mut random = random_stream(exact.config.options.seed, "start", number);
+        let mut near_mode = |spread: f64| -> Vec<f64> {
+            let offset = mode.laplace.metric.draw_offset(&mut random);
+            mode.laplace.mode.iter().zip(offset).map(|(center, offset)| center + spread * offset).collect()
+        };
+        let guesses: Vec<_> = (0..tuning.laplace_draws).map(|_| prior.parameters(&near_mode(1.0))).collect();
+        let domain = SurrogateDomain::over(exact, &mode.parameters, &guesses, Fidelity::default());
+        let likelihood = SurrogateLikelihood::new(&exact.least_squares, &mode.parameters, domain, prior.free())?;
+        let points = (0..tuning.chains).map(|_| near_mode(tuning.start_spread)).collect();
+        let pilot = Self {
+            exact: exact.clone(),
+            surrogate: SurrogatePosterior { prior, likelihood },
+            start: Start::new(points, mode.laplace.metric.clone(), random.random()),
+            visited: Vec::new(),
+            spanned: Vec::new(),
+            fidelity: Fidelity::default(),
+        };
+        let stages = if degeneracy::stretches(&mode.parameters.sky) { tuning.along_valley } else { tuning.warm_up };
+        pilot.warmed_up(stages, observer)
+    }
+
+    /// The same with a closer surrogate about these `points`, which a sampler drew from the present one.
+    pub(super) fn improved(mut self, points: Vec<Vec<f64>>, observer: &dyn Observer) -> Result<Self, FitError> {
+        self.visit(&points);
+        self.rebuild()?;
+        let stages = self.exact.config.tuning.sampling.after_rebuild;
+        self.warmed_up(stages, observer)
+    }
+
+    /// Run for so many iterations in each of the `stages`.
+    fn warmed_up(mut self, stages: &[usize], observer: &dyn Observer) -> Result<Self, FitError> {
+        let tuning = self.exact.config.tuning.sampling.clone();
+        let (mut settings, mut random) = (HmcSettings::default(), self.start.random(tuning.chains));
+        settings.initial_step = self.start.step;
+        let (mut stages, mut rebuilds) = (stages.to_vec(), 0);
+        let starts = self.start.points.iter().enumerate().map(|(chain, point)| (point.clone(), self.start.random(chain)));
+        let mut hmc = Hmc::new(starts, self.start.metric.clone(), settings);
+        for stage in 0.. {
+            let Some(&iterations) = stages.get(stage) else { break };
+            observer.step(STAGE, stage, stages.len())?;
+            if stage == tuning.settling_stages { hmc.set_path_length(knob("WPATH", 3.0)); }
+            let iterations = if stage >= tuning.settling_stages { (iterations as f64 * knob("WARM", 1.0)) as usize } else { iterations };
+            let points = hmc.tune_metric(&self.surrogate, iterations);
+            self.visit(&points);
+            if stage + 1 < tuning.settling_stages {
+                continue;
+            }
+            let efficiency = self.efficiency()?;
+            if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} stage {stage} eff {efficiency:.2} M {:?} step {:.3}", super::clock(), self.surrogate.likelihood.matrix().dim(), hmc.start(0).step); }
+            if knob("DBG", 0.0) > 2.0 { self.surrogate.likelihood.explain(&self.exact.least_squares, &self.some_visited(24), self.surrogate.prior.free())?; }
+            if stage as f64 >= knob("LAST", 99.0) { std::process::exit(0) }
+            // Early on the chains have not spread, so only a plain failure is worth mending.
+            let is_early = stage < tuning.settling_stages;
+            let least = if is_early { tuning.early_efficiency } else { tuning.efficiency.powi(1 + rebuilds as i32) };
+            if efficiency < least && rebuilds < tuning.most_rebuilds {
+                self.rebuild()?;
+                rebuilds += usize::from(!is_early);
+                if stage + 1 == stages.len() {
+                    stages.extend(tuning.after_rebuild.last());
+                }
+            }
+        }
+        self.start = hmc.start(random.random());
+        Ok(self)
+    }
+
+    fn visit(&mut self, points: &[Vec<f64>]) {
+        self.visited = points.par_iter().map(|point| self.surrogate.prior.parameters(point)).collect();
+    }
+
+    /// So many of the points that were last visited, evenly spaced.
+    fn some_visited(&self, count: usize) -> Vec<Parameters> {
+        self.visited.iter().step_by(self.visited.len().div_ceil(count)).cloned().collect()
+    }
+
+    /// The share of the draws' worth that the surrogate's correction would leave, where the chains last were.
+    fn efficiency(&self) -> Result<f64, FitError> {
+        let errors = self.surrogate.likelihood.errors(&self.exact.least_squares, &self.some_visited(CHECKS))?;
+        if knob("DBG", 0.0) > 0.0 { eprint!("[sd {:.2}] ", ndarray::aview1(&errors).std(1.0)); }
+        Ok(Weights::new(errors).efficiency())
+    }
+
+    /// Build the surrogate about the points that were visited, and teach it its own error there.
+    fn rebuild(&mut self) -> Result<(), FitError> {
+        let (least_squares, free) = (&self.exact.least_squares, self.surrogate.prior.free());
+        let lessons = self.some_visited(self.exact.config.tuning.sampling.lessons);
+        self.fidelity = self.fidelity.raised();
+        self.spanned.extend_from_slice(&lessons);
+        let origin = Parameters::mean(&lessons, free.iter().map(|free| free.quantity));
+        let domain = SurrogateDomain::over(&self.exact, &origin, &self.spanned, self.fidelity);
+        self.surrogate.likelihood = SurrogateLikelihood::taught(least_squares, &origin, domain, free, &lessons)?;
+        if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} rebuilt {:?} in-sample {:.2}", super::clock(), self.fidelity, 0.0); }
+        Ok(())
+    }
+
+    pub(super) fn visited(&self) -> &[Parameters] {
+        &self.visited
+    }
+
+    fn spread(&self, feature: fn(&SkyModel) -> f64) -> Sorted {
+        Sorted::new(self.visited.iter().map(|point| feature(&point.sky)))
+    }
+
+    /// Whether the chains have been on either side of `sky`.
+    pub(super) fn reaches(&self, sky: &SkyModel) -> bool {
+        FEATURES.into_iter().all(|feature| holds(&self.spread(feature), 1.0, feature(sky)))
+    }
+
+    /// Whether the chains of either have been where those of the other usually are.
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
+        let visits = |own: &Self, other: &Self| {
+            FEATURES.into_iter().all(|feature| holds(&own.spread(feature), OVERLAP, other.spread(feature).quantile(0.5)))
+        };
+        visits(self, other) || visits(other, self)
+    }
+}
+
+/// Whether the central `share` of a `sample` holds `value`. A sample that does not vary tells nothing apart.
+fn holds(sample: &Sorted, share: f64, value: f64) -> bool {
+    let [low, high] = [0.5 - share / 2.0, 0.5 + share / 2.0].map(|share| sample.quantile(share));
+    low == high || (low..=high).contains(&value)
+}
