@@ -16,12 +16,21 @@ use std::ops::Range;
 
 /// Each path's step is the tuned one times a random factor, which gets a chain through narrow places.
 const STEP_JITTER: Range<f64> = 0.6..1.3;
+/// This share of the paths has a step that is shorter by this factor too, so that no chain stays long in a narrow place.
+const CAREFUL_SHARE: f64 = 0.15;
+const CAREFUL_STEP: f64 = 0.35;
 /// Its length varies too, so that it cannot resonate with a period of the motion.
 const LENGTH_JITTER: Range<f64> = 0.5..1.5;
 /// The step is tuned by Robbins and Monro's rule, with the gain `GAIN / (iteration + GAIN_DELAY)^GAIN_DECAY`.
 const GAIN: f64 = 1.5;
 const GAIN_DELAY: f64 = 2.0;
 const GAIN_DECAY: f64 = 0.6;
+/// A tuned path is this many times the points' widest standard deviation. It stays within these limits, and grows by no
+/// more than this factor at a time.
+const PATH_PER_WIDTH: f64 = 1.5;
+const SHORTEST_PATH: f64 = 2.0;
+const LONGEST_PATH: f64 = 16.0;
+const PATH_GROWTH: f64 = 2.0;
 /// One part in this many of each warm-up is left out, as the chains are still on their way there.
 const BURN_IN_PARTS: usize = 5;
 
@@ -50,7 +59,7 @@ impl Default for HmcSettings {
             initial_step: 0.15,
             largest_step: 0.7,
             most_steps: crate::knob("MOSTSTEPS", 128.0) as usize,
-            target_acceptance: crate::knob("ACC", 0.8),
+            target_acceptance: crate::knob("ACC", 0.82),
             divergence_threshold: 200.0,
         }
     }
@@ -97,19 +106,24 @@ impl<R: Rng + Send> Hmc<R> {
         Self { chains: starts.into_iter().map(chain).collect(), metric, settings }
     }
 
-    /// Warm up: tune the step, and then fit the mass matrix to the points that were visited.
+    /// The chains of `start`, as it has tuned them.
+    pub fn resumed(start: &Start, random: impl Fn(usize) -> R) -> Self {
+        let settings = HmcSettings { initial_step: start.step, path_length: start.path_length, ..Default::default() };
+        let starts = start.points.iter().enumerate().map(|(chain, point)| (point.clone(), random(chain)));
+        Self::new(starts, start.metric.clone(), settings)
+    }
+
+    /// Warm up: tune the step, and then fit the mass matrix and the length of a path to the points that were visited.
     ///
     /// Those are returned. They show where the posterior lies, but are not draws from it.
     pub fn tune_metric(&mut self, density: &dyn LogDensity, iterations: usize) -> Vec<Vec<f64>> {
         let states = self.warm_up(density, iterations);
         let (points, gradients): (Vec<_>, Vec<_>) = states.iter().map(|at| (&at.point[..], &at.gradient[..])).unzip();
         self.metric = self.metric.adapted_to(&points, &gradients);
+        // No metric makes a bent valley round. A path that is too short for it only wanders along it at random.
+        let wanted = crate::knob("PW", PATH_PER_WIDTH) * self.metric.widest(&points);
+        self.settings.path_length = wanted.min(PATH_GROWTH * self.settings.path_length).min(crate::knob("PMAX", LONGEST_PATH)).max(SHORTEST_PATH);
         states.into_iter().map(|state| state.point).collect()
-    }
-
-    /// Change the mean length of a path.
-    pub fn set_path_length(&mut self, length: f64) {
-        self.settings.path_length = length;
     }
 
     /// Warm up: tune the step alone.
@@ -128,7 +142,11 @@ impl<R: Rng + Send> Hmc<R> {
     /// Where the chains are and how they are tuned, for a sampler that has this `seed` to go on from.
     pub fn start(&self, seed: u64) -> Start {
         let points = self.chains.iter().map(|chain| chain.state.point.clone()).collect();
-        Start { points, metric: self.metric.clone(), step: self.step(), seed }
+        Start { points, metric: self.metric.clone(), step: self.step(), path_length: self.settings.path_length, seed }
+    }
+
+    pub(crate) fn move_to(&mut self, chain: usize, point: &[f64]) {
+        self.chains[chain].state.point.copy_from_slice(point);
     }
 
     /// The geometric mean of the chains' steps.
@@ -170,8 +188,9 @@ impl<R: Rng + Send> Hmc<R> {
 
 impl<R: Rng> Chain<R> {
     fn advance(&mut self, evaluate: &mut Evaluator, metric: &Metric, settings: &HmcSettings) -> Transition {
-        let step = self.step * self.random.random_range(STEP_JITTER);
-        let mean_steps = (settings.path_length / self.step).min(settings.most_steps as f64);
+        let care = if self.random.random_bool(CAREFUL_SHARE) { CAREFUL_STEP } else { 1.0 };
+        let step = care * self.step * self.random.random_range(STEP_JITTER);
+        let mean_steps = (settings.path_length / (care * self.step)).min(settings.most_steps as f64);
         let steps = (mean_steps * self.random.random_range(LENGTH_JITTER)).ceil() as usize;
         let mut momentum = metric.draw_momentum(&mut self.random);
         let mut velocity = vec![0.0; momentum.len()];

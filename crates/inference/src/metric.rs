@@ -49,10 +49,8 @@ impl Metric {
     pub(crate) fn adapted_to(&self, points: &[&[f64]], gradients: &[&[f64]]) -> Self {
         let size = self.root.nrows();
         let scatter = |vectors: &[&[f64]], frame: &Array2<f64>| {
-            let mut values = Array2::from_shape_fn((size, vectors.len()), |(row, draw)| vectors[draw][row]);
-            values -= &(values.sum_axis(Axis(1)) / vectors.len() as f64).insert_axis(Axis(1));
             let of_present = Array2::<f64>::eye(size) * (PRIOR_DRAWS_PER_COORDINATE * size as f64);
-            gram(product(frame.t(), values.view()).view()) + of_present
+            gram(centered(vectors, frame).view()) + of_present
         };
         let (of_points, of_gradients) = rayon::join(|| scatter(points, &self.dual), || scatter(gradients, &self.root));
         let mean = spd_geometric_mean(&of_points, &of_gradients);
@@ -60,6 +58,18 @@ impl Metric {
         let moved = |frame: &Array2<f64>, exponent: f64| product(frame.view(), power(&mean, exponent).view());
         let (root, dual) = rayon::join(|| moved(&self.root, 0.5), || moved(&self.dual, -0.5));
         Self::new(root, dual, self.log_volume + factor.log_determinant() / 2.0)
+    }
+
+    /// The standard deviation of `points` in the direction in which they are widest, in its own standard deviations.
+    pub(crate) fn widest(&self, points: &[&[f64]]) -> f64 {
+        const ITERATIONS: usize = 20;
+        let scores = centered(points, &self.dual);
+        let step = |(direction, _): (Array1<f64>, f64), _| {
+            let next = scores.dot(&direction.dot(&scores)) / points.len() as f64;
+            let variance = next.dot(&next).sqrt();
+            (next / variance, variance)
+        };
+        (0..ITERATIONS).fold((scores.column(0).to_owned(), 1.0), step).1.sqrt()
     }
 
     /// A draw from N(0, Σ).
@@ -116,6 +126,13 @@ impl Metric {
     fn standard_normal(&self, random: &mut impl Rng) -> Array1<f64> {
         Array1::from_shape_simple_fn(self.root.nrows(), || random.sample(StandardNormal))
     }
+}
+
+/// The `vectors` about their mean, one a column, in this `frame`.
+fn centered(vectors: &[&[f64]], frame: &Array2<f64>) -> Array2<f64> {
+    let mut values = Array2::from_shape_fn((frame.nrows(), vectors.len()), |(row, draw)| vectors[draw][row]);
+    values -= &(values.sum_axis(Axis(1)) / vectors.len() as f64).insert_axis(Axis(1));
+    product(frame.t(), values.view())
 }
 
 /// The geometric mean of A and B⁻¹, both symmetric and positive definite: A^½ (A^½ B A^½)^−½ A^½.

@@ -19,6 +19,15 @@ pub trait Sampler: Plugin {
 pub trait Chains {
     /// The next `count` draws of each chain, with `thinning` transitions from one to the next.
     fn draw(&mut self, count: usize, thinning: usize) -> Result<Batch, PluginError>;
+
+    /// Whether [`Self::move_to`] works and the transitions are reversible. The density may then be an approximation, whose
+    /// owner takes back the moves that the exact one refuses. Otherwise that owner weights the draws, which costs more.
+    fn can_move(&self) -> bool {
+        false
+    }
+
+    /// Put the chain with this index at `point`, and leave its tuning as it is.
+    fn move_to(&mut self, _chain: usize, _point: &[f64]) {}
 }
 
 /// What is known of a density before it is sampled.
@@ -31,6 +40,8 @@ pub struct Start {
     pub metric: Metric,
     /// A step of the leapfrog integrator that is stable under that metric.
     pub step: f64,
+    /// The length of a path that crosses the density, under that metric.
+    pub path_length: f64,
     /// The seed of the chains' random numbers.
     pub seed: u64,
 }
@@ -38,7 +49,8 @@ pub struct Start {
 impl Start {
     /// At these `points`, under this `metric`.
     pub fn new(points: Vec<Vec<f64>>, metric: Metric, seed: u64) -> Self {
-        Self { points, metric, step: HmcSettings::default().initial_step, seed }
+        let HmcSettings { initial_step, path_length, .. } = HmcSettings::default();
+        Self { points, metric, step: initial_step, path_length, seed }
     }
 
     /// The random numbers of the chain with this index.
@@ -83,11 +95,8 @@ impl Plugin for Hamiltonian {
 impl Sampler for Hamiltonian {
     fn start<'a>(&self, density: &'a dyn LogDensity, start: &'a Start) -> Result<Box<dyn Chains + 'a>, PluginError> {
         /// These iterations tune the step to the metric.
-        const WARM_UP: usize = 25;
-        let starts = start.points.iter().enumerate().map(|(chain, point)| (point.clone(), start.random(chain)));
-        let mut settings = HmcSettings { initial_step: start.step, ..Default::default() };
-        settings.path_length = crate::knob("PATH", 3.0);
-        let mut hmc = Hmc::new(starts, start.metric.clone(), settings);
+        const WARM_UP: usize = 15;
+        let mut hmc = Hmc::resumed(start, |chain| start.random(chain));
         hmc.tune_step(density, WARM_UP);
         if crate::knob("DBG", 0.0) > 0.0 { eprintln!("step {:.3}", hmc.step()); }
         Ok(Box::new((hmc, density)))
@@ -97,5 +106,13 @@ impl Sampler for Hamiltonian {
 impl Chains for (Hmc<ChaCha8Rng>, &dyn LogDensity) {
     fn draw(&mut self, count: usize, thinning: usize) -> Result<Batch, PluginError> {
         Ok(self.0.sample(self.1, count, thinning))
+    }
+
+    fn can_move(&self) -> bool {
+        true
+    }
+
+    fn move_to(&mut self, chain: usize, point: &[f64]) {
+        self.0.move_to(chain, point);
     }
 }

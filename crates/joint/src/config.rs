@@ -3,15 +3,19 @@
 use crate::settings::Joint;
 use crate::tuning::Tuning;
 use ravedisk_fit::{FitError, FitOptions, Sky};
+use ravedisk_geometry::Arcsec;
 use ravedisk_model::prior::Priors;
 use ravedisk_plugin::{Parameter, Plugin};
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub(crate) struct Config {
     pub(crate) settings: Joint,
     pub(crate) options: FitOptions,
     pub(crate) priors: Priors,
     pub(crate) tuning: Tuning,
+    /// The outer radius, if it is not to be found: that of the options, or one beyond the image's edge.
+    pub(crate) r_max: Option<Arcsec>,
 }
 
 impl Config {
@@ -26,7 +30,7 @@ impl Config {
         if settings.background && options.sky == Sky::Auto {
             options.sky = Sky::Constant;
         }
-        Ok(Arc::new(Self { settings: settings.clone(), options, priors, tuning: Tuning::default() }))
+        Ok(Arc::new(Self { settings: settings.clone(), r_max: options.r_max, options, priors, tuning: Tuning::default() }))
     }
 }
 

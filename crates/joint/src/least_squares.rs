@@ -80,7 +80,9 @@ impl LeastSquares {
     /// S of each of many `draws`.
     pub(crate) fn sums(&self, draws: &[Parameters]) -> Result<Vec<f64>, FitError> {
         let of_batch = |batch| Ok(self.residuals(batch)?.outer_iter().map(squared_length).collect());
-        Ok(draws.par_chunks(BATCH).map(of_batch).collect::<Result<Vec<Vec<f64>>, FitError>>()?.concat())
+        // The split changes no number, since each draw is whitened on its own.
+        let size = draws.len().div_ceil(rayon::current_num_threads()).clamp(1, BATCH);
+        Ok(draws.par_chunks(size).map(of_batch).collect::<Result<Vec<Vec<f64>>, FitError>>()?.concat())
     }
 
     /// The [`Self::residual`] of each of a few `draws`, one a row.

@@ -3,9 +3,8 @@
 use crate::exact::ExactPosterior;
 use crate::sampling::Weighed;
 use crate::search::Modes;
-use ndarray::Array1;
 use ravedisk_inference::statistics::log_sum_exp;
-use ravedisk_inference::{Evidence, Weights};
+use ravedisk_inference::Evidence;
 use ravedisk_model::Parameters;
 use std::sync::Arc;
 
@@ -53,19 +52,14 @@ impl Samples {
             count if count > 1 && total.is_finite() => evidences.iter().map(|own| (own.log - total).exp()).collect(),
             count => (0..count).map(|run| f64::from(run == 0)).collect(),
         };
-        let (chains, mut draws, mut log_densities) = (runs[0].0.len(), Vec::new(), Vec::new());
-        for chain in 0..chains {
-            let resampled = |run: &&Weighed| Weights::new(run.0[chain].iter().map(|draw| draw.log_weight)).resampled();
-            let picks: Vec<Vec<usize>> = runs.iter().map(resampled).collect();
-            for index in 0..picks[0].len() {
-                let run = share_at(&mode_shares, (draws.len() as f64 * GOLDEN_RATIO).fract());
-                let draw = &runs[run].0[chain][picks[run][index]];
-                draws.push(draw.parameters.clone());
-                log_densities.push(draw.log_density);
-            }
+        let (each, mut draws, mut log_densities) = (runs.iter().map(|run| run.exact()).collect::<Vec<_>>(), Vec::new(), Vec::new());
+        let chains = each[0].len();
+        for (chain, index) in (0..chains).flat_map(|chain| (0..each[0][0].len()).map(move |index| (chain, index))) {
+            let draw = each[share_at(&mode_shares, (draws.len() as f64 * GOLDEN_RATIO).fract())][chain][index];
+            draws.push(draw.parameters.clone());
+            log_densities.push(draw.log_density);
         }
-        let mean = |value: &dyn Fn(&Weighed) -> f64| runs.iter().zip(&mode_shares).map(|(run, share)| share * value(run)).sum();
-        let errors = |run: &Weighed| Array1::from_iter(run.0.iter().flatten().map(|draw| draw.log_weight));
+        let mean = |value: fn(&Weighed) -> f64| runs.iter().zip(&mode_shares).map(|(run, share)| share * value(run)).sum();
         let evidence = evidences.first().copied().filter(|_| total.is_finite()).map(|mut sum| {
             let errors = evidences.iter().zip(&mode_shares).map(|(own, share)| own.error * share);
             (sum.log, sum.error) = (total, errors.fold(0.0, f64::hypot));
@@ -77,8 +71,8 @@ impl Samples {
             chains,
             draws,
             log_densities,
-            surrogate_error: mean(&|run| errors(run).std(1.0)),
-            efficiency: mean(&|run| run.weights().efficiency()),
+            surrogate_error: mean(Weighed::surrogate_error),
+            efficiency: mean(Weighed::efficiency),
             mode_shares,
             evidence,
             moves: None,
@@ -90,7 +84,7 @@ impl Samples {
         &self.draws
     }
 
-    /// Whether the weights were even enough to be trusted.
+    /// Whether the correction left enough of the draws to be trusted.
     pub(crate) fn correction_held(&self) -> bool {
         self.efficiency >= self.source.config.tuning.reporting.least_efficiency
     }

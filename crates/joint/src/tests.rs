@@ -86,7 +86,7 @@ fn check_surrogate(Problem { exact, modes, .. }: &Problem) {
     let (points, prior) = ((0..20).map(near).collect::<Vec<_>>(), mode.surrogate.prior.clone());
     let draws: Vec<Parameters> = points.iter().map(|point| prior.parameters(point)).collect();
     let domain = SurrogateDomain::over(exact, &mode.parameters, &draws, Fidelity::default());
-    let likelihood = SurrogateLikelihood::taught(&exact.least_squares, &mode.parameters, domain, prior.free(), &draws).unwrap();
+    let likelihood = SurrogateLikelihood::new(&exact.least_squares, &mode.parameters, domain, prior.free()).unwrap();
     // Laplace's approximation is poor along a bent valley, and can give a draw that the posterior all but rules out.
     let half_sum = |draw: &Parameters| exact.least_squares.sum(draw).unwrap() / 2.0;
     let probable: Vec<_> = draws.iter().filter(|draw| half_sum(draw) < mode.sum_of_squares / 2.0 + 10.0).collect();

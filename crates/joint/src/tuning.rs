@@ -140,8 +140,8 @@ pub(crate) struct Sampling {
     pub(crate) chains: usize,
     /// Chains start this many standard deviations of Laplace's approximation from a mode. Its tails may be far off.
     pub(crate) start_spread: f64,
-    /// The first surrogate covers this many draws of that approximation.
-    pub(crate) laplace_draws: usize,
+    /// The first surrogate covers this many draws of that approximation, and each later one as many more of the chains.
+    pub(crate) spanned_draws: usize,
     /// The iterations of each stage of the warm-up, for most posteriors…
     pub(crate) warm_up: &'static [usize],
     /// …for the long, bent valley of the degeneracy between the profile and the phase function…
@@ -150,14 +150,13 @@ pub(crate) struct Sampling {
     pub(crate) after_rebuild: &'static [usize],
     /// In so many stages the chains are still spreading out from the mode.
     pub(crate) settling_stages: usize,
-    /// The surrogate is built again at the end of those if its correction would leave less than this share of the draws…
-    pub(crate) early_efficiency: f64,
-    /// …and after a later stage if it would leave less than this. Each rebuild lowers that by the same factor.
-    pub(crate) efficiency: f64,
-    pub(crate) most_rebuilds: usize,
-    /// A rebuilt surrogate learns its own error from at most this many points.
-    pub(crate) lessons: usize,
-    /// The most times that the sampler starts afresh because its weights were too uneven.
+    /// The surrogate is built again at the end of those if the standard deviation of its error in ln L exceeds this…
+    pub(crate) early_error: f64,
+    /// …and after a later stage if it exceeds the next of these. Each rebuild costs more and gains less.
+    pub(crate) surrogate_errors: [f64; 3],
+    /// Below this error the draws are weighted, and above it each move is judged.
+    pub(crate) weighable_error: f64,
+    /// The most times that the sampler starts afresh because the correction wasted too many draws.
     pub(crate) most_restarts: usize,
     /// Each chain's memory is measured on at most this many transitions.
     pub(crate) first_transitions: usize,
@@ -175,20 +174,19 @@ impl Default for Sampling {
         Self {
             chains: 4,
             start_spread: 0.1,
-            laplace_draws: 100,
+            spanned_draws: 100,
             warm_up: &[15, 25, 60],
-            along_valley: &[15, 25, 70, 100],
+            along_valley: &[15, 25, 80, 120, 160],
             after_rebuild: &[20, 20, 50],
             settling_stages: 2,
-            early_efficiency: knob("EARLY", 0.15),
-            efficiency: knob("ERR", 0.6),
-            most_rebuilds: 3,
-            lessons: knob("LESSONS", 160.0) as usize,
+            early_error: knob("EARLY", 8.0),
+            surrogate_errors: [knob("E1", 0.6), knob("E2", 1.5), 3.0],
+            weighable_error: 0.4,
             most_restarts: knob("RESTARTS", 1.0) as usize,
-            first_transitions: 200,
+            first_transitions: 125,
             effective_margin: knob("MARGIN", 2.0),
-            most_thinning: knob("THIN", 10.0) as usize,
-            most_draws_per_effective: knob("BUDGET", 12.0),
+            most_thinning: knob("THIN", 6.0) as usize,
+            most_draws_per_effective: knob("BUDGET", 10.0),
             evidence_error: 0.25,
         }
     }
@@ -199,7 +197,7 @@ impl Default for Sampling {
 pub(crate) struct Reporting {
     /// Short of this, the intervals are called rough. It is what Vehtari et al. (2021) ask for.
     pub(crate) converged: Mixed,
-    /// Weights that leave less than this share of the draws' worth have so heavy a tail that they cannot be trusted.
+    /// A correction that leaves less than this share of the draws may be missing a part of the posterior.
     pub(crate) least_efficiency: f64,
     /// If more than this share of the transitions diverge, the chains may be missing a part of the posterior.
     pub(crate) most_divergent: f64,

@@ -66,7 +66,17 @@ pub enum SourcePart {
 impl Quantity {
     /// Whether the data are linear in it. A nuisance parameter of the gain is so only to first order.
     pub fn is_linear(self) -> bool {
-        matches!(self, Self::Star(SourcePart::Flux) | Self::Source(_, SourcePart::Flux) | Self::Nuisance(_))
+        self.is_flux() || matches!(self, Self::Nuisance(_))
+    }
+
+    /// Whether it is the flux of the star or of a source.
+    pub fn is_flux(self) -> bool {
+        matches!(self, Self::Star(SourcePart::Flux) | Self::Source(_, SourcePart::Flux))
+    }
+
+    /// Whether the disk's transform about its own centre depends on it.
+    pub fn changes_transform(self) -> bool {
+        !matches!(self, Self::East | Self::North | Self::Star(_) | Self::Source(..) | Self::Nuisance(_))
     }
 }
 

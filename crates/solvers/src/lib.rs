@@ -17,6 +17,8 @@
 pub mod chebyshev;
 pub mod dense;
 #[doc(hidden)]
+pub mod normal;
+#[doc(hidden)]
 pub mod packed;
 
 mod backend;

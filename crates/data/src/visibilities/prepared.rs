@@ -213,9 +213,9 @@ impl PreparedVisibilities {
         restored
     }
 
-    /// An image with the pixels, the beam and the unit of the dirty ones.
-    pub fn blank_image(&self) -> Result<Observation, FitError> {
-        Ok(self.imager.observation(Array2::zeros(self.imager.grid().shape()))?)
+    /// The first cleaned image, which has the pixels, the beam and the unit of the dirty ones.
+    pub fn cleaned(&self) -> &Observation {
+        &self.cleaned
     }
 
     /// The dirty image of the data with its noise, and the image of a `model` of all but the [`Self::sources`].

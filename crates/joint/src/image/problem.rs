@@ -8,6 +8,7 @@ use crate::config::Config;
 use crate::likelihood::Likelihood;
 use crate::problem::Problem;
 use crate::revision::MapSearch;
+use crate::revision::rings::beyond_field;
 use crate::samples::Samples;
 use crate::settings::Joint;
 use crate::summary::{self, Numbers};
@@ -27,7 +28,13 @@ pub struct ImageProblem<'a> {
 impl<'a> ImageProblem<'a> {
     pub(crate) fn new(whole: &'a Observation, config: Arc<Config>, observer: &dyn Observer) -> Result<Self, FitError> {
         let image = PreparedImage::new(whole, &config.options)?;
-        let (problem, posterior) = MapSearch::of_image(&config, image, observer)?.freeze()?;
+        let mut search = MapSearch::of_image(&config, image, observer)?;
+        if let Some(r_max) = beyond_field(&config, &search.posterior.assumptions.image, &search.modes.best.parameters.sky) {
+            let (wider, mut options) = (Config { r_max: Some(r_max), ..Config::clone(&config) }, config.options.clone());
+            options.r_max = wider.r_max;
+            search = MapSearch::of_image(&Arc::new(wider), PreparedImage::new(whole, &options)?, observer)?;
+        }
+        let (problem, posterior) = search.freeze()?;
         Ok(Self { whole, problem, posterior })
     }
 

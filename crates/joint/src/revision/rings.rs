@@ -2,6 +2,7 @@
 
 use crate::config::Config;
 use ravedisk_data::image::PreparedImage;
+use ravedisk_geometry::Arcsec;
 use ravedisk_model::{SkyModel, ThinRings};
 
 /// Thin rings blend into a smooth disk at this many to a beam. The largest disks get by with the second number.
@@ -12,6 +13,10 @@ const FEWEST_RINGS: f64 = 24.0;
 const MANY_RINGS: f64 = 100.0;
 /// The outer radius in beams, which bounds the time and the memory.
 const MOST_BEAMS: f64 = 90.0;
+
+/// Below this cos i, a disk that runs off the image is followed to this many times the image's edge.
+const SEEN_BEYOND_BELOW: f64 = 0.3;
+const BEYOND_FIELD: f64 = 1.75;
 
 /// A disk reaches this many scale heights above the ring that encloses this share of the flux.
 const TOP_HEIGHTS: f64 = 3.0;
@@ -41,9 +46,23 @@ pub(super) fn largest_radius(image: &PreparedImage) -> f64 {
 pub(crate) fn widened(config: &Config, image: &PreparedImage, rings: &ThinRings) -> Option<ThinRings> {
     let (selection, r_max, beam) = (&config.tuning.selection, rings.r_max(), image.resolution());
     let wider = (selection.growth * r_max).min(largest_radius(image));
-    let is_cut = rings.radius_enclosing(selection.edge_share) > r_max - beam.max(selection.edge_margin * r_max);
-    let may_grow = wider > r_max + beam && config.options.r_max.is_none() && image.outline().is_clear();
-    (is_cut && may_grow).then(|| rings.resampled(wider, ring_count(image, wider)))
+    let may_grow = wider > r_max + beam && config.r_max.is_none() && image.outline().is_clear();
+    (is_cut(config, rings, beam) && may_grow).then(|| rings.resampled(wider, ring_count(image, wider)))
+}
+
+fn is_cut(config: &Config, rings: &ThinRings, beam: f64) -> bool {
+    let (selection, r_max) = (&config.tuning.selection, rings.r_max());
+    rings.radius_enclosing(selection.edge_share) > r_max - beam.max(selection.edge_margin * r_max)
+}
+
+/// An outer radius beyond the image, if a steep disk is still bright at its edge.
+///
+/// The rings out there cross the image in front of the star and behind it. Without them, smaller rings must reach as far
+/// from the major axis, and the inclination comes out too low.
+pub(crate) fn beyond_field(config: &Config, image: &PreparedImage, SkyModel { rings, geometry, .. }: &SkyModel) -> Option<Arcsec> {
+    let is_at_edge = rings.r_max() + image.resolution() >= largest_radius(image) && rings.r_max() > image.reach() / 2.0;
+    let is_seen = geometry.cos_inclination < SEEN_BEYOND_BELOW && image.outline().is_clear();
+    (config.r_max.is_none() && is_at_edge && is_seen && is_cut(config, rings, image.resolution())).then(|| Arcsec(BEYOND_FIELD * rings.r_max()))
 }
 
 /// `rings` out to a smaller radius, if the outer ones are dark.
@@ -51,7 +70,7 @@ pub(crate) fn narrowed(config: &Config, image: &PreparedImage, rings: &ThinRings
     let dark = DARK_SHARE * rings.typical_brightness();
     let last = (0..rings.count()).rfind(|&ring| rings.brightness(ring) > dark)?;
     let ample = AMPLE * rings.radius(last).max(rings.radius_enclosing(WHOLE_SHARE)) + image.resolution();
-    (config.options.r_max.is_none() && ample < WORTH_CUTTING * rings.r_max())
+    (config.r_max.is_none() && ample < WORTH_CUTTING * rings.r_max())
         .then(|| rings.resampled(ample, ring_count(image, ample)))
 }
 

@@ -123,7 +123,7 @@ fn tilts(config: &Config, ratio: f64) -> Vec<(f64, f64)> {
 fn filled_disk(config: &Config, guess: &Guess) -> SkyModel {
     let (options, image, outline) = (&config.options, guess.image, guess.image.outline());
     let ample = || Arcsec((EXTENTS * outline.extent + MARGIN_BEAMS * image.resolution()).min(largest_radius(image)));
-    let r_max = options.r_max.unwrap_or_else(ample);
+    let r_max = config.r_max.unwrap_or_else(ample);
     let mut sky = SkyModel::default();
     sky.rings = ThinRings::from_functions(r_max, ring_count(image, r_max.0), |_| 1.0, |_| Arcsec(0.0));
     for ring in 0..sky.rings.count() {

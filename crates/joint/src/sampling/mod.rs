@@ -1,16 +1,17 @@
 //! Draws from the exact posterior, by way of a surrogate.
 //!
 //! 1. A pilot run about each separate mode fits a surrogate and a metric to that part of the posterior.
-//! 2. The chosen sampler draws from each surrogate, and each draw is weighted by the exact likelihood.
-//! 3. The draws are resampled by those weights, and the modes are mixed by their evidence.
+//! 2. The chosen sampler draws from each surrogate, and the exact likelihood corrects it.
+//! 3. The modes are mixed by their evidence.
 //! 4. More are drawn until all that is reported has converged, or the budget is spent.
-//! 5. If the weights were too uneven, the surrogate is built again about the draws, and the sampler starts afresh.
+//! 5. If the correction wasted too many draws, the surrogate is built again about the draws, and the sampler starts afresh.
 
 mod pilot;
 mod run;
+mod weighed;
 
 pub(crate) use pilot::Pilot;
-pub(crate) use run::Weighed;
+pub(crate) use weighed::Weighed;
 
 use crate::exact::ExactPosterior;
 use crate::samples::Samples;
@@ -100,13 +101,14 @@ impl Sampling<'_> {
             self.observer.step(STAGE, 1 + (STEPS - 2) * length / most, STEPS)?;
             runs.iter_mut().try_for_each(|run| run.extend_to(length, self.observer))?;
             if evidences.is_empty() && (self.wants_evidence || runs.len() > 1) {
-                evidences = runs.iter().map(|run| run.evidence(tuning.evidence_error)).collect();
+                evidences = runs.iter().map(|run| run.evidence(tuning.evidence_error)).collect::<Result<_, _>>()?;
             }
             let weighed: Vec<_> = runs.iter().map(|run| &run.weighed).collect();
             let mut samples = Samples::new(self.posterior, &self.modes, &weighed, &evidences);
             samples.moves = Some(runs.iter().fold(Default::default(), |sum, run| run.moves.plus(sum)));
             let (convergence, made) = judge(&samples)?;
             if ravedisk_inference::knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} length {length} {convergence:.3?} err {:.2} eff {:.2} {:?} {:?}", clock(), samples.surrogate_error, samples.efficiency, samples.moves, samples.mode_shares); }
+            if ravedisk_inference::knob("DBG", 0.0) > 2.0 { let p = &pilots[0]; let d: Vec<_> = runs[0].points().iter().step_by(13).map(|x| p.surrogate.prior.parameters(x)).collect(); p.surrogate.likelihood.explain(&self.posterior.least_squares, &d, p.surrogate.prior.free())?; }
             if goal.is_met_by(convergence) || length == most || (may_stop_early && !samples.correction_held()) {
                 return Ok((samples, made, runs.iter().map(Run::points).collect()));
             }

@@ -10,7 +10,7 @@ use rand::RngExt;
 use ravedisk_fit::{FitError, Observer};
 use ravedisk_geometry::random_stream;
 use ravedisk_inference::statistics::Sorted;
-use ravedisk_inference::{Hmc, HmcSettings, Start, Weights, knob};
+use ravedisk_inference::{Hmc, Start, knob};
 use ravedisk_model::{Parameters, SkyModel};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -33,6 +33,10 @@ pub(crate) struct Pilot {
     /// Some of every stage's, which any later surrogate spans too, so that no chain runs off its end twice.
     spanned: Vec<Parameters>,
     fidelity: Fidelity,
+    /// The surrogate's, in the last stage.
+    error: f64,
+    /// What turns −S/2 into ln L.
+    pub(super) log_normalization: f64,
 }
 
 impl Pilot {
@@ -44,13 +48,14 @@ impl Pilot {
         observer: &dyn Observer,
     ) -> Result<Self, FitError> {
         if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} pilot {number} i {:.1} rings {} dim {} modes {} data {}", super::clock(), mode.parameters.sky.geometry.orientation().inclination.0, mode.parameters.sky.rings.count(), mode.laplace.mode.len(), exact.least_squares.likelihood.data.frequencies().len(), exact.least_squares.terms()); }
+        if knob("STOP", 0.0) > 1.0 { eprintln!("rmax {:.2} cos err {:?} S {:.0} nuis {:.2?}", mode.parameters.sky.rings.r_max(), 0, mode.sum_of_squares, mode.parameters.nuisances); std::process::exit(0) }
         let (tuning, prior) = (&exact.config.tuning.sampling, mode.surrogate.prior.clone());
         let mut random = random_stream(exact.config.options.seed, "start", number);
         let mut near_mode = |spread: f64| -> Vec<f64> {
             let offset = mode.laplace.metric.draw_offset(&mut random);
             mode.laplace.mode.iter().zip(offset).map(|(center, offset)| center + spread * offset).collect()
         };
-        let guesses: Vec<_> = (0..tuning.laplace_draws).map(|_| prior.parameters(&near_mode(1.0))).collect();
+        let guesses: Vec<_> = (0..tuning.spanned_draws).map(|_| prior.parameters(&near_mode(1.0))).collect();
         let domain = SurrogateDomain::over(exact, &mode.parameters, &guesses, Fidelity::default());
         let likelihood = SurrogateLikelihood::new(&exact.least_squares, &mode.parameters, domain, prior.free())?;
         let points = (0..tuning.chains).map(|_| near_mode(tuning.start_spread)).collect();
@@ -61,8 +66,10 @@ impl Pilot {
             visited: Vec::new(),
             spanned: Vec::new(),
             fidelity: Fidelity::default(),
+            error: 0.0,
+            log_normalization: exact.log_normalization(),
         };
-        let stages = if degeneracy::stretches(&mode.parameters.sky) { tuning.along_valley } else { tuning.warm_up };
+        let stages = if degeneracy::stretches(&mode.parameters.sky) || mode.parameters.sky.phase.len() > 1 { tuning.along_valley } else { tuning.warm_up };
         pilot.warmed_up(stages, observer)
     }
 
@@ -77,29 +84,23 @@ impl Pilot {
     /// Run for so many iterations in each of the `stages`.
     fn warmed_up(mut self, stages: &[usize], observer: &dyn Observer) -> Result<Self, FitError> {
         let tuning = self.exact.config.tuning.sampling.clone();
-        let (mut settings, mut random) = (HmcSettings::default(), self.start.random(tuning.chains));
-        settings.initial_step = self.start.step;
         let (mut stages, mut rebuilds) = (stages.to_vec(), 0);
-        let starts = self.start.points.iter().enumerate().map(|(chain, point)| (point.clone(), self.start.random(chain)));
-        let mut hmc = Hmc::new(starts, self.start.metric.clone(), settings);
+        let mut hmc = Hmc::resumed(&self.start, |chain| self.start.random(chain));
         for stage in 0.. {
             let Some(&iterations) = stages.get(stage) else { break };
             observer.step(STAGE, stage, stages.len())?;
-            if stage == tuning.settling_stages { hmc.set_path_length(knob("WPATH", 3.0)); }
             let iterations = if stage >= tuning.settling_stages { (iterations as f64 * knob("WARM", 1.0)) as usize } else { iterations };
             let points = hmc.tune_metric(&self.surrogate, iterations);
             self.visit(&points);
             if stage + 1 < tuning.settling_stages {
                 continue;
             }
-            let efficiency = self.efficiency()?;
-            if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} stage {stage} eff {efficiency:.2} M {:?} step {:.3}", super::clock(), self.surrogate.likelihood.matrix().dim(), hmc.start(0).step); }
-            if knob("DBG", 0.0) > 2.0 { self.surrogate.likelihood.explain(&self.exact.least_squares, &self.some_visited(24), self.surrogate.prior.free())?; }
-            if stage as f64 >= knob("LAST", 99.0) { std::process::exit(0) }
+            self.error = self.error()?;
+            if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} stage {stage} sd {:.2} M {:?} step {:.3} path {:.1}", super::clock(), self.error, self.surrogate.likelihood.matrix().dim(), hmc.start(0).step, hmc.start(0).path_length); }
             // Early on the chains have not spread, so only a plain failure is worth mending.
             let is_early = stage < tuning.settling_stages;
-            let least = if is_early { tuning.early_efficiency } else { tuning.efficiency.powi(1 + rebuilds as i32) };
-            if efficiency < least && rebuilds < tuning.most_rebuilds {
+            let most = if is_early { tuning.early_error } else { tuning.surrogate_errors.get(rebuilds).copied().unwrap_or(f64::INFINITY) };
+            if self.error > most {
                 self.rebuild()?;
                 rebuilds += usize::from(!is_early);
                 if stage + 1 == stages.len() {
@@ -107,7 +108,7 @@ impl Pilot {
                 }
             }
         }
-        self.start = hmc.start(random.random());
+        self.start = hmc.start(self.start.random(tuning.chains).random());
         Ok(self)
     }
 
@@ -120,22 +121,26 @@ impl Pilot {
         self.visited.iter().step_by(self.visited.len().div_ceil(count)).cloned().collect()
     }
 
-    /// The share of the draws' worth that the surrogate's correction would leave, where the chains last were.
-    fn efficiency(&self) -> Result<f64, FitError> {
+    /// The standard deviation of the surrogate's error in ln L, where the chains last were.
+    fn error(&self) -> Result<f64, FitError> {
         let errors = self.surrogate.likelihood.errors(&self.exact.least_squares, &self.some_visited(CHECKS))?;
-        if knob("DBG", 0.0) > 0.0 { eprint!("[sd {:.2}] ", ndarray::aview1(&errors).std(1.0)); }
-        Ok(Weights::new(errors).efficiency())
+        Ok(ndarray::aview1(&errors).std(1.0).min(f64::MAX))
     }
 
-    /// Build the surrogate about the points that were visited, and teach it its own error there.
+    /// Whether the surrogate is too far off for weights to mend it. One that had to be rebuilt may be so in its tails.
+    pub(super) fn is_rough(&self) -> bool {
+        !self.spanned.is_empty() || self.error > self.exact.config.tuning.sampling.weighable_error
+    }
+
+    /// Build the surrogate about the points that were visited.
     fn rebuild(&mut self) -> Result<(), FitError> {
         let (least_squares, free) = (&self.exact.least_squares, self.surrogate.prior.free());
-        let lessons = self.some_visited(self.exact.config.tuning.sampling.lessons);
+        let latest = self.some_visited(self.exact.config.tuning.sampling.spanned_draws);
         self.fidelity = self.fidelity.raised();
-        self.spanned.extend_from_slice(&lessons);
-        let origin = Parameters::mean(&lessons, free.iter().map(|free| free.quantity));
+        self.spanned.extend_from_slice(&latest);
+        let origin = Parameters::mean(&latest, free.iter().map(|free| free.quantity));
         let domain = SurrogateDomain::over(&self.exact, &origin, &self.spanned, self.fidelity);
-        self.surrogate.likelihood = SurrogateLikelihood::taught(least_squares, &origin, domain, free, &lessons)?;
+        self.surrogate.likelihood = SurrogateLikelihood::new(least_squares, &origin, domain, free)?;
         if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} rebuilt {:?} in-sample {:.2}", super::clock(), self.fidelity, 0.0); }
         Ok(())
     }

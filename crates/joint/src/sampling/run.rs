@@ -1,64 +1,39 @@
-//! The chosen sampler on one pilot's surrogate, with each draw weighted by the exact likelihood.
+//! The chosen sampler on one pilot's surrogate, corrected to the exact likelihood.
+//!
+//! With a close surrogate each draw is weighted by w, the ratio of the exact likelihood to the surrogate's. With a rougher
+//! one a few weights would take over. Each move is then accepted with the probability min(1, w′/w) instead, which is
+//! delayed acceptance (Christen & Fox 2005). That costs an exact likelihood for every few transitions, however few are kept.
 
 use super::pilot::Pilot;
+use super::weighed::{Draw, Weighed};
 use crate::samples::Moves;
 use ndarray::Array2;
+use rand::RngExt;
 use ravedisk_fit::{FitError, Observer};
+use ravedisk_geometry::{RandomStream, random_stream};
 use ravedisk_inference::{Chains, Convergence, Evidence, Weights};
-use ravedisk_model::Parameters;
-use rayon::prelude::*;
 
 /// Each chain takes about this many transitions between two looks at the observer.
 const TRANSITIONS_AT_A_TIME: usize = 200;
 /// The chains' memory is measured on the rings that enclose these shares of the flux.
 const WATCHED_SHARES: [f64; 5] = [0.1, 0.3, 0.5, 0.7, 0.9];
-
-/// Draws of a surrogate posterior, one list for each chain.
-#[derive(Default)]
-pub(crate) struct Weighed(pub(crate) Vec<Vec<Draw>>);
-
-/// One of them.
-pub(crate) struct Draw {
-    point: Vec<f64>,
-    pub(crate) parameters: Parameters,
-    /// The exact ln L less the surrogate's.
-    pub(crate) log_weight: f64,
-    /// The exact ln L plus ln prior, in the sampler's coordinates.
-    pub(crate) log_density: f64,
-}
-
-impl Weighed {
-    /// Add the points of these `chains` of the `pilot`'s surrogate.
-    pub(crate) fn extend(&mut self, pilot: &Pilot, chains: Vec<Vec<Vec<f64>>>) -> Result<(), FitError> {
-        let (least_squares, surrogate) = (&pilot.exact.least_squares, &pilot.surrogate);
-        self.0.resize_with(chains.len(), Vec::new);
-        for (own, points) in self.0.iter_mut().zip(chains) {
-            let constrain = |(at, workspace): &mut _, point: &Vec<f64>| {
-                let of_prior = surrogate.prior.constrain(point, at);
-                (at.parameters().clone(), [of_prior, surrogate.likelihood.half_sum(at.parameters(), workspace)])
-            };
-            let room = || (surrogate.prior.workspace(), surrogate.likelihood.workspace());
-            let (draws, costs): (Vec<_>, Vec<_>) = points.par_iter().with_min_len(32).map_init(room, constrain).unzip();
-            let (sums, constant) = (least_squares.sums(&draws)?, pilot.exact.log_normalization());
-            for (((point, parameters), [of_prior, of_surrogate]), sum) in points.into_iter().zip(draws).zip(costs).zip(sums) {
-                let (log_weight, log_density) = (of_surrogate - sum / 2.0, constant - of_prior - sum / 2.0);
-                own.push(Draw { point, parameters, log_weight, log_density });
-            }
-        }
-        Ok(())
-    }
-
-    /// Those of all chains together.
-    pub(crate) fn weights(&self) -> Weights {
-        Weights::new(self.0.iter().flatten().map(|draw| draw.log_weight))
-    }
-}
+/// Chains pass from the surrogate's posterior to the exact one within this many transitions.
+const SETTLING: usize = 20;
+/// The exact likelihood judges the move of this many transitions, which then cost more than it does.
+const JUDGED_EVERY: usize = 2;
+/// The ratio of the two evidences takes about this many draws of the surrogate.
+const BRIDGE_DRAWS: usize = 200;
 
 pub(super) struct Run<'a> {
     pilot: &'a Pilot,
     chains: Box<dyn Chains + 'a>,
-    /// The transitions from one draw to the next. Draws that are much alike are not worth an exact likelihood each.
+    /// The first draws, which are those of the surrogate.
+    first: Vec<Vec<f64>>,
+    /// The transitions from one draw to the next. Draws that are much alike are not worth keeping.
     thinning: usize,
+    /// With delayed acceptance, where each chain is.
+    states: Vec<Draw>,
+    random: RandomStream,
     pub(super) weighed: Weighed,
     pub(super) moves: Moves,
 }
@@ -66,36 +41,76 @@ pub(super) struct Run<'a> {
 impl<'a> Run<'a> {
     /// Start the chains, and measure their memory on the first draws.
     pub(super) fn start(pilot: &'a Pilot, observer: &dyn Observer) -> Result<Self, FitError> {
-        let config = &pilot.exact.config;
-        let (tuning, chains) = (&config.tuning.sampling, config.options.sampler.start(&pilot.surrogate, &pilot.start)?);
-        let mut run = Self { pilot, chains, thinning: 1, weighed: Weighed::default(), moves: Moves::default() };
-        let first = run.draw(config.settings.draws.div_ceil(tuning.chains).min(tuning.first_transitions), observer)?;
+        let (config, tuning) = (&pilot.exact.config, &pilot.exact.config.tuning.sampling);
+        let mut run = Self {
+            pilot,
+            chains: config.options.sampler.start(&pilot.surrogate, &pilot.start)?,
+            first: Vec::new(),
+            thinning: 1,
+            states: Vec::new(),
+            random: random_stream(pilot.start.seed, "delayed acceptance", 0),
+            weighed: Weighed::default(),
+            moves: Moves::default(),
+        };
+        let length = config.settings.draws.div_ceil(tuning.chains).min(ravedisk_inference::knob("FIRST", tuning.first_transitions as f64) as usize);
+        let first = run.draw(length, 1, observer)?;
+        let mut memory = run.memory(&first);
+        run.first = first.concat();
+        if ravedisk_inference::knob("STOP", 0.0) < 0.0 { let t = super::clock(); let d = Draw::all(pilot, run.first.iter().step_by(run.first.len() / 100).cloned().collect())?; let e: Vec<f64> = d.iter().map(|d| d.log_weight).collect(); eprintln!("{t:.2} memory {memory:.1} exact {:.2} ms sd {:.2} eff {:.2}", (super::clock() - t) * 10.0, ndarray::aview1(&e).std(1.0), Weights::new(e).efficiency()); std::process::exit(0) }
+        if pilot.is_rough() && run.chains.can_move() {
+            run.states = Draw::all(pilot, first.iter().map(|chain| chain[length - 1].clone()).collect())?;
+            run.weighed = Weighed { chains: vec![Vec::new(); first.len()], judged: Some([0; 2]) };
+            (0..SETTLING).try_for_each(|_| run.advance(1, observer))?;
+            memory /= run.weighed.efficiency();
+        }
         // Enough that the least number of draws should reach the goal.
         let wanted = tuning.effective_margin * config.settings.goal().effective_draws / config.settings.draws as f64;
-        run.thinning = ((wanted * run.memory(&first)).round() as usize).clamp(1, tuning.most_thinning);
-        if ravedisk_inference::knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} memory {:.2} thinning {}", super::clock(), run.memory(&first), run.thinning); }
-        let thinned = first.into_iter().map(|chain| chain.into_iter().step_by(run.thinning).collect());
-        run.weighed.extend(pilot, thinned.collect())?;
+        run.thinning = ((wanted * memory).round() as usize).clamp(1, tuning.most_thinning);
+        if ravedisk_inference::knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} memory {:.2} thinning {} {:?}", super::clock(), memory, run.thinning, run.weighed.judged); }
+        if run.states.is_empty() {
+            let thinned = first.into_iter().map(|chain| chain.into_iter().step_by(run.thinning).collect());
+            run.weighed.extend(pilot, thinned.collect())?;
+        }
         Ok(run)
     }
 
     /// Draw until each chain has this `length`.
     pub(super) fn extend_to(&mut self, length: usize, observer: &dyn Observer) -> Result<(), FitError> {
-        let more = self.draw(length.saturating_sub(self.weighed.0[0].len()), observer)?;
-        if ravedisk_inference::knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} drawn", super::clock()); }
-        self.weighed.extend(self.pilot, more)?;
-        if ravedisk_inference::knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} weighed", super::clock()); }
+        let count = length.saturating_sub(self.weighed.chains[0].len());
+        if self.states.is_empty() {
+            let more = self.draw(count, self.thinning, observer)?;
+            return self.weighed.extend(self.pilot, more);
+        }
+        for _ in 0..count {
+            (0..self.thinning.div_ceil(JUDGED_EVERY)).try_for_each(|_| self.advance(self.thinning.min(JUDGED_EVERY), observer))?;
+            self.weighed.chains.iter_mut().zip(&self.states).for_each(|(chain, state)| chain.push(state.clone()));
+        }
         Ok(())
     }
 
-    fn draw(&mut self, count: usize, observer: &dyn Observer) -> Result<Vec<Vec<Vec<f64>>>, FitError> {
+    /// So many `transitions` of each chain, which the exact likelihood may take back.
+    fn advance(&mut self, transitions: usize, observer: &dyn Observer) -> Result<(), FitError> {
+        let proposals = Draw::all(self.pilot, self.draw(1, transitions, observer)?.concat())?;
+        let [accepted, all] = self.weighed.judged.get_or_insert_default();
+        for (chain, (state, proposal)) in self.states.iter_mut().zip(proposals).enumerate() {
+            *all += 1;
+            if self.random.random::<f64>().ln() < proposal.log_weight - state.log_weight || state.log_weight.is_nan() {
+                (*state, *accepted) = (proposal, *accepted + 1);
+            } else {
+                self.chains.move_to(chain, &state.point);
+            }
+        }
+        Ok(())
+    }
+
+    fn draw(&mut self, count: usize, thinning: usize, observer: &dyn Observer) -> Result<Vec<Vec<Vec<f64>>>, FitError> {
         let (start, mut chains) = (&self.pilot.start, vec![Vec::new(); self.pilot.start.points.len()]);
         while chains[0].len() < count {
             if observer.is_cancelled() {
                 return Err(FitError::Cancelled);
             }
-            let more = (count - chains[0].len()).min(TRANSITIONS_AT_A_TIME.div_ceil(self.thinning));
-            let batch = self.chains.draw(more, self.thinning)?;
+            let more = (count - chains[0].len()).min(TRANSITIONS_AT_A_TIME.div_ceil(thinning));
+            let batch = self.chains.draw(more, thinning)?;
             let is_point = |draw: &Vec<f64>| draw.len() == start.points[0].len() && draw.iter().all(|x| x.is_finite());
             let is_whole = |chain: &Vec<Vec<f64>>| chain.len() == more && chain.iter().all(is_point);
             if batch.chains.len() != chains.len() || !batch.chains.iter().all(is_whole) {
@@ -103,7 +118,7 @@ impl<'a> Run<'a> {
                 let value = self.pilot.exact.config.options.sampler.typetag_name().to_owned();
                 return Err(FitError::Setting { flag: "--sampler", value, remedy: remedy.to_owned() });
             }
-            self.moves.transitions += more * self.thinning * chains.len();
+            self.moves.transitions += more * thinning * chains.len();
             self.moves.divergences += batch.divergences;
             chains.iter_mut().zip(batch.chains).for_each(|(chain, more)| chain.extend(more));
         }
@@ -127,16 +142,20 @@ impl<'a> Run<'a> {
     }
 
     /// The evidence of this mode under the exact likelihood, to within about `tolerance`.
-    pub(super) fn evidence(&self, tolerance: f64) -> Evidence {
-        let points: Vec<&[f64]> = self.weighed.0.iter().flatten().map(|draw| draw.point.as_slice()).collect();
-        let (surrogate, weights) = (&self.pilot.surrogate, self.weighed.weights());
-        let mut evidence = Evidence::annealed(surrogate, &points, &self.pilot.start, tolerance);
-        evidence.log += weights.log_mean() + self.pilot.exact.log_normalization() + surrogate.prior.log_normalization();
-        evidence.error = evidence.error.hypot(((weights.efficiency().recip() - 1.0).max(0.0) / points.len() as f64).sqrt());
-        evidence
+    pub(super) fn evidence(&self, tolerance: f64) -> Result<Evidence, FitError> {
+        let (pilot, points) = (self.pilot, self.first.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let mut evidence = Evidence::annealed(&pilot.surrogate, &points, &pilot.start, tolerance);
+        // The geometric bridge: Z / Z_surrogate is the mean of √w over the surrogate, over that of 1/√w over the exact.
+        let some = Draw::all(pilot, self.first.iter().step_by(self.first.len().div_ceil(BRIDGE_DRAWS)).cloned().collect())?;
+        let forwards = Weights::new(some.iter().map(|draw| draw.log_weight / 2.0));
+        let backwards = Weights::new(self.weighed.exact().concat().into_iter().map(|draw| -draw.log_weight / 2.0));
+        evidence.log += forwards.log_mean() - backwards.log_mean() + pilot.log_normalization + pilot.surrogate.prior.log_normalization();
+        let variance = (forwards.efficiency().recip() + backwards.efficiency().recip() - 2.0).max(0.0) / some.len() as f64;
+        evidence.error = evidence.error.hypot(variance.sqrt());
+        Ok(evidence)
     }
 
     pub(super) fn points(&self) -> Vec<Vec<f64>> {
-        self.weighed.0.iter().flatten().map(|draw| draw.point.clone()).collect()
+        self.weighed.chains.iter().flatten().map(|draw| draw.point.clone()).collect()
     }
 }

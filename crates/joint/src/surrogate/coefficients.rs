@@ -9,7 +9,7 @@
 
 use super::domain::SurrogateDomain;
 use super::phase_weights::{PhaseWeights, WeightState};
-use super::scalar_columns::ScalarTerm;
+use super::scalar_terms::ScalarTerm;
 use ravedisk_model::{Gradient, Parameters, Quantity};
 
 pub(super) struct Coefficients {
@@ -94,7 +94,7 @@ impl Coefficients {
             }
         }
 
-        self.scalars.iter().for_each(|term| gradient[term.quantity()] = 0.0);
+        self.scalars.iter().flat_map(|term| term.quantities()).for_each(|quantity| gradient[quantity] = 0.0);
         let (gain, mut by_gain, mut by_cos) = (weights.values[0], 0.0, 0.0);
         for k in 0..count {
             (gradient.flux[k], gradient.height[k]) = (gain * value[k], gain * flux[k] * by_x[k] * x_slopes[k]);

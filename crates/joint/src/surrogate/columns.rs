@@ -1,19 +1,19 @@
 //! All columns of a surrogate, and the terms Δc that multiply them. In their order, those are the changes of the
-//! [coefficients](super::coefficients), the [products](super::products) and the [bends](super::bends).
+//! [coefficients](super::coefficients), the [products](super::products), and the products of pairs of those changes.
 
-use super::bends::Bends;
 use super::coefficients::{CoefficientState, Coefficients};
 use super::domain::SurrogateDomain;
+use super::factors::Factors;
 use super::phase_basis::PhaseBasis;
 use super::phase_weights::PhaseWeights;
 use super::products::Products;
 use super::ring_columns::{Column, RingColumns};
-use super::scalar_columns::{ScalarTerm, scalar_columns};
+use super::scalar_columns::scalar_columns;
 use crate::least_squares::{LeastSquares, squared_length};
 use ndarray::{Array1, Array2, s};
 use ravedisk_fit::FitError;
 use ravedisk_model::prior::FreeParameter;
-use ravedisk_model::{Gradient, Parameters, Quantity, SkyModel};
+use ravedisk_model::{Gradient, Parameters};
 use ravedisk_solvers::dense;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -26,7 +26,8 @@ pub(super) struct Terms {
     pub(super) coefficients: Coefficients,
     kept: Vec<KeptColumn>,
     products: Products,
-    pub(super) bends: Bends,
+    /// The two terms of each pair, and the factor on their product.
+    pairs: Vec<(usize, usize, f64)>,
 }
 
 struct KeptColumn {
@@ -80,64 +81,16 @@ impl Terms {
             per_scale: scale.recip(),
         };
         let kept = columns.iter().map(keep).collect();
-        let mut terms = Self { kept, coefficients, products: Products::default(), bends: Bends::default() };
+        let mut terms = Self { kept, coefficients, products: Products::default(), pairs: Vec::new() };
         if !terms.coefficients.domain.draws.is_empty() {
             let signal = least_squares.whitened(least_squares.project(&least_squares.likelihood.disk_modes(origin, &disk)));
-            let (products, more) = terms.products(least_squares, basis.as_ref(), &columns, signal.dot(&signal).sqrt())?;
+            let factors = Factors::new(least_squares, &terms, basis.as_ref(), &columns, signal.dot(&signal).sqrt());
+            let ((products, of_products), (pairs, of_pairs)) = (factors.with_rings()?, factors.with_phase(&disk));
             columns.drain(..products.replaced());
-            terms.products = products;
-            columns.extend(more);
+            columns.extend(of_products.into_iter().chain(of_pairs));
+            (terms.products, terms.pairs) = (products, pairs);
         }
         Ok((terms, columns, residual))
-    }
-
-    /// For each function of the phase `basis`, and each single number that acts on the disk, whose `signal` is so long.
-    fn products(
-        &self,
-        least_squares: &LeastSquares,
-        basis: Option<&PhaseBasis>,
-        columns: &[Column],
-        signal: f64,
-    ) -> Result<(Products, Vec<Column>), FitError> {
-        let Coefficients { domain, origin, scalars, functions, .. } = &self.coefficients;
-        let (likelihood, rings) = (&least_squares.likelihood, RingColumns { least_squares, domain });
-        // The phase basis comes first, less its first function.
-        let function = |column: usize| columns[column].index - self.coefficients.of_rings() + 1;
-        let scalar = |column: usize| function(column).checked_sub(*functions).map(|index| scalars[index]);
-        let is_factor = |&column: &usize| scalar(column).is_none_or(|term| matches!(term, ScalarTerm::Power { .. }));
-        let candidates: Vec<_> = self.numbers().filter(is_factor).map(|column| (column, KEPT_LENGTH / signal)).collect();
-
-        let center = |at: &Parameters| likelihood.response(at.sky.geometry.center, &at.nuisances);
-        let (own_phase, mut at_origin) = (|sky: &SkyModel| likelihood.transform.harmonics(sky), None);
-        let mut redraw = |column: usize, pivots: &[&Column], count: usize| {
-            let mut stacks = Array2::zeros((count, least_squares.terms()));
-            if let Some(ScalarTerm::Power { quantity, stencil, .. }) = scalar(column) {
-                if at_origin.is_none() {
-                    at_origin = Some(rings.modes(pivots, &origin.sky, &own_phase)?);
-                }
-                let modes = at_origin.as_ref().map_or(&[][..], |modes: &Vec<_>| &modes[..count]);
-                if matches!(quantity, Quantity::East | Quantity::North | Quantity::Nuisance(_)) {
-                    // These change only the response.
-                    let mut change = vec![Default::default(); modes[0].len()];
-                    for (value, share) in stencil {
-                        let own = center(&origin.with(quantity, value));
-                        change.iter_mut().zip(own).for_each(|(sum, own)| *sum += own * share);
-                    }
-                    return Ok(rings.stacks(modes, &change) * columns[column].scale);
-                }
-                for (value, share) in stencil {
-                    let moved = origin.with(quantity, value);
-                    stacks.scaled_add(share, &rings.stacks(&rings.modes(&pivots[..count], &moved.sky, &own_phase)?, &center(origin)));
-                }
-            } else if let Some(basis) = basis {
-                let harmonics = |sky: &SkyModel| Ok(basis.harmonics(function(column), sky.geometry.sin_inclination()));
-                stacks = rings.stacks(&rings.modes(&pivots[..count], &origin.sky, &harmonics)?, &center(origin));
-            }
-            Ok(stacks * columns[column].scale)
-        };
-        let changes = self.table(&domain.draws);
-        let negligible = (domain.negligible(), domain.negligible_product());
-        Products::new((&columns[..self.numbers().start], changes.view()), &candidates, negligible, &mut redraw)
     }
 
     /// The first of the terms that have columns.
@@ -156,7 +109,7 @@ impl Terms {
     }
 
     pub(super) fn state(&self) -> TermState {
-        let changes = vec![0.0; self.kept.len() + self.products.count() + self.bends.count()];
+        let changes = vec![0.0; self.kept.len() + self.products.count() + self.pairs.len()];
         TermState { by_change: changes.clone(), changes, coefficients: self.coefficients.state(), products: self.products.state() }
     }
 
@@ -166,16 +119,19 @@ impl Terms {
         for (change, kept) in changes.iter_mut().zip(&self.kept) {
             *change = (state.coefficients.values[kept.index] - kept.at_origin) * kept.per_scale;
         }
-        let (products, bends) = others.split_at_mut(self.products.count());
+        let (products, pairs) = others.split_at_mut(self.products.count());
         self.products.evaluate(changes, &mut state.products, products);
-        self.bends.evaluate(changes, bends);
+        pairs.iter_mut().zip(&self.pairs).for_each(|(own, &(a, b, factor))| *own = changes[a] * changes[b] * factor);
     }
 
     /// Write the `gradient` with respect to the parameters, from that with respect to Δc in `state`.
     pub(super) fn backward(&self, at: &Parameters, state: &mut TermState, gradient: &mut Gradient) {
         let (by_change, others) = state.by_change.split_at_mut(self.kept.len());
-        let (by_product, by_bend) = others.split_at_mut(self.products.count());
-        self.bends.backward(&state.changes[self.kept.len() + by_product.len()..], by_bend, by_change);
+        let (by_product, by_pair) = others.split_at_mut(self.products.count());
+        for (by, &(a, b, factor)) in by_pair.iter().zip(&self.pairs) {
+            by_change[a] += by * factor * state.changes[b];
+            by_change[b] += by * factor * state.changes[a];
+        }
         self.products.backward(&state.changes, &mut state.products, by_product, by_change);
         state.coefficients.values.fill(0.0);
         self.kept.iter().zip(by_change).for_each(|(kept, by)| state.coefficients.values[kept.index] = *by * kept.per_scale);
@@ -212,7 +168,7 @@ pub(super) fn gram(columns: &[Column], residual: Option<&Array1<f64>>) -> Array2
 }
 
 /// A `range` of the stack, in pieces that are small enough to hold in double precision.
-pub(super) fn blocks(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+fn blocks(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     const LENGTH: usize = 1024;
     range.clone().step_by(LENGTH).map(move |start| start..range.end.min(start + LENGTH))
 }

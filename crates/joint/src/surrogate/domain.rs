@@ -60,11 +60,6 @@ impl Fidelity {
         const HIGHEST: usize = 2;
         Self((self.0 + 1).min(ravedisk_inference::knob("FID", HIGHEST as f64) as usize))
     }
-
-    /// The factor on what is negligible.
-    fn fineness(self) -> f64 {
-        (self.0.max(1) as f64).recip()
-    }
 }
 
 /// An interval that is mapped to −1 to 1.
@@ -206,16 +201,21 @@ impl SurrogateDomain {
 
     /// The length in the whitened data below which a column is dropped.
     pub(super) fn negligible(&self) -> f64 {
-        NEGLIGIBLE
+        if self.fidelity.0 > 0 { ravedisk_inference::knob("NEGC", 0.012) } else { NEGLIGIBLE }
     }
 
     pub(super) fn negligible_rest(&self) -> f64 {
-        if self.draws.is_empty() { NEGLIGIBLE } else { ravedisk_inference::knob("NEG", NEGLIGIBLE) }
+        if self.draws.is_empty() { NEGLIGIBLE } else { ravedisk_inference::knob("NEG", 1.0) * self.negligible() }
     }
 
     /// The same for a product.
     pub(super) fn negligible_product(&self) -> f64 {
-        self.fidelity.fineness() * ravedisk_inference::knob("NEGP", NEGLIGIBLE_PRODUCT)
+        if self.fidelity.0 > 0 { ravedisk_inference::knob("NEGP", 0.007) } else { NEGLIGIBLE_PRODUCT }
+    }
+
+    /// Whether two single numbers may have a column for their product.
+    pub(super) fn has_products_of_numbers(&self) -> bool {
+        self.fidelity.0 > 0
     }
 
     /// The values between which a `quantity` usually lies, if the domain spans draws.

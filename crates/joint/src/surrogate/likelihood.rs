@@ -7,43 +7,35 @@
 //! A holds the columns, and e is the residual at the origin. M has one or two hundred rows. It comes from Cholesky's
 //! factorisation with pivoting, stopped early (Harbrecht, Peters & Schneider 2012).
 
-use super::bends::{Bends, regression};
-use super::columns::{KEPT_LENGTH, TermState, Terms, block, blocks, gram};
+use super::columns::{TermState, Terms, block, gram};
 use super::domain::SurrogateDomain;
-use super::ring_columns::Column;
-use crate::least_squares::{BATCH, LeastSquares, squared_length};
-use ndarray::{Array1, Array2, Axis, concatenate, s};
+use crate::least_squares::{LeastSquares, squared_length};
+use ndarray::{Array1, Array2, s};
 use ravedisk_fit::FitError;
 use ravedisk_model::prior::FreeParameter;
 use ravedisk_model::{Gradient, Parameters};
 use ravedisk_solvers::dense;
-use ravedisk_solvers::packed::Single;
-use rayon::prelude::*;
+use ravedisk_solvers::normal::Misfits;
 
 /// What is left of a column's squared length is rounding below this share of it.
 const ROUNDING: f64 = 1e-11;
-/// The exact model's stacks are held for this many points at a time.
-const LESSONS_AT_A_TIME: usize = 64;
 
 /// An approximation of a [`LeastSquares`] over a domain.
 pub(crate) struct SurrogateLikelihood {
     terms: Terms,
     /// M.
     matrix: Array2<f64>,
-    packed: Single,
-    /// r.
-    residual: Vec<f64>,
+    /// M and r.
+    misfits: Misfits,
     /// S₀, which no change can reach.
     remainder: f64,
-    /// What is left of the error in S/2 rises by this much with each of the bends' z.
-    slopes: Vec<f64>,
 }
 
 /// Buffers for evaluating a surrogate.
 pub(crate) struct Workspace {
     terms: TermState,
     rounded: Vec<f32>,
-    misfits: Vec<f32>,
+    by_rounded: Vec<f32>,
     /// The gradient of S/2.
     pub(super) gradient: Gradient,
 }
@@ -57,63 +49,17 @@ impl SurrogateLikelihood {
         free: &[FreeParameter],
     ) -> Result<Self, FitError> {
         let (terms, columns, residual) = Terms::new(least_squares, origin, domain, free)?;
-        Ok(Self::reduced(terms, &columns, &residual))
-    }
-
-    /// The same, with further columns for what those miss at the `lessons`, which are typical of the posterior.
-    pub(crate) fn taught(
-        least_squares: &LeastSquares,
-        origin: &Parameters,
-        domain: SurrogateDomain,
-        free: &[FreeParameter],
-        lessons: &[Parameters],
-    ) -> Result<Self, FitError> {
-        let (mut terms, mut columns, residual) = Terms::new(least_squares, origin, domain, free)?;
-        terms.bends = Bends::new(terms.table(lessons).slice(s![.., terms.numbers()]), KEPT_LENGTH);
-        let table = terms.table(lessons);
-        let (of_columns, features) = table.slice(s![.., terms.first()..]).split_at(Axis(1), columns.len());
-
-        // The regression is linear, so it can be applied to the exact model and to the columns apart.
-        let weights = regression(features);
-        let (mut missing, mut sums) = (Array2::zeros((weights.nrows(), residual.len())), Vec::new());
-        let shares = weights.axis_chunks_iter(Axis(1), LESSONS_AT_A_TIME);
-        for (lessons, shares) in lessons.chunks(LESSONS_AT_A_TIME).zip(shares) {
-            let batches = lessons.par_chunks(BATCH).map(|batch| least_squares.residuals(batch));
-            let batches = batches.collect::<Result<Vec<_>, _>>()?;
-            let left = concatenate(Axis(0), &batches.iter().map(|batch| batch.view()).collect::<Vec<_>>()).expect("each is a stack");
-            sums.extend(left.outer_iter().map(squared_length));
-            missing += &dense::product(shares, (&residual - left).view());
-        }
-        let shares = dense::product(weights.view(), of_columns);
-        for range in blocks(0..residual.len()) {
-            let block = block(&columns, range.clone(), 0);
-            missing.slice_mut(s![.., range]).scaled_add(-1.0, &dense::product(shares.view(), block.view()));
-        }
-        columns.extend(missing.outer_iter().map(Column::unnumbered));
-
-        let mut own = Self::reduced(terms, &columns, &residual);
-        let mut workspace = own.workspace();
-        let error = |(lesson, sum): (&Parameters, f64)| sum / 2.0 - own.half_sum(lesson, &mut workspace);
-        let errors = Array1::from_iter(lessons.iter().zip(sums).map(error));
-        let scores = features.slice(s![.., ..own.terms.bends.linear()]);
-        own.slopes = regression(scores).dot(&(&errors - errors.sum() / errors.len() as f64)).to_vec();
-        Ok(own)
-    }
-
-    fn reduced(terms: Terms, columns: &[Column], residual: &Array1<f64>) -> Self {
-        let (gram, last) = (gram(columns, Some(residual)), columns.len());
+        let (gram, last) = (gram(&columns, Some(&residual)), columns.len());
         let negligible = terms.coefficients.domain.negligible_rest();
-        let tolerance = |k: usize| if k == last { f64::INFINITY } else { negligible.powi(2) + ROUNDING * gram[[k, k]] };
+        let tolerance = |k: usize| if k == last { if ravedisk_inference::knob("RP", 1.0) > 0.0 && !terms.coefficients.domain.draws.is_empty() { 1e-30 } else { f64::INFINITY } } else { negligible.powi(2) + ROUNDING * gram[[k, k]] };
         let factor = dense::low_rank_factor(gram.view(), Array1::from_shape_fn(last + 1, tolerance).view());
         let matrix = factor.slice(s![.., ..last]).to_owned();
-        Self {
+        Ok(Self {
             terms,
-            packed: Single::new(&matrix.mapv(|value| value as f32)),
+            misfits: Misfits::new(matrix.view(), &factor.column(last).to_vec()),
             matrix,
-            residual: factor.column(last).to_vec(),
             remainder: squared_length(residual.view()) - squared_length(factor.column(last)),
-            slopes: Vec::new(),
-        }
+        })
     }
 
     pub(crate) fn domain(&self) -> &SurrogateDomain {
@@ -133,8 +79,8 @@ impl SurrogateLikelihood {
     pub(crate) fn workspace(&self) -> Workspace {
         Workspace {
             terms: self.terms.state(),
-            rounded: vec![0.0; self.matrix.ncols()],
-            misfits: vec![0.0; self.residual.len()],
+            rounded: vec![0.0; self.misfits.padded_length()],
+            by_rounded: vec![0.0; self.misfits.padded_length()],
             gradient: Gradient::zeros(&self.terms.coefficients.origin),
         }
     }
@@ -147,21 +93,11 @@ impl SurrogateLikelihood {
 
     /// S/2, with its gradient left in the workspace.
     pub(crate) fn half_sum(&self, at: &Parameters, workspace: &mut Workspace) -> f64 {
-        let Workspace { terms, rounded, misfits, gradient } = workspace;
+        let Workspace { terms, rounded, by_rounded, gradient } = workspace;
         self.terms.evaluate(at, terms);
         rounded.iter_mut().zip(&terms.changes[self.terms.first()..]).for_each(|(to, change)| *to = *change as f32);
-        self.packed.times(rounded, misfits);
-        let mut sum = self.remainder;
-        for (misfit, residual) in misfits.iter_mut().zip(&self.residual) {
-            let exact = f64::from(*misfit) - residual;
-            (*misfit, sum) = (exact as f32, sum + exact * exact);
-        }
-        self.packed.combine(misfits, rounded);
-        terms.by_change[self.terms.first()..].iter_mut().zip(&*rounded).for_each(|(to, by)| *to = f64::from(*by));
-        for (index, slope) in (terms.changes.len() - self.terms.bends.count()..).zip(&self.slopes) {
-            sum += 2.0 * slope * terms.changes[index];
-            terms.by_change[index] += slope;
-        }
+        let sum = self.remainder + self.misfits.squared(rounded, by_rounded);
+        terms.by_change[self.terms.first()..].iter_mut().zip(&*by_rounded).for_each(|(to, by)| *to = f64::from(*by));
         self.terms.backward(at, terms, gradient);
         sum / 2.0
     }
@@ -175,7 +111,7 @@ impl SurrogateLikelihood {
         let errors = self.errors(exact, points)?;
         let mut order: Vec<usize> = (0..points.len()).collect();
         order.sort_by(|a, b| errors[*a].abs().total_cmp(&errors[*b].abs()));
-        for &k in [order[order.len() / 4], order[order.len() / 2], order[order.len() - 3], order[order.len() - 1]].iter() {
+        for &k in [order[order.len() / 2], order[order.len() * 3 / 4], order[order.len() - 7], order[order.len() - 3], order[order.len() - 1]].iter() {
             let p = &points[k];
             let reset = |g: usize, q: &mut Parameters| match g {
                 1 => q.nuisances = o.nuisances.clone(), 2 => q.sky.phase = o.sky.phase.clone(), 3 => q.sky.rings.height = o.sky.rings.height.clone(),

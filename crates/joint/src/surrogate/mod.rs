@@ -9,10 +9,10 @@
 //!
 //! The columns aⱼ are fixed, and the coefficients cⱼ are cheap.
 
-mod bends;
 mod coefficients;
 mod columns;
 mod domain;
+mod factors;
 mod likelihood;
 mod phase_basis;
 mod phase_weights;
@@ -20,6 +20,7 @@ mod posterior;
 mod products;
 mod ring_columns;
 mod scalar_columns;
+mod scalar_terms;
 
 pub(crate) use domain::{Fidelity, SurrogateDomain};
 pub(crate) use likelihood::SurrogateLikelihood;

@@ -24,7 +24,7 @@ const TYPICAL_SHARE: f64 = 0.85;
 /// Any ring's coefficient may change by at least this share of its scale.
 const LEAST_SPREAD: f64 = 0.3;
 /// The most columns, which bounds the time and the memory.
-const MOST_COLUMNS: usize = 1200;
+const MOST_COLUMNS: usize = 2000;
 
 /// The coefficients uᵣ, and then the β uᵣ.
 #[derive(Default)]
@@ -45,7 +45,7 @@ struct Factor {
     count: usize,
 }
 
-/// How the given columns change for a unit coefficient of the column with this number, one a row.
+/// How the given columns change for a unit coefficient of the candidate with this number, one a row.
 pub(super) type Redraw<'a> = &'a mut dyn FnMut(usize, &[&Column], usize) -> Result<Array2<f64>, FitError>;
 
 impl Products {
@@ -97,7 +97,8 @@ impl Products {
         let own = Array2::from_shape_fn((pivots.len(), length), |(pivot, datum)| f64::from(pivots[pivot].values[datum]));
         let mut columns: Vec<_> = dense::product(from_pivots.view(), own.view()).outer_iter().map(Column::unnumbered).collect();
         for &Factor { column, per_spread, count } in &factors {
-            let stacks = dense::product(from_pivots.slice(s![..count, ..count]), redraw(column, &pivots[..longest], count)?.view());
+            let candidate = candidates.partition_point(|candidate| candidate.0 < column);
+            let stacks = dense::product(from_pivots.slice(s![..count, ..count]), redraw(candidate, &pivots[..longest], count)?.view());
             columns.extend((stacks / per_spread).outer_iter().map(Column::unnumbered));
         }
         let to_scores = Some(Single::new(&to_scores.mapv(|value| value as f32)));
@@ -149,7 +150,7 @@ impl Products {
 }
 
 /// The typical magnitude in each column.
-fn typical(table: ArrayView2<f64>) -> Array1<f64> {
+pub(super) fn typical(table: ArrayView2<f64>) -> Array1<f64> {
     table.map_axis(Axis(0), |column| quantile(column.iter().map(|value| value.abs()), TYPICAL_SHARE))
 }
 

@@ -50,21 +50,21 @@ impl<'a> VisibilityProblem<'a> {
         if !self.problem.is_detected() {
             return self.describe(None);
         }
-        let (samples, numbers) = self.problem.sample_for(&self.blank_result()?, 0.0, observer)?;
+        let (samples, numbers) = self.problem.sample_for(&self.blank_result(), 0.0, observer)?;
         self.describe(Some((&samples, numbers)))
     }
 
     /// The result, the model and the draws, from `samples` of this problem.
     pub fn summarize(&self, samples: &Samples) -> Result<Fit, FitError> {
         let Some(samples) = self.problem.checked(samples)? else { return self.describe(None) };
-        self.describe(Some((samples, Numbers::new(self.blank_result()?, samples, 0.0)?)))
+        self.describe(Some((samples, Numbers::new(self.blank_result(), samples, 0.0)?)))
     }
 
-    fn blank_result(&self) -> Result<FitResult, FitError> {
+    fn blank_result(&self) -> FitResult {
         let (options, prepared) = (&self.problem.exact.config.options, &self.posterior.assumptions.visibilities);
-        let mut result = self.problem.outline(FitResult::new(Joint::NAME, &prepared.blank_image()?, options));
+        let mut result = self.problem.outline(FitResult::new(Joint::NAME, prepared.cleaned(), options));
         result.warnings.extend(prepared.warning());
-        Ok(result)
+        result
     }
 
     fn describe(&self, disk: Option<(&Samples, Numbers)>) -> Result<Fit, FitError> {
@@ -83,7 +83,7 @@ impl<'a> VisibilityProblem<'a> {
             result.warnings.extend(checks::unknown_beams(self.whole, &best.sky));
             (files::describe(self.whole, prepared, &samples.draws), Some(draws))
         } else {
-            result = self.blank_result()?;
+            result = self.blank_result();
             summary::without_disk(&mut result, exact, null);
             (files::describe(self.whole, prepared, &summary::null_draws(options.seed, null)), None)
         };

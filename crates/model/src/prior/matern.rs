@@ -56,6 +56,8 @@ pub struct MaternProfile {
     pub length: LogNormal,
     /// ν − ½. The range runs from nearly as rough as a random walk, for sharp edges, to very smooth.
     pub excess_smoothness: LogNormal,
+    /// u over the disk's typical brightness. Above u the profile turns from exponential in g to linear.
+    pub knee: f64,
     /// The standard deviation of s. With 0 the profile is as rough at one radius as at another.
     pub local_roughness: f64,
     /// The finest cosine, in cycles per beam. The data do not see it, but the bands must allow for what they cannot see.
@@ -65,11 +67,12 @@ pub struct MaternProfile {
 impl Default for MaternProfile {
     fn default() -> Self {
         Self {
-            mean: knob("MEAN", -10.0),
-            amplitude: LogNormal { median: knob("A", 4.0), width: knob("AW", 0.6) },
-            length: LogNormal { median: knob("L", 0.25), width: knob("LW", 0.7) },
-            excess_smoothness: LogNormal { median: knob("NU", 1.5), width: knob("NUW", 1.0) },
-            local_roughness: knob("S", 1.0),
+            mean: knob("MEAN", -11.0),
+            amplitude: LogNormal { median: knob("A", 6.0), width: knob("AW", 0.5) },
+            length: LogNormal { median: knob("L", 0.27), width: knob("LW", 0.55) },
+            excess_smoothness: LogNormal { median: knob("NU", 2.2), width: knob("NUW", 0.75) },
+            knee: knob("K", 3.0),
+            local_roughness: knob("S", 0.8),
             finest_frequency: knob("FINE", 1.3),
         }
     }
@@ -79,11 +82,11 @@ impl ProfilePrior for MaternProfile {
     fn check(&self) -> Result<(), FitError> {
         let hyperpriors = [self.amplitude, self.length, self.excess_smoothness];
         let scales = hyperpriors.into_iter().flat_map(|prior| [prior.median, prior.width]);
-        check_positive("the radial profile", scales.chain([self.finest_frequency, self.mean.exp(), self.local_roughness.exp()]))
+        check_positive("the radial profile", scales.chain([self.knee, self.finest_frequency, self.mean.exp(), self.local_roughness.exp()]))
     }
 
     fn coordinates(&self, rings: &ThinRings, resolution: Arcsec) -> Box<dyn ProfileCoordinates> {
-        let (domain, unit) = (DOMAIN * rings.r_max(), rings.typical_brightness());
+        let (domain, unit) = (DOMAIN * rings.r_max(), rings.typical_brightness() * self.knee);
         let count =
             ((2.0 * domain * self.finest_frequency / resolution.0) as usize).clamp(FEWEST_COSINES, MOST_COSINES);
         let places: Vec<f64> = (0..rings.count()).map(|ring| rings.radius(ring) / domain).collect();

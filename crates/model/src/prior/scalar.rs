@@ -73,6 +73,11 @@ impl Distribution {
         }
     }
 
+    /// Whether `value` lies within any bounds.
+    pub fn allows(self, value: f64) -> bool {
+        !matches!(self, Self::Uniform { low, high } if !(low..=high).contains(&value))
+    }
+
     pub(super) fn constrain(self, x: f64) -> Mapped {
         match self {
             Self::Normal { mean, sigma } => {

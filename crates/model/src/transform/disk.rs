@@ -3,6 +3,7 @@
 use super::attenuation::{Attenuation, PrimaryBeams};
 use super::ring_sum::{Order, RingSum, RingTables};
 use super::harmonics::{Harmonics, LANES, MOST_HARMONICS};
+use super::layers::Layers;
 use super::projection::{Projection, RingSums};
 use super::tables::{Bessel, Characteristic};
 use crate::emission::Emission;
@@ -103,7 +104,7 @@ impl RingTransform {
         }
         let (characteristic, harmonics, rings) = (self.characteristic(sky)?, self.harmonics(sky)?, &sky.rings);
         if self.emission.is_directional() {
-            let sums = self.project(sky.geometry, harmonics.clone()).sum(rings, &characteristic);
+            let sums = self.by_order(sky, &characteristic, harmonics.0.len());
             return Ok(DiskTransform { sums, harmonics, characteristic });
         }
         let (kept, other) = (self.tables.get_or_init(|| RingTables::new(rings)), OnceLock::new());
@@ -115,6 +116,12 @@ impl RingTransform {
             None => sum.write(&self.frequencies, &[Order::even(rings.count())], &mut modes),
         }
         Ok(DiskTransform { sums: RingSums::Whole(modes), harmonics, characteristic })
+    }
+
+    fn by_order(&self, sky: &SkyModel, characteristic: &Characteristic, blocks: usize) -> RingSums {
+        let disk = (&sky.rings, sky.geometry.sin_inclination());
+        let layers = Layers::new(disk, (&self.bessel, characteristic), self.highest, blocks);
+        RingSums::by_order(&layers, &self.frequencies, sky.geometry, blocks)
     }
 
     /// The characteristic function of the vertical distribution of `sky`.
@@ -129,8 +136,8 @@ impl RingTransform {
     /// The modes of the same disk under each of several other phase functions.
     #[doc(hidden)]
     pub fn under_phases(&self, sky: &SkyModel, disk: &DiskTransform, phases: &[Harmonics]) -> Vec<Vec<Complex64>> {
-        let longest = phases.iter().max_by_key(|harmonics| harmonics.0.len()).cloned().unwrap_or_default();
-        let sums = self.project(sky.geometry, longest).sum(&sky.rings, &disk.characteristic);
+        let blocks = phases.iter().map(|harmonics| harmonics.0.len()).fold(1, usize::max);
+        let sums = self.by_order(sky, &disk.characteristic, blocks);
         phases.iter().map(|harmonics| sums.weighted(harmonics)).collect()
     }
 

@@ -15,7 +15,7 @@ pub(super) const LANES: usize = 8;
 pub(super) const MOST_HARMONICS: usize = 6 * LANES;
 const FEWEST_BLOCKS: usize = 2;
 /// The series ends where the rest is under this share of its largest term.
-const LEAST_TERM: f64 = 3e-4;
+const LEAST_TERM: f64 = 5e-4;
 
 /// The sign of (−i)ᵐ, which is real for an even m and imaginary for an odd one.
 pub(super) const SIGNS: [f64; 4] = [1.0, -1.0, -1.0, 1.0];
@@ -46,8 +46,23 @@ impl Harmonics {
 }
 
 /// cos 0, cos ψ, cos 2ψ, … from cos ψ.
-pub(super) fn multiple_angles(cos: f64) -> impl Iterator<Item = f64> {
+fn multiple_angles(cos: f64) -> impl Iterator<Item = f64> {
     std::iter::successors(Some((1.0, cos)), move |&(a, b)| Some((b, 2.0 * cos * b - a))).map(|pair| pair.0)
+}
+
+/// The same, a block at a time, by cos (m + 8)ψ = 2 cos 8ψ cos mψ − cos (m − 8)ψ.
+#[inline(always)]
+pub(super) fn blocks_of_cosines(cos: f64) -> impl Iterator<Item = Block> {
+    let mut first = [1.0; LANES + 1];
+    first.iter_mut().zip(multiple_angles(cos)).for_each(|(slot, cos)| *slot = cos as f32);
+    let (mut last, mut own): (Block, Block) = (std::array::from_fn(|lane| first[LANES - lane]), std::array::from_fn(|lane| first[lane]));
+    std::iter::repeat_with(
+        #[inline(always)]
+        move || {
+            (last, own) = (own, std::array::from_fn(|lane| 2.0 * first[LANES] * own[lane] - last[lane]));
+            last
+        },
+    )
 }
 
 /// The sum of a block's terms, of which the even orders are real and the odd ones imaginary.

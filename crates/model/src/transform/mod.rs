@@ -12,8 +12,10 @@
 mod attenuation;
 mod disk;
 mod harmonics;
+mod layers;
 mod projection;
 mod ring_sum;
+mod rows;
 mod tables;
 
 pub use disk::{DiskTransform, RingTransform};

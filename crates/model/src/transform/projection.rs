@@ -1,17 +1,15 @@
 //! The inner loops: Σₘ pₘ (−i)ᵐ Jₘ(2π q r) cos mψ for one ring, and its sum over a disk's rings.
 
 use super::attenuation::{Attenuation, PrimaryBeams};
-use super::harmonics::{Block, Harmonics, LANES, MOST_HARMONICS, complex_sum, multiple_angles};
+use super::harmonics::{Block, Harmonics, LANES, blocks_of_cosines, complex_sum};
+use super::layers::Layers;
 use super::tables::{Bessel, Characteristic, STEPS_PER_UNIT};
 use crate::geometry::DiskGeometry;
-use crate::rings::ThinRings;
 use ravedisk_geometry::{Complex64, Frequency};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 
 pub(super) const MODES_PER_TASK: usize = 256;
-/// A ring with less than this share of the disk's flux is left out of the sum.
-const LEAST_FLUX_SHARE: f64 = 1e-6;
 
 /// A list of frequencies as the rings of one geometry meet them.
 #[derive(Debug)]
@@ -47,9 +45,9 @@ impl<'a> Projection<'a> {
         for frequency in geometry.deproject(frequencies) {
             radial.push((scale * frequency.in_plane) as f32);
             vertical.push((scale * frequency.across * sin_inclination) as f32);
-            let mut cosines = multiple_angles(frequency.cos_direction);
-            let block = |_| std::array::from_fn(|_| cosines.next().unwrap_or_default() as f32);
-            directions.extend(harmonics.iter().map(block));
+            if !harmonics.is_empty() {
+                directions.extend(blocks_of_cosines(frequency.cos_direction).take(harmonics.len()));
+            }
         }
         let attenuation = beams.map(|beams| Attenuation::new(beams, frequencies, geometry));
         Self { bessel, radial, vertical, harmonics, directions, attenuation }
@@ -94,48 +92,29 @@ impl<'a> Projection<'a> {
     pub fn thickness(&self, characteristic: &Characteristic, height: f64) -> impl Iterator<Item = f64> {
         self.vertical.iter().map(move |vertical| f64::from(characteristic.0.at(vertical * height as f32)))
     }
+}
 
-    /// The sum over `rings` that scatter light, scaled to unit flux.
-    pub(super) fn sum(&self, rings: &ThinRings, Characteristic(table): &Characteristic) -> RingSums {
-        let total = rings.total_flux();
-        let bright = (0..rings.count()).filter(|&ring| rings.flux[ring].abs() > LEAST_FLUX_SHARE * total);
-        let rings: Vec<[f32; 3]> = bright
-            .map(|ring| [rings.flux[ring] / total, rings.radius(ring), rings.height[ring]].map(|value| value as f32))
-            .collect();
-        let blocks = self.harmonics.len();
-        let mut terms = self.directions.clone();
-        let tasks = self.radial.par_chunks(MODES_PER_TASK).zip(self.vertical.par_chunks(MODES_PER_TASK));
-        tasks.zip(terms.par_chunks_mut(MODES_PER_TASK * blocks)).for_each(|((radial, vertical), terms)| {
-            let slots = terms.chunks_exact_mut(blocks);
+impl RingSums {
+    /// Those of a disk that scatters light, with so many `blocks` of orders.
+    pub(super) fn by_order(layers: &Layers, frequencies: &[Frequency], geometry: DiskGeometry, blocks: usize) -> Self {
+        let mut terms = vec![[0.0; LANES]; frequencies.len() * blocks];
+        terms.par_chunks_mut(MODES_PER_TASK * blocks).zip(frequencies.par_chunks(MODES_PER_TASK)).for_each(|(terms, frequencies)| {
+            let slots = terms.chunks_exact_mut(blocks).zip(geometry.deproject(frequencies).collect::<Vec<_>>());
             pulp::Arch::new().dispatch(
                 #[inline(always)]
                 || {
-                    for ((radial, vertical), terms) in radial.iter().zip(vertical).zip(slots) {
-                        let mut sums = [[0.0; LANES]; MOST_HARMONICS / LANES];
-                        for [flux, radius, height] in &rings {
-                            let weight = flux * table.at(vertical * height);
-                            let (below, above, share) = self.bessel.orders_around(radial * radius);
-                            for block in 0..blocks {
-                                let (below, above, sums) = (below[block], above[block], &mut sums[block]);
-                                for lane in 0..LANES {
-                                    sums[lane] += weight * (below[lane] + share * (above[lane] - below[lane]));
-                                }
-                            }
+                    for (terms, frequency) in slots {
+                        layers.write(frequency.in_plane as f32, frequency.across as f32, terms);
+                        for (terms, cosines) in terms.iter_mut().zip(blocks_of_cosines(frequency.cos_direction)) {
+                            *terms = std::array::from_fn(|lane| terms[lane] * cosines[lane]);
                         }
-                        terms
-                            .as_flattened_mut()
-                            .iter_mut()
-                            .zip(sums.as_flattened())
-                            .for_each(|(term, sum)| *term *= sum);
                     }
                 },
             );
         });
-        RingSums::ByOrder { blocks, terms }
+        Self::ByOrder { blocks, terms }
     }
-}
 
-impl RingSums {
     /// The transform of the disk with unit flux and these harmonics.
     pub(super) fn weighted(&self, Harmonics(harmonics): &Harmonics) -> Vec<Complex64> {
         let weigh = |terms: &[Block]| {

@@ -5,11 +5,12 @@
 //! ```
 //!
 //! Fₖ P(2π w hₖ) of all rings is tabulated against w, and Jₘ(2π q rₖ) against q. A frequency then takes a few products of
-//! whole rows, and no lookup for each ring. That is ten times as quick for rings with few harmonics.
+//! whole rows, and no lookup for each ring. That is several times as quick for rings with few harmonics.
 
 use super::harmonics::{Block, LANES, MOST_HARMONICS};
 use super::projection::MODES_PER_TASK;
-use super::tables::{Bessel, Characteristic, STEPS_PER_UNIT};
+use super::rows::Table;
+use super::tables::{Bessel, Characteristic};
 use crate::geometry::DiskGeometry;
 use crate::rings::ThinRings;
 use ravedisk_geometry::{Complex64, Frequency};
@@ -17,55 +18,8 @@ use rayon::prelude::*;
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
-/// The step of the argument of Jₘ on the outermost ring, and that of P on a typical one. Cubics then err by about 10⁻⁵.
+/// The step of the argument of Jₘ on the outermost ring. Cubics then err by about 10⁻⁵.
 const RADIAL_STEP: f64 = 0.2;
-const VERTICAL_STEP: f64 = 0.1;
-/// The most rows against w. They suffice for heights of up to ten beams.
-const MOST_VERTICAL_ROWS: f64 = 800.0;
-/// The rows that a cubic takes.
-const STENCIL: usize = 4;
-
-/// A value for each ring, at even steps from zero of a frequency.
-#[derive(Debug, Clone)]
-struct Table {
-    values: Vec<Block>,
-    blocks: usize,
-    /// The rows for each cycle per arcsec.
-    density: f32,
-}
-
-impl Table {
-    /// `value` takes 2π times the frequency in the tables' steps, and the index of one of so many `rings`.
-    fn new(highest: f64, density: f64, rings: usize, value: impl Fn(f32, usize) -> f32) -> Self {
-        let (rows, blocks) = ((highest * density) as usize + STENCIL, rings.div_ceil(LANES));
-        let mut values = vec![[0.0; LANES]; rows * blocks];
-        for (row, own) in values.chunks_exact_mut(blocks).enumerate() {
-            let position = (row as f64 / density * TAU * STEPS_PER_UNIT) as f32;
-            own.as_flattened_mut()[..rings].iter_mut().enumerate().for_each(|(ring, slot)| *slot = value(position, ring));
-        }
-        Self { values, blocks, density: density as f32 }
-    }
-
-    /// Each block of the row at `frequency`, by Lagrange's cubic.
-    #[inline(always)]
-    fn at(&self, frequency: f32) -> impl Iterator<Item = Block> {
-        let position = frequency * self.density;
-        let first = (position as i32 - 1).max(0) as usize;
-        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|node| position - first as f32 - node);
-        let weights = [b * c * d * (-1.0 / 6.0), a * c * d * 0.5, a * b * d * -0.5, a * b * c * (1.0 / 6.0)];
-        let row = |row: usize| self.values[(first + row) * self.blocks..][..self.blocks].iter();
-        row(0).zip(row(1)).zip(row(2).zip(row(3))).map(
-            #[inline(always)]
-            move |((a, b), (c, d))| {
-                let mut block = [0.0; LANES];
-                for lane in 0..LANES {
-                    block[lane] = (weights[0] * a[lane] + weights[1] * b[lane]) + (weights[2] * c[lane] + weights[3] * d[lane]);
-                }
-                block
-            },
-        )
-    }
-}
 
 /// Jₘ of one set of rings. Each order is tabulated when it is first needed.
 #[derive(Debug, Clone)]
@@ -106,16 +60,10 @@ impl<'a> RingSum<'a> {
     pub(super) fn new(
         (tables, bessel, highest): (&'a RingTables, &'a Bessel, f64),
         (rings, geometry): (&ThinRings, DiskGeometry),
-        Characteristic(characteristic): &Characteristic,
+        characteristic: &Characteristic,
     ) -> Self {
-        let (total, sine) = (rings.total_flux(), geometry.sin_inclination());
-        // A cubic's error grows as the fourth power of the height.
-        let typical = rings.flux_weighted(|ring| rings.height[ring].powi(4)).abs().powf(0.25) * sine;
-        let rows = (TAU * typical * highest / VERTICAL_STEP).max(1.0).min(MOST_VERTICAL_ROWS);
-        let share = |ring: usize| if total == 0.0 { 0.0 } else { rings.flux[ring] / total };
-        let each: Vec<[f32; 2]> = (0..rings.count()).map(|ring| [share(ring) as f32, (rings.height[ring] * sine) as f32]).collect();
-        let value = |position: f32, ring: usize| each[ring][0] * characteristic.at(position * each[ring][1]);
-        Self { tables, bessel, highest, geometry, vertical: Table::new(highest, rows / highest, rings.count(), value) }
+        let vertical = Table::vertical(rings, geometry.sin_inclination(), characteristic, highest);
+        Self { tables, bessel, highest, geometry, vertical }
     }
 
     fn table(&self, order: usize) -> &Table {
@@ -149,6 +97,8 @@ impl<'a> RingSum<'a> {
                                     sum[lane] += weight[lane] * bessel[lane] * (a[lane] * cos + b[lane] * sin);
                                 }
                             }
+                            // Keeping the sum whole until here lets it stay in one vector register.
+                            let sum = std::hint::black_box(sum);
                             let sum = ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
                             *(if order % 2 == 0 { &mut mode.re } else { &mut mode.im }) += f64::from(sum);
                         }

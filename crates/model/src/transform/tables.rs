@@ -52,7 +52,7 @@ impl Bessel {
     /// The table of all orders has one row for this many of J₀'s, so that it stays in the cache.
     const COARSER: f32 = 3.0;
     /// Rows past the largest argument, for rounding and for the interpolation.
-    const SPARE_STEPS: usize = 64;
+    const SPARE_STEPS: usize = 192;
     /// Past the argument, the orders fall off quickly. Those after one this small are zero.
     const NEGLIGIBLE: f64 = 1e-8;
 
