@@ -9,6 +9,8 @@ from astropy.io import fits
 from harness import Check, Json, Session, value
 
 GPI_FLAGS = ["--plane", "2", "--beam", "0.05", "--mask-radius", "0.2", "--phase", "spline", "--polarized"]
+# These posteriors take minutes to converge, and the medians that are checked need far fewer draws.
+GPI_FLAGS += ["--effective-draws", "40"]
 
 
 @dataclass(frozen=True)

@@ -85,8 +85,11 @@ impl Halves {
     /// `None` for a constant.
     fn judge(&self, draws: &[f64]) -> Option<Convergence> {
         let chains = draws.chunks_exact(self.chain_length);
-        let split: Vec<f64> =
-            chains.flat_map(|chain| [&chain[..self.length], &chain[chain.len() - self.length..]]).flatten().copied().collect();
+        let split: Vec<f64> = chains
+            .flat_map(|chain| [&chain[..self.length], &chain[chain.len() - self.length..]])
+            .flatten()
+            .copied()
+            .collect();
         let (sorted, scores) = self.ranked(&split);
         if sorted[0].total_cmp(&sorted[sorted.len() - 1]).is_eq() {
             return None;
@@ -146,7 +149,8 @@ impl Spread {
 
     fn correlation(&self, lag: usize) -> f64 {
         let product = |half: &[f64]| aview1(&half[..self.length - lag]).dot(&aview1(&half[lag..]));
-        let covariance = self.departures.chunks_exact(self.length).map(product).sum::<f64>() / self.departures.len() as f64;
+        let covariance =
+            self.departures.chunks_exact(self.length).map(product).sum::<f64>() / self.departures.len() as f64;
         let variance = self.within * (1.0 - (self.length as f64).recip()) + self.between;
         if lag == 0 { 1.0 } else { 1.0 - (self.within - covariance) / variance }
     }

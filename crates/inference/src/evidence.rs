@@ -53,15 +53,16 @@ impl Evidence {
         for temperatures in TEMPERATURES {
             let work = |number: usize| {
                 let mut random = start.random(start.points.len() + 2 * PATHS * temperatures + number);
-                let from_density = number.checked_sub(PATHS).map(|path| draws[(2 * path + 1) * draws.len() / (2 * PATHS)]);
-                let scores = from_density.map_or_else(|| normal(mean.len(), &mut random), |draw| start.metric.scores(&mean, draw));
+                let from_density =
+                    number.checked_sub(PATHS).map(|path| draws[(2 * path + 1) * draws.len() / (2 * PATHS)]);
+                let scores = from_density
+                    .map_or_else(|| normal(mean.len(), &mut random), |draw| start.metric.scores(&mean, draw));
                 let path = Path::new(start.metric.standardize(&mean, density), scores, random);
                 path.work(temperatures, from_density.is_none(), start.step)
             };
             let works: Vec<f64> = (0..2 * PATHS).into_par_iter().map(work).collect();
             found = Self::bridged(&works);
             found.log += of_volume;
-            if crate::knob("DBG", 0.0) > 0.0 { eprintln!("evidence {temperatures} {found:?}"); }
             if found.error < tolerance {
                 break;
             }
@@ -204,7 +205,12 @@ mod tests {
             let draw = |_| (0..dimension).map(|_| random.sample::<f64, _>(rand_distr::Exp1).ln()).collect();
             let draws: Vec<Vec<f64>> = (0..400).map(draw).collect();
             start.step = 0.3;
-            let found = Evidence::annealed(&Skewed(dimension), &draws.iter().map(Vec::as_slice).collect::<Vec<_>>(), &start, 0.15);
+            let found = Evidence::annealed(
+                &Skewed(dimension),
+                &draws.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+                &start,
+                0.15,
+            );
             // Laplace's approximation is 0.08 too low for each coordinate.
             assert!(found.error < 0.15 && (found.log - 7.0).abs() < 3.0 * found.error, "{found:?} in {dimension}");
         }

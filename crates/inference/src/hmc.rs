@@ -58,8 +58,8 @@ impl Default for HmcSettings {
             path_length: 2.0,
             initial_step: 0.15,
             largest_step: 0.7,
-            most_steps: crate::knob("MOSTSTEPS", 128.0) as usize,
-            target_acceptance: crate::knob("ACC", 0.82),
+            most_steps: 128,
+            target_acceptance: 0.82,
             divergence_threshold: 200.0,
         }
     }
@@ -121,8 +121,9 @@ impl<R: Rng + Send> Hmc<R> {
         let (points, gradients): (Vec<_>, Vec<_>) = states.iter().map(|at| (&at.point[..], &at.gradient[..])).unzip();
         self.metric = self.metric.adapted_to(&points, &gradients);
         // No metric makes a bent valley round. A path that is too short for it only wanders along it at random.
-        let wanted = crate::knob("PW", PATH_PER_WIDTH) * self.metric.widest(&points);
-        self.settings.path_length = wanted.min(PATH_GROWTH * self.settings.path_length).min(crate::knob("PMAX", LONGEST_PATH)).max(SHORTEST_PATH);
+        let wanted = PATH_PER_WIDTH * self.metric.widest(&points);
+        self.settings.path_length =
+            wanted.min(PATH_GROWTH * self.settings.path_length).min(LONGEST_PATH).max(SHORTEST_PATH);
         states.into_iter().map(|state| state.point).collect()
     }
 

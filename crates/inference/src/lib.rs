@@ -56,8 +56,3 @@ pub use nuts::Nuts;
 pub use optimize::golden_section;
 pub use optimize::{LevenbergMarquardt, Maximum, Termination, TrustRegion};
 pub use sampler::{Batch, Chains, Hamiltonian, Sampler, Start};
-
-/// KNOB
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("RV_{name}")).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

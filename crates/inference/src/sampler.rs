@@ -98,7 +98,6 @@ impl Sampler for Hamiltonian {
         const WARM_UP: usize = 15;
         let mut hmc = Hmc::resumed(start, |chain| start.random(chain));
         hmc.tune_step(density, WARM_UP);
-        if crate::knob("DBG", 0.0) > 0.0 { eprintln!("step {:.3}", hmc.step()); }
         Ok(Box::new((hmc, density)))
     }
 }

@@ -30,7 +30,13 @@ impl Config {
         if settings.background && options.sky == Sky::Auto {
             options.sky = Sky::Constant;
         }
-        Ok(Arc::new(Self { settings: settings.clone(), r_max: options.r_max, options, priors, tuning: Tuning::default() }))
+        Ok(Arc::new(Self {
+            settings: settings.clone(),
+            r_max: options.r_max,
+            options,
+            priors,
+            tuning: Tuning::default(),
+        }))
     }
 }
 

@@ -41,7 +41,8 @@ impl Posterior {
             return Err(FitError::Unfit(format!("a draw is not a point of this posterior; {remedy}")));
         }
         let (start, mut weighed) = (&self.pilot.start, Weighed::default());
-        let points = |chain: &Vec<Vec<f64>>| chain.iter().map(|scores| start.metric.point(&start.points[0], scores)).collect();
+        let points =
+            |chain: &Vec<Vec<f64>>| chain.iter().map(|scores| start.metric.point(&start.points[0], scores)).collect();
         weighed.extend(&self.pilot, chains.iter().map(points).collect())?;
         Ok(Samples::new(&self.exact, &self.modes, &[&weighed], &[]))
     }

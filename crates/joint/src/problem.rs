@@ -70,7 +70,8 @@ impl Problem {
         modes.best = Mode::find(&exact, &rough, exact.full_effort())?;
         let starts = degeneracy::starts(&exact, &modes.best.parameters)?;
         let (modes, _) = modes.explore(&exact, starts, exact.config.tuning.search.quick)?;
-        let (null, log_evidence) = (NullFit::new(&exact, &modes.best)?, modes.best.log_evidence());
+        let (null, log_evidence) =
+            (NullFit::new(&exact, &modes.best)?, modes.best.log_evidence() + exact.log_normalization());
         Ok(Self { exact: Arc::new(exact), modes: Arc::new(modes), null, log_evidence, wants_evidence: false })
     }
 
@@ -104,7 +105,8 @@ impl Problem {
         observer: &dyn Observer,
     ) -> Result<(Samples, Numbers), FitError> {
         let judge = |samples: &Samples| Numbers::new(result.clone(), samples, glare).map(|own| (own.convergence, own));
-        Sampling { posterior: &self.exact, modes: self.modes.clone(), wants_evidence: self.wants_evidence, observer }.sample(&judge)
+        Sampling { posterior: &self.exact, modes: self.modes.clone(), wants_evidence: self.wants_evidence, observer }
+            .sample(&judge)
     }
 
     /// The result, with fluxes in `flux_unit`, and the draws behind it if there is a disk.
@@ -132,7 +134,7 @@ impl Problem {
     pub(crate) fn outline(&self, mut result: FitResult) -> FitResult {
         result.detected = self.is_detected();
         result.diagnostics.detection_sigma = Some(self.null.disk_sigma);
-        result.diagnostics.log_evidence = result.detected.then_some(self.log_evidence + self.exact.log_normalization());
+        result.diagnostics.log_evidence = result.detected.then_some(self.log_evidence);
         result
     }
 

@@ -3,8 +3,8 @@
 use crate::exact::ExactPosterior;
 use crate::sampling::Weighed;
 use crate::search::Modes;
-use ravedisk_inference::statistics::log_sum_exp;
 use ravedisk_inference::Evidence;
+use ravedisk_inference::statistics::log_sum_exp;
 use ravedisk_model::Parameters;
 use std::sync::Arc;
 
@@ -27,6 +27,8 @@ pub struct Samples {
     /// The probability of each mode that was sampled on its own.
     pub(crate) mode_shares: Vec<f64>,
     pub(crate) evidence: Option<Evidence>,
+    /// About the budget that would meet the goal.
+    pub(crate) budget_needed: f64,
     /// `None` if the chains came from outside.
     pub(crate) moves: Option<Moves>,
 }
@@ -46,20 +48,27 @@ impl Moves {
 
 impl Samples {
     /// From `runs` about separate modes, whose chains are all of one length. Several need their `evidences`.
-    pub(crate) fn new(source: &Arc<ExactPosterior>, modes: &Arc<Modes>, runs: &[&Weighed], evidences: &[Evidence]) -> Self {
+    pub(crate) fn new(
+        source: &Arc<ExactPosterior>,
+        modes: &Arc<Modes>,
+        runs: &[&Weighed],
+        evidences: &[Evidence],
+    ) -> Self {
         let total = log_sum_exp(evidences.iter().map(|own| own.log));
         let mode_shares: Vec<f64> = match runs.len() {
             count if count > 1 && total.is_finite() => evidences.iter().map(|own| (own.log - total).exp()).collect(),
             count => (0..count).map(|run| f64::from(run == 0)).collect(),
         };
-        let (each, mut draws, mut log_densities) = (runs.iter().map(|run| run.exact()).collect::<Vec<_>>(), Vec::new(), Vec::new());
+        let (each, mut draws, mut log_densities) =
+            (runs.iter().map(|run| run.exact()).collect::<Vec<_>>(), Vec::new(), Vec::new());
         let chains = each[0].len();
         for (chain, index) in (0..chains).flat_map(|chain| (0..each[0][0].len()).map(move |index| (chain, index))) {
             let draw = each[share_at(&mode_shares, (draws.len() as f64 * GOLDEN_RATIO).fract())][chain][index];
             draws.push(draw.parameters.clone());
             log_densities.push(draw.log_density);
         }
-        let mean = |value: fn(&Weighed) -> f64| runs.iter().zip(&mode_shares).map(|(run, share)| share * value(run)).sum();
+        let mean =
+            |value: fn(&Weighed) -> f64| runs.iter().zip(&mode_shares).map(|(run, share)| share * value(run)).sum();
         let evidence = evidences.first().copied().filter(|_| total.is_finite()).map(|mut sum| {
             let errors = evidences.iter().zip(&mode_shares).map(|(own, share)| own.error * share);
             (sum.log, sum.error) = (total, errors.fold(0.0, f64::hypot));
@@ -75,6 +84,7 @@ impl Samples {
             efficiency: mean(Weighed::efficiency),
             mode_shares,
             evidence,
+            budget_needed: 0.0,
             moves: None,
         }
     }

@@ -8,7 +8,8 @@ use std::ops::RangeInclusive;
 
 /// Enough to place the 2.5th percentile, where the chains mix well.
 const USUAL_DRAWS: usize = 800;
-const DRAWS: RangeInclusive<f64> = 100.0..=20_000.0;
+pub(crate) const BUDGET: RangeInclusive<f64> = 0.01..=100.0;
+pub(crate) const DRAWS: RangeInclusive<f64> = 100.0..=20_000.0;
 const EFFECTIVE_DRAWS: RangeInclusive<f64> = 10.0..=4_000.0;
 
 /// Fits the radial profile, the height profile and the geometry to the whole image, and samples their posterior.
@@ -26,6 +27,8 @@ pub struct Joint {
     pub draws: usize,
     /// Sampling goes on until there are this many effective draws, and R̂ − 1 is under 4 over this.
     pub effective_draws: usize,
+    /// How long it may go on, as a multiple of the usual budget.
+    pub budget: f64,
 }
 
 impl Joint {
@@ -41,7 +44,14 @@ impl Joint {
 impl Default for Joint {
     fn default() -> Self {
         let effective_draws = Reporting::default().converged.effective_draws as usize;
-        Self { height: HeightModel::Free, background: false, sources: true, draws: USUAL_DRAWS, effective_draws }
+        Self {
+            height: HeightModel::Free,
+            background: false,
+            sources: true,
+            draws: USUAL_DRAWS,
+            effective_draws,
+            budget: 1.0,
+        }
     }
 }
 
@@ -51,7 +61,10 @@ impl Plugin for Joint {
     }
 
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::new("draws", self.draws as f64, DRAWS, "the least number of posterior draws"),
-        Parameter::new("effective_draws", self.effective_draws as f64, EFFECTIVE_DRAWS, "how many to sample for")]
+        vec![
+            Parameter::new("draws", self.draws as f64, DRAWS, "the least number of posterior draws"),
+            Parameter::new("effective_draws", self.effective_draws as f64, EFFECTIVE_DRAWS, "how many to sample for"),
+            Parameter::new("budget", self.budget, BUDGET, "how long it may sample, over the usual limit"),
+        ]
     }
 }

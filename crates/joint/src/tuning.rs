@@ -2,7 +2,7 @@
 //!
 //! Constants that matter to one algorithm alone stand at the top of its file, as do those of `ravedisk_data`.
 
-use ravedisk_inference::{Convergence, knob};
+use ravedisk_inference::Convergence;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Tuning {
@@ -162,9 +162,15 @@ pub(crate) struct Sampling {
     pub(crate) first_transitions: usize,
     /// Chains are thinned for this many times the effective draws that are wanted, since R̂ asks for more than that.
     pub(crate) effective_margin: f64,
-    /// The budget: the most transitions for each draw, and the most draws for each effective one that is wanted.
-    pub(crate) most_thinning: usize,
+    /// The budget, for each effective draw that is wanted: the most draws, the most transitions, and the most
+    /// multiplications by the surrogate's matrix. Unlike a time, these are the same on every machine.
     pub(crate) most_draws_per_effective: f64,
+    pub(crate) most_transitions_per_effective: f64,
+    pub(crate) most_work_per_effective: f64,
+    /// The least number of draws may take this share of the budget.
+    pub(crate) first_share: f64,
+    /// Sampling stops early if it would take this many times the budget.
+    pub(crate) hopeless: f64,
     /// An evidence is integrated until its logarithm is known this well.
     pub(crate) evidence_error: f64,
 }
@@ -179,14 +185,17 @@ impl Default for Sampling {
             along_valley: &[15, 25, 80, 120, 160],
             after_rebuild: &[20, 20, 50],
             settling_stages: 2,
-            early_error: knob("EARLY", 8.0),
-            surrogate_errors: [knob("E1", 0.6), knob("E2", 1.5), 3.0],
+            early_error: 8.0,
+            surrogate_errors: [0.6, 1.5, 3.0],
             weighable_error: 0.4,
-            most_restarts: knob("RESTARTS", 1.0) as usize,
+            most_restarts: 1,
             first_transitions: 125,
-            effective_margin: knob("MARGIN", 2.0),
-            most_thinning: knob("THIN", 6.0) as usize,
-            most_draws_per_effective: knob("BUDGET", 10.0),
+            effective_margin: 2.0,
+            most_draws_per_effective: 10.0,
+            most_transitions_per_effective: 60.0,
+            most_work_per_effective: 6e8,
+            first_share: 0.25,
+            hopeless: 2.0,
             evidence_error: 0.25,
         }
     }

@@ -98,7 +98,9 @@ impl Parameters {
             result.sky.rings.flux[ring] = mean(&|draw| draw.sky.rings.flux[ring]);
             result.sky.rings.height[ring] = mean(&|draw| draw.sky.rings.height[ring]);
         }
-        quantities.chain([Quantity::CosInclination]).for_each(|quantity| result[quantity] = mean(&|draw| draw[quantity]));
+        quantities
+            .chain([Quantity::CosInclination])
+            .for_each(|quantity| result[quantity] = mean(&|draw| draw[quantity]));
         result
     }
 

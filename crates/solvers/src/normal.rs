@@ -67,7 +67,8 @@ impl Misfits {
                     for ([a, b, c, d], slopes) in tiles.iter().zip(gradient.iter_mut()) {
                         let mut own = *slopes;
                         for lane in 0..LANES {
-                            own[lane] += (misfits[0] * a[lane] + misfits[1] * b[lane]) + (misfits[2] * c[lane] + misfits[3] * d[lane]);
+                            own[lane] += (misfits[0] * a[lane] + misfits[1] * b[lane])
+                                + (misfits[2] * c[lane] + misfits[3] * d[lane]);
                         }
                         *slopes = own;
                     }
@@ -95,7 +96,8 @@ mod tests {
     #[test]
     fn one_pass_equals_two_products_at_every_size() {
         for (rows, columns) in [(1, 1), (4, 16), (7, 37)] {
-            let matrix = Array2::from_shape_fn((rows, columns), |(row, column)| ((3 * row + 7 * column) % 11) as f64 - 4.0);
+            let matrix =
+                Array2::from_shape_fn((rows, columns), |(row, column)| ((3 * row + 7 * column) % 11) as f64 - 4.0);
             let (x, targets) = (Array1::from_shape_fn(columns, |k| (k % 5) as f64), Array1::from_elem(rows, 2.0));
             let (own, misfits) = (Misfits::new(matrix.view(), &targets.to_vec()), matrix.dot(&x) - targets);
             let mut padded: Vec<f32> = x.iter().map(|x| *x as f32).collect();

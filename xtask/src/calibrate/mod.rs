@@ -17,6 +17,9 @@ use rayon::prelude::*;
 use score::{Score, scores};
 use std::time::Instant;
 
+/// Enough to place a case's truth within its 95% interval or outside it.
+const DRAWS: usize = 400;
+
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// Fail unless the intervals hold and noise or a bare star is rarely called a disk
@@ -26,13 +29,13 @@ pub(crate) struct Arguments {
     #[arg(long, default_value_t = 200)]
     thermal: usize,
     /// The number of scattering disks up to 80°
-    #[arg(long, default_value_t = 600)]
+    #[arg(long, default_value_t = 200)]
     scattering: usize,
     /// The number of scattering disks over 80°
     #[arg(long, default_value_t = 200)]
     steep: usize,
     /// The number of scattering disks over 80° with dust inside their belt
-    #[arg(long, default_value_t = 0)]
+    #[arg(long, default_value_t = 200)]
     filled: usize,
     /// The number of disks seen by imperfect instruments
     #[arg(long, default_value_t = 200)]
@@ -52,6 +55,9 @@ pub(crate) struct Arguments {
     /// Fit only these populations, such as visibilities,visibility-noise
     #[arg(long, value_name = "KIND", value_delimiter = ',', hide_possible_values = true)]
     only: Vec<Kind>,
+    /// Sample each case for this many effective draws. Coverage is a mean over many cases, so it needs few
+    #[arg(long, default_value_t = 30)]
+    effective_draws: usize,
     /// Draw another population
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -134,7 +140,8 @@ fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
     let (case, start) = (case(kind, arguments.seed, index), Instant::now());
     let name = format!("{}-{index}", name_of(kind));
     let model = DiskModel::from_toml(&case.model, ".".as_ref(), &Registry::builtin())?;
-    let fit = fit(kind, &model, &case).inspect_err(|error| eprintln!("{name}: {error}")).ok();
+    let fit =
+        fit(kind, &model, &case, arguments.effective_draws).inspect_err(|error| eprintln!("{name}: {error}")).ok();
     let scores = if kind.has_disk() { scores(&model, fit.as_ref()) } else { Vec::new() };
     if let Some(Fit { result, .. }) = fit.as_ref().filter(|_| arguments.each) {
         let errors: String = scores.iter().map(|(name, score)| format!("{name} {:+.1}, ", score.z)).collect();
@@ -151,8 +158,9 @@ fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
     Ok(Trial { detected: fit.map(|fit| fit.result.detected), scores })
 }
 
-fn fit(kind: Kind, model: &DiskModel, case: &Case) -> Outcome<Fit> {
-    let mut settings = Settings::default().with("method", "joint")?;
+fn fit(kind: Kind, model: &DiskModel, case: &Case, effective_draws: usize) -> Outcome<Fit> {
+    let method = format!("joint:draws={},effective_draws={effective_draws}", DRAWS.max(2 * effective_draws));
+    let mut settings = Settings::default().with("method", &method)?;
     case.settings.iter().try_for_each(|(name, value)| settings.set(name, value))?;
     if kind.is_image() { fit_image(model, case, &settings) } else { fit_visibilities(case, settings) }
 }

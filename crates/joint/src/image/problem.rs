@@ -29,8 +29,11 @@ impl<'a> ImageProblem<'a> {
     pub(crate) fn new(whole: &'a Observation, config: Arc<Config>, observer: &dyn Observer) -> Result<Self, FitError> {
         let image = PreparedImage::new(whole, &config.options)?;
         let mut search = MapSearch::of_image(&config, image, observer)?;
-        if let Some(r_max) = beyond_field(&config, &search.posterior.assumptions.image, &search.modes.best.parameters.sky) {
-            let (wider, mut options) = (Config { r_max: Some(r_max), ..Config::clone(&config) }, config.options.clone());
+        if let Some(r_max) =
+            beyond_field(&config, &search.posterior.assumptions.image, &search.modes.best.parameters.sky)
+        {
+            let (wider, mut options) =
+                (Config { r_max: Some(r_max), ..Config::clone(&config) }, config.options.clone());
             options.r_max = wider.r_max;
             search = MapSearch::of_image(&Arc::new(wider), PreparedImage::new(whole, &options)?, observer)?;
         }
@@ -75,7 +78,8 @@ impl<'a> ImageProblem<'a> {
 
     fn blank_result(&self) -> FitResult {
         let image = &self.posterior.assumptions.image;
-        let mut result = self.problem.outline(FitResult::new(Joint::NAME, self.whole, &self.problem.exact.config.options));
+        let mut result =
+            self.problem.outline(FitResult::new(Joint::NAME, self.whole, &self.problem.exact.config.options));
         (result.noise, result.warnings) = (image.noise(), image.warnings());
         result
     }

@@ -59,10 +59,15 @@ fn is_cut(config: &Config, rings: &ThinRings, beam: f64) -> bool {
 ///
 /// The rings out there cross the image in front of the star and behind it. Without them, smaller rings must reach as far
 /// from the major axis, and the inclination comes out too low.
-pub(crate) fn beyond_field(config: &Config, image: &PreparedImage, SkyModel { rings, geometry, .. }: &SkyModel) -> Option<Arcsec> {
+pub(crate) fn beyond_field(
+    config: &Config,
+    image: &PreparedImage,
+    SkyModel { rings, geometry, .. }: &SkyModel,
+) -> Option<Arcsec> {
     let is_at_edge = rings.r_max() + image.resolution() >= largest_radius(image) && rings.r_max() > image.reach() / 2.0;
     let is_seen = geometry.cos_inclination < SEEN_BEYOND_BELOW && image.outline().is_clear();
-    (config.r_max.is_none() && is_at_edge && is_seen && is_cut(config, rings, image.resolution())).then(|| Arcsec(BEYOND_FIELD * rings.r_max()))
+    (config.r_max.is_none() && is_at_edge && is_seen && is_cut(config, rings, image.resolution()))
+        .then(|| Arcsec(BEYOND_FIELD * rings.r_max()))
 }
 
 /// `rings` out to a smaller radius, if the outer ones are dark.

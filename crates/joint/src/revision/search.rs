@@ -82,11 +82,20 @@ impl<P: Revisable> MapSearch<P> {
 
     /// Step 3, if there is a disk.
     pub(crate) fn freeze(self) -> Result<(Problem, P), FitError> {
-        let (null, of_gaussian) =
-            (NullFit::new(self.posterior.exact(), &self.modes.best)?, self.modes.best.log_evidence());
+        let null = NullFit::new(self.posterior.exact(), &self.modes.best)?;
+        let of_gaussian = self.modes.best.log_evidence() + self.posterior.exact().log_normalization();
         let (Self { posterior, modes }, log_evidence) =
             if null.shows_disk(self.posterior.exact()) { self.with_vertical()? } else { (self, of_gaussian) };
-        Ok((Problem { exact: posterior.exact().clone(), modes: Arc::new(modes), null, log_evidence, wants_evidence: ravedisk_inference::knob("EVID", 0.0) > 0.0 }, posterior))
+        Ok((
+            Problem {
+                exact: posterior.exact().clone(),
+                modes: Arc::new(modes),
+                null,
+                log_evidence,
+                wants_evidence: false,
+            },
+            posterior,
+        ))
     }
 
     /// Also returns the log evidence, under the noise that every vertical distribution shares.
@@ -105,7 +114,7 @@ impl<P: Revisable> MapSearch<P> {
             self.modes = self.modes.explore(exact, starts, config.tuning.search.quick)?.0;
         }
         let fits_closer = self.modes.best.sum_of_squares < before - config.tuning.search.closer_chi_squared;
-        let log_evidence = self.modes.best.log_evidence();
+        let log_evidence = self.modes.best.log_evidence() + exact.log_normalization();
         Ok((if fits_closer || !is_gaussian { self.revise(Scope::Noise)?.0 } else { self }, log_evidence))
     }
 }

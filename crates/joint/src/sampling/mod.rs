@@ -3,7 +3,7 @@
 //! 1. A pilot run about each separate mode fits a surrogate and a metric to that part of the posterior.
 //! 2. The chosen sampler draws from each surrogate, and the exact likelihood corrects it.
 //! 3. The modes are mixed by their evidence.
-//! 4. More are drawn until all that is reported has converged, or the budget is spent.
+//! 4. More are drawn until all that is reported has converged, or the budget is spent or plainly too small.
 //! 5. If the correction wasted too many draws, the surrogate is built again about the draws, and the sampler starts afresh.
 
 mod pilot;
@@ -44,7 +44,6 @@ impl Sampling<'_> {
     pub(crate) fn sample<T>(mut self, judge: Judge<T>) -> Result<(Samples, T), FitError> {
         self.observer.step(STAGE, 0, STEPS)?;
         let mut pilots = self.pilots()?;
-        if ravedisk_inference::knob("STOP", 0.0) > 0.0 { std::process::exit(0) }
         for rebuilds in 0.. {
             let may_stop_early = rebuilds < self.posterior.config.tuning.sampling.most_restarts;
             let (samples, made, visited) = self.draw(&pilots, judge, may_stop_early)?;
@@ -95,7 +94,7 @@ impl Sampling<'_> {
         let (tuning, goal) = (&config.tuning.sampling, config.settings.goal());
         let mut runs = pilots.iter().map(|pilot| Run::start(pilot, self.observer)).collect::<Result<Vec<_>, _>>()?;
         let least = config.settings.draws.div_ceil(tuning.chains);
-        let most = least.max((tuning.most_draws_per_effective * goal.effective_draws) as usize / tuning.chains);
+        let most = least.max(runs[0].longest());
         let (mut length, mut evidences) = (least, Vec::new());
         loop {
             self.observer.step(STAGE, 1 + (STEPS - 2) * length / most, STEPS)?;
@@ -107,9 +106,9 @@ impl Sampling<'_> {
             let mut samples = Samples::new(self.posterior, &self.modes, &weighed, &evidences);
             samples.moves = Some(runs.iter().fold(Default::default(), |sum, run| run.moves.plus(sum)));
             let (convergence, made) = judge(&samples)?;
-            if ravedisk_inference::knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} length {length} {convergence:.3?} err {:.2} eff {:.2} {:?} {:?}", clock(), samples.surrogate_error, samples.efficiency, samples.moves, samples.mode_shares); }
-            if ravedisk_inference::knob("DBG", 0.0) > 2.0 { let p = &pilots[0]; let d: Vec<_> = runs[0].points().iter().step_by(13).map(|x| p.surrogate.prior.parameters(x)).collect(); p.surrogate.likelihood.explain(&self.posterior.least_squares, &d, p.surrogate.prior.free())?; }
-            if goal.is_met_by(convergence) || length == most || (may_stop_early && !samples.correction_held()) {
+            samples.budget_needed = config.settings.budget * goal.shortfall(convergence) * length as f64 / most as f64;
+            let is_spent = length == most || samples.budget_needed > tuning.hopeless * config.settings.budget;
+            if goal.is_met_by(convergence) || is_spent || (may_stop_early && !samples.correction_held()) {
                 return Ok((samples, made, runs.iter().map(Run::points).collect()));
             }
             let growth = (GROWTH_MARGIN * goal.shortfall(convergence)).clamp(GROWTH[0], GROWTH[1]);
@@ -117,4 +116,3 @@ impl Sampling<'_> {
         }
     }
 }
-pub(crate) fn clock() -> f64 { static T: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now); T.elapsed().as_secs_f64() }

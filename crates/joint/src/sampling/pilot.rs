@@ -10,7 +10,7 @@ use rand::RngExt;
 use ravedisk_fit::{FitError, Observer};
 use ravedisk_geometry::random_stream;
 use ravedisk_inference::statistics::Sorted;
-use ravedisk_inference::{Hmc, Start, knob};
+use ravedisk_inference::{Hmc, HmcSettings, Start};
 use ravedisk_model::{Parameters, SkyModel};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -47,8 +47,6 @@ impl Pilot {
         number: u64,
         observer: &dyn Observer,
     ) -> Result<Self, FitError> {
-        if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} pilot {number} i {:.1} rings {} dim {} modes {} data {}", super::clock(), mode.parameters.sky.geometry.orientation().inclination.0, mode.parameters.sky.rings.count(), mode.laplace.mode.len(), exact.least_squares.likelihood.data.frequencies().len(), exact.least_squares.terms()); }
-        if knob("STOP", 0.0) > 1.0 { eprintln!("rmax {:.2} cos err {:?} S {:.0} nuis {:.2?}", mode.parameters.sky.rings.r_max(), 0, mode.sum_of_squares, mode.parameters.nuisances); std::process::exit(0) }
         let (tuning, prior) = (&exact.config.tuning.sampling, mode.surrogate.prior.clone());
         let mut random = random_stream(exact.config.options.seed, "start", number);
         let mut near_mode = |spread: f64| -> Vec<f64> {
@@ -69,7 +67,11 @@ impl Pilot {
             error: 0.0,
             log_normalization: exact.log_normalization(),
         };
-        let stages = if degeneracy::stretches(&mode.parameters.sky) || mode.parameters.sky.phase.len() > 1 { tuning.along_valley } else { tuning.warm_up };
+        let stages = if degeneracy::stretches(&mode.parameters.sky) || mode.parameters.sky.phase.len() > 1 {
+            tuning.along_valley
+        } else {
+            tuning.warm_up
+        };
         pilot.warmed_up(stages, observer)
     }
 
@@ -89,17 +91,19 @@ impl Pilot {
         for stage in 0.. {
             let Some(&iterations) = stages.get(stage) else { break };
             observer.step(STAGE, stage, stages.len())?;
-            let iterations = if stage >= tuning.settling_stages { (iterations as f64 * knob("WARM", 1.0)) as usize } else { iterations };
             let points = hmc.tune_metric(&self.surrogate, iterations);
             self.visit(&points);
             if stage + 1 < tuning.settling_stages {
                 continue;
             }
             self.error = self.error()?;
-            if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} stage {stage} sd {:.2} M {:?} step {:.3} path {:.1}", super::clock(), self.error, self.surrogate.likelihood.matrix().dim(), hmc.start(0).step, hmc.start(0).path_length); }
             // Early on the chains have not spread, so only a plain failure is worth mending.
             let is_early = stage < tuning.settling_stages;
-            let most = if is_early { tuning.early_error } else { tuning.surrogate_errors.get(rebuilds).copied().unwrap_or(f64::INFINITY) };
+            let most = if is_early {
+                tuning.early_error
+            } else {
+                tuning.surrogate_errors.get(rebuilds).copied().unwrap_or(f64::INFINITY)
+            };
             if self.error > most {
                 self.rebuild()?;
                 rebuilds += usize::from(!is_early);
@@ -132,6 +136,12 @@ impl Pilot {
         !self.spanned.is_empty() || self.error > self.exact.config.tuning.sampling.weighable_error
     }
 
+    /// The multiplications by the surrogate's matrix that one transition takes. They are most of the time of a slow fit.
+    pub(super) fn work_per_transition(&self) -> f64 {
+        let steps = (self.start.path_length / self.start.step).clamp(1.0, HmcSettings::default().most_steps as f64);
+        steps * self.surrogate.likelihood.matrix().len() as f64
+    }
+
     /// Build the surrogate about the points that were visited.
     fn rebuild(&mut self) -> Result<(), FitError> {
         let (least_squares, free) = (&self.exact.least_squares, self.surrogate.prior.free());
@@ -141,7 +151,6 @@ impl Pilot {
         let origin = Parameters::mean(&latest, free.iter().map(|free| free.quantity));
         let domain = SurrogateDomain::over(&self.exact, &origin, &self.spanned, self.fidelity);
         self.surrogate.likelihood = SurrogateLikelihood::new(least_squares, &origin, domain, free)?;
-        if knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} rebuilt {:?} in-sample {:.2}", super::clock(), self.fidelity, 0.0); }
         Ok(())
     }
 
@@ -161,7 +170,9 @@ impl Pilot {
     /// Whether the chains of either have been where those of the other usually are.
     pub(super) fn overlaps(&self, other: &Self) -> bool {
         let visits = |own: &Self, other: &Self| {
-            FEATURES.into_iter().all(|feature| holds(&own.spread(feature), OVERLAP, other.spread(feature).quantile(0.5)))
+            FEATURES
+                .into_iter()
+                .all(|feature| holds(&own.spread(feature), OVERLAP, other.spread(feature).quantile(0.5)))
         };
         visits(self, other) || visits(other, self)
     }

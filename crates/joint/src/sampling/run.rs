@@ -7,6 +7,7 @@
 use super::pilot::Pilot;
 use super::weighed::{Draw, Weighed};
 use crate::samples::Moves;
+use crate::settings::DRAWS;
 use ndarray::Array2;
 use rand::RngExt;
 use ravedisk_fit::{FitError, Observer};
@@ -52,11 +53,10 @@ impl<'a> Run<'a> {
             weighed: Weighed::default(),
             moves: Moves::default(),
         };
-        let length = config.settings.draws.div_ceil(tuning.chains).min(ravedisk_inference::knob("FIRST", tuning.first_transitions as f64) as usize);
+        let length = config.settings.draws.div_ceil(tuning.chains).min(tuning.first_transitions);
         let first = run.draw(length, 1, observer)?;
         let mut memory = run.memory(&first);
         run.first = first.concat();
-        if ravedisk_inference::knob("STOP", 0.0) < 0.0 { let t = super::clock(); let d = Draw::all(pilot, run.first.iter().step_by(run.first.len() / 100).cloned().collect())?; let e: Vec<f64> = d.iter().map(|d| d.log_weight).collect(); eprintln!("{t:.2} memory {memory:.1} exact {:.2} ms sd {:.2} eff {:.2}", (super::clock() - t) * 10.0, ndarray::aview1(&e).std(1.0), Weights::new(e).efficiency()); std::process::exit(0) }
         if pilot.is_rough() && run.chains.can_move() {
             run.states = Draw::all(pilot, first.iter().map(|chain| chain[length - 1].clone()).collect())?;
             run.weighed = Weighed { chains: vec![Vec::new(); first.len()], judged: Some([0; 2]) };
@@ -65,13 +65,27 @@ impl<'a> Run<'a> {
         }
         // Enough that the least number of draws should reach the goal.
         let wanted = tuning.effective_margin * config.settings.goal().effective_draws / config.settings.draws as f64;
-        run.thinning = ((wanted * memory).round() as usize).clamp(1, tuning.most_thinning);
-        if ravedisk_inference::knob("DBG", 0.0) > 0.0 { eprintln!("{:.2} memory {:.2} thinning {} {:?}", super::clock(), memory, run.thinning, run.weighed.judged); }
+        let most = tuning.first_share * run.budget() / config.settings.draws as f64;
+        run.thinning = ((wanted * memory).min(most).round() as usize).max(1);
         if run.states.is_empty() {
             let thinned = first.into_iter().map(|chain| chain.into_iter().step_by(run.thinning).collect());
             run.weighed.extend(pilot, thinned.collect())?;
         }
         Ok(run)
+    }
+
+    /// The most transitions, of all the chains together.
+    fn budget(&self) -> f64 {
+        let (settings, tuning) = (&self.pilot.exact.config.settings, &self.pilot.exact.config.tuning.sampling);
+        let affordable = tuning.most_work_per_effective / self.pilot.work_per_transition();
+        settings.budget * settings.effective_draws as f64 * affordable.min(tuning.most_transitions_per_effective)
+    }
+
+    /// The most draws of each chain that the budget allows.
+    pub(super) fn longest(&self) -> usize {
+        let (settings, tuning) = (&self.pilot.exact.config.settings, &self.pilot.exact.config.tuning.sampling);
+        let draws = settings.budget * settings.effective_draws as f64 * tuning.most_draws_per_effective;
+        draws.min(self.budget() / self.thinning as f64).min(*DRAWS.end()) as usize / tuning.chains
     }
 
     /// Draw until each chain has this `length`.
@@ -82,7 +96,8 @@ impl<'a> Run<'a> {
             return self.weighed.extend(self.pilot, more);
         }
         for _ in 0..count {
-            (0..self.thinning.div_ceil(JUDGED_EVERY)).try_for_each(|_| self.advance(self.thinning.min(JUDGED_EVERY), observer))?;
+            (0..self.thinning.div_ceil(JUDGED_EVERY))
+                .try_for_each(|_| self.advance(self.thinning.min(JUDGED_EVERY), observer))?;
             self.weighed.chains.iter_mut().zip(&self.states).for_each(|(chain, state)| chain.push(state.clone()));
         }
         Ok(())
@@ -146,11 +161,15 @@ impl<'a> Run<'a> {
         let (pilot, points) = (self.pilot, self.first.iter().map(Vec::as_slice).collect::<Vec<_>>());
         let mut evidence = Evidence::annealed(&pilot.surrogate, &points, &pilot.start, tolerance);
         // The geometric bridge: Z / Z_surrogate is the mean of √w over the surrogate, over that of 1/√w over the exact.
-        let some = Draw::all(pilot, self.first.iter().step_by(self.first.len().div_ceil(BRIDGE_DRAWS)).cloned().collect())?;
+        let some =
+            Draw::all(pilot, self.first.iter().step_by(self.first.len().div_ceil(BRIDGE_DRAWS)).cloned().collect())?;
         let forwards = Weights::new(some.iter().map(|draw| draw.log_weight / 2.0));
         let backwards = Weights::new(self.weighed.exact().concat().into_iter().map(|draw| -draw.log_weight / 2.0));
-        evidence.log += forwards.log_mean() - backwards.log_mean() + pilot.log_normalization + pilot.surrogate.prior.log_normalization();
-        let variance = (forwards.efficiency().recip() + backwards.efficiency().recip() - 2.0).max(0.0) / some.len() as f64;
+        evidence.log += forwards.log_mean() - backwards.log_mean()
+            + pilot.log_normalization
+            + pilot.surrogate.prior.log_normalization();
+        let variance =
+            (forwards.efficiency().recip() + backwards.efficiency().recip() - 2.0).max(0.0) / some.len() as f64;
         evidence.error = evidence.error.hypot(variance.sqrt());
         Ok(evidence)
     }

@@ -28,7 +28,8 @@ impl Draw {
             (at.parameters().clone(), [of_prior, surrogate.likelihood.half_sum(at.parameters(), workspace)])
         };
         let room = || (surrogate.prior.workspace(), surrogate.likelihood.workspace());
-        let (draws, costs): (Vec<_>, Vec<_>) = points.par_iter().with_min_len(POINTS_PER_TASK).map_init(room, constrain).unzip();
+        let (draws, costs): (Vec<_>, Vec<_>) =
+            points.par_iter().with_min_len(POINTS_PER_TASK).map_init(room, constrain).unzip();
         let (sums, constant) = (least_squares.sums(&draws)?, pilot.log_normalization);
         let draw = |(((point, parameters), [of_prior, of_surrogate]), sum): (((_, _), [f64; 2]), f64)| Self {
             point,
@@ -52,7 +53,10 @@ impl Weighed {
     /// Add the points of these `chains` of the `pilot`'s surrogate.
     pub(crate) fn extend(&mut self, pilot: &Pilot, chains: Vec<Vec<Vec<f64>>>) -> Result<(), FitError> {
         self.chains.resize_with(chains.len(), Vec::new);
-        self.chains.iter_mut().zip(chains).try_for_each(|(own, points)| Draw::all(pilot, points).map(|more| own.extend(more)))
+        self.chains
+            .iter_mut()
+            .zip(chains)
+            .try_for_each(|(own, points)| Draw::all(pilot, points).map(|more| own.extend(more)))
     }
 
     pub(super) fn log_weights(&self) -> impl Iterator<Item = f64> + Clone {
@@ -66,12 +70,17 @@ impl Weighed {
 
     /// The share of the moves that were accepted, or of the draws' worth that their weights leave.
     pub(crate) fn efficiency(&self) -> f64 {
-        self.judged.map_or_else(|| Weights::new(self.log_weights()).efficiency(), |[accepted, all]| accepted as f64 / all as f64)
+        self.judged.map_or_else(
+            || Weights::new(self.log_weights()).efficiency(),
+            |[accepted, all]| accepted as f64 / all as f64,
+        )
     }
 
     /// The chains, as draws of the exact posterior.
     pub(crate) fn exact(&self) -> Vec<Vec<&Draw>> {
-        let picks = |chain: &[Draw]| Weights::new(chain.iter().map(|draw| if self.judged.is_some() { 0.0 } else { draw.log_weight })).resampled();
+        let picks = |chain: &[Draw]| {
+            Weights::new(chain.iter().map(|draw| if self.judged.is_some() { 0.0 } else { draw.log_weight })).resampled()
+        };
         self.chains.iter().map(|chain| picks(chain).into_iter().map(|index| &chain[index]).collect()).collect()
     }
 }

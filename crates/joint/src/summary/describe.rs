@@ -2,17 +2,17 @@
 
 use super::diagnostics::{DataChecks, diagnose, radial_resolution};
 use super::interpolation::SUBDIVISIONS;
-use ndarray::{Axis, concatenate, s};
-use ravedisk_inference::Convergence;
 use super::tally::Tally;
 use super::{geometry, phase, profiles, surroundings};
 use crate::exact::ExactPosterior;
 use crate::samples::Samples;
 use crate::search::NullFit;
+use ndarray::{Axis, concatenate, s};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use ravedisk_fit::{Draws, FitError, FitResult};
 use ravedisk_geometry::random_stream;
+use ravedisk_inference::Convergence;
 use ravedisk_model::Parameters;
 
 /// With no disk the posterior is Gaussian, and this many draws of it give its percentiles to a twentieth of σ.
@@ -35,7 +35,8 @@ impl Numbers {
         result.disk_flux = tally.add("disk_flux", |draw| draw.sky.rings.flux[first..].iter().sum());
         surroundings::describe(&mut result, posterior, &mut tally);
         result.derived.radial_resolution_arcsec = radial_resolution(&samples.modes.best);
-        (draws.radial, draws.height) = profiles::describe(&mut result, posterior, &best.rings, (first, glare), &mut tally);
+        (draws.radial, draws.height) =
+            profiles::describe(&mut result, posterior, &best.rings, (first, glare), &mut tally);
         if posterior.emission().is_directional() {
             result.phase = Some(phase::describe(posterior.emission(), best, &mut tally)?);
         }
@@ -47,10 +48,10 @@ impl Numbers {
         let medians = result.radial.as_ref().map_or(&[][..], |radial| &radial.value);
         let least = posterior.config.tuning.reporting.judged_share * medians.iter().copied().fold(0.0, f64::max);
         // Between the rings the profiles only interpolate.
-        let bright: Vec<usize> = (0..medians.len()).step_by(SUBDIVISIONS).filter(|&point| medians[point] > least).collect();
+        let bright: Vec<usize> =
+            (0..medians.len()).step_by(SUBDIVISIONS).filter(|&point| medians[point] > least).collect();
         let [radial, height] = [&draws.radial, &draws.height].map(|profile| profile.select(Axis(1), &bright));
         let judged = concatenate![Axis(1), draws.scalars.slice(s![.., ..reported]), radial, height];
-        if ravedisk_inference::knob("DBG", 0.0) > 1.0 { let mut all: Vec<_> = (0..judged.ncols()).map(|c| (Convergence::worst(judged.slice(s![.., c..=c]), 4).effective_draws() as i32, if c < reported { draws.names[c].clone() } else if c < reported + bright.len() { format!("f{}", bright[c - reported] / 3) } else { format!("h{}", bright[c - reported - bright.len()] / 3) })).collect(); all.sort(); eprintln!("{:?} median {}", &all[..6], all[all.len() / 2].0); }
         Ok(Self { convergence: Convergence::worst(judged.view(), samples.chains), result, draws })
     }
 

@@ -61,7 +61,8 @@ impl Coefficients {
         let (gain, (of_rings, others)) = (weights.values[0], values.split_at_mut(self.of_rings()));
         of_rings.iter_mut().zip(&rings.flux).for_each(|(own, flux)| *own = flux * gain);
         for term in 1..domain.order.terms() {
-            let (from, factors) = if term < domain.order.height { (term - 1, &*x) } else { (term - domain.order.height, &*y) };
+            let (from, factors) =
+                if term < domain.order.height { (term - 1, &*x) } else { (term - domain.order.height, &*y) };
             let (lower, own) = of_rings[from * count..].split_at_mut((term - from) * count);
             own.iter_mut().zip(lower.iter().zip(factors)).for_each(|(own, (lower, factor))| *own = lower * factor);
         }

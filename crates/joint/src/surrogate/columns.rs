@@ -61,7 +61,8 @@ impl Terms {
         let center = least_squares.likelihood.response(origin.sky.geometry.center, &origin.nuisances);
         let mut columns = RingColumns { least_squares, domain: &domain }.all(&origin.sky, &center)?;
         let fits_phase = !domain.phases.is_empty();
-        let (basis, weights) = fits_phase.then(|| PhaseBasis::new(least_squares, origin, &disk, &domain)).transpose()?.unzip();
+        let (basis, weights) =
+            fits_phase.then(|| PhaseBasis::new(least_squares, origin, &disk, &domain)).transpose()?.unzip();
         let functions = basis.as_ref().map_or(1, |basis| basis.signals.nrows());
         let weights = weights.unwrap_or_else(PhaseWeights::fixed);
         let coefficients = Coefficients { domain, origin: origin.clone(), scalars, weights, functions };
@@ -83,7 +84,8 @@ impl Terms {
         let kept = columns.iter().map(keep).collect();
         let mut terms = Self { kept, coefficients, products: Products::default(), pairs: Vec::new() };
         if !terms.coefficients.domain.draws.is_empty() {
-            let signal = least_squares.whitened(least_squares.project(&least_squares.likelihood.disk_modes(origin, &disk)));
+            let signal =
+                least_squares.whitened(least_squares.project(&least_squares.likelihood.disk_modes(origin, &disk)));
             let factors = Factors::new(least_squares, &terms, basis.as_ref(), &columns, signal.dot(&signal).sqrt());
             let ((products, of_products), (pairs, of_pairs)) = (factors.with_rings()?, factors.with_phase(&disk));
             columns.drain(..products.replaced());
@@ -110,7 +112,12 @@ impl Terms {
 
     pub(super) fn state(&self) -> TermState {
         let changes = vec![0.0; self.kept.len() + self.products.count() + self.pairs.len()];
-        TermState { by_change: changes.clone(), changes, coefficients: self.coefficients.state(), products: self.products.state() }
+        TermState {
+            by_change: changes.clone(),
+            changes,
+            coefficients: self.coefficients.state(),
+            products: self.products.state(),
+        }
     }
 
     pub(super) fn evaluate(&self, at: &Parameters, state: &mut TermState) {
@@ -134,7 +141,10 @@ impl Terms {
         }
         self.products.backward(&state.changes, &mut state.products, by_product, by_change);
         state.coefficients.values.fill(0.0);
-        self.kept.iter().zip(by_change).for_each(|(kept, by)| state.coefficients.values[kept.index] = *by * kept.per_scale);
+        self.kept
+            .iter()
+            .zip(by_change)
+            .for_each(|(kept, by)| state.coefficients.values[kept.index] = *by * kept.per_scale);
         self.coefficients.backward(at, &mut state.coefficients, gradient);
     }
 

@@ -48,8 +48,9 @@ const LEAST_PHASE_ROOM: f64 = 0.03;
 const MOST_DRAWS: usize = 100;
 /// A column is dropped when it, or what the others leave of it, can move the whitened data by less than this.
 const NEGLIGIBLE: f64 = 0.03;
-/// The same for a typical product. Many of those just under it add up to an error that the weights can still mend.
-const NEGLIGIBLE_PRODUCT: f64 = 0.03;
+/// Many columns just under that add up, so a surrogate that had to be rebuilt keeps smaller ones, and smaller products.
+const NEGLIGIBLE_IF_REBUILT: f64 = 0.012;
+const NEGLIGIBLE_PRODUCT_IF_REBUILT: f64 = 0.007;
 
 /// How many times a surrogate has been made closer, by one more term in each polynomial and by smaller columns.
 #[derive(Debug, Clone, Copy, Default)]
@@ -58,7 +59,7 @@ pub(crate) struct Fidelity(usize);
 impl Fidelity {
     pub(crate) fn raised(self) -> Self {
         const HIGHEST: usize = 2;
-        Self((self.0 + 1).min(ravedisk_inference::knob("FID", HIGHEST as f64) as usize))
+        Self((self.0 + 1).min(HIGHEST))
     }
 }
 
@@ -98,7 +99,6 @@ impl Order {
     pub(super) fn terms(self) -> usize {
         self.height * self.inclination
     }
-
 }
 
 /// The part of the parameter space over which a surrogate holds.
@@ -142,8 +142,14 @@ impl SurrogateDomain {
     }
 
     /// Over the `draws` around `origin`, to the order that their spread needs.
-    pub(crate) fn over(posterior: &ExactPosterior, origin: &Parameters, draws: &[Parameters], fidelity: Fidelity) -> Self {
-        let mut domain = Self { fidelity, ..Self::spanning(posterior, &origin.sky, draws, ravedisk_inference::knob("ROOM", ROOM) * fidelity.0.min(1) as f64) };
+    pub(crate) fn over(
+        posterior: &ExactPosterior,
+        origin: &Parameters,
+        draws: &[Parameters],
+        fidelity: Fidelity,
+    ) -> Self {
+        let mut domain =
+            Self { fidelity, ..Self::spanning(posterior, &origin.sky, draws, ROOM * fidelity.0.min(1) as f64) };
         domain.draws = draws.iter().step_by(draws.len().div_ceil(MOST_DRAWS)).cloned().collect();
         domain.order.height += fidelity.0.min(1);
         domain.order.inclination += usize::from(domain.order.inclination > 1 && fidelity.0 > 0);
@@ -201,16 +207,12 @@ impl SurrogateDomain {
 
     /// The length in the whitened data below which a column is dropped.
     pub(super) fn negligible(&self) -> f64 {
-        if self.fidelity.0 > 0 { ravedisk_inference::knob("NEGC", 0.012) } else { NEGLIGIBLE }
-    }
-
-    pub(super) fn negligible_rest(&self) -> f64 {
-        if self.draws.is_empty() { NEGLIGIBLE } else { ravedisk_inference::knob("NEG", 1.0) * self.negligible() }
+        if self.fidelity.0 > 0 { NEGLIGIBLE_IF_REBUILT } else { NEGLIGIBLE }
     }
 
     /// The same for a product.
     pub(super) fn negligible_product(&self) -> f64 {
-        if self.fidelity.0 > 0 { ravedisk_inference::knob("NEGP", 0.007) } else { NEGLIGIBLE_PRODUCT }
+        if self.fidelity.0 > 0 { NEGLIGIBLE_PRODUCT_IF_REBUILT } else { NEGLIGIBLE }
     }
 
     /// Whether two single numbers may have a column for their product.

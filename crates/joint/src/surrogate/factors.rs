@@ -52,7 +52,9 @@ impl<'a> Factors<'a> {
         let factor = |column: usize| {
             // The phase basis comes first, less its first function.
             let function = columns[column].index - own.of_rings() + 1;
-            let Some(scalar) = function.checked_sub(own.functions) else { return Some((column, Factor::Phase(function))) };
+            let Some(scalar) = function.checked_sub(own.functions) else {
+                return Some((column, Factor::Phase(function)));
+            };
             let (quantity, stencil) = own.scalars[scalar].stencil()?;
             let kind = if quantity.changes_transform() { Factor::Transform } else { Factor::Response };
             Some((column, kind(quantity, stencil)))
@@ -88,7 +90,8 @@ impl<'a> Factors<'a> {
         let own_phase = |sky: &SkyModel| rings.least_squares.likelihood.transform.harmonics(sky);
         let (center, mut at_origin) = (self.center(origin), Vec::new());
         let mut redraw = |factor: usize, pivots: &[&Column], count: usize| {
-            let ((column, factor), mut stacks) = (self.each[factor], Array2::zeros((count, rings.least_squares.terms())));
+            let ((column, factor), mut stacks) =
+                (self.each[factor], Array2::zeros((count, rings.least_squares.terms())));
             match (factor, self.basis) {
                 (Factor::Phase(function), Some(basis)) => {
                     let harmonics = |sky: &SkyModel| Ok(basis.harmonics(function, sky.geometry.sin_inclination()));
@@ -104,7 +107,10 @@ impl<'a> Factors<'a> {
                 (Factor::Transform(quantity, stencil), _) => {
                     for (value, share) in stencil {
                         let moved = origin.with(quantity, value);
-                        stacks.scaled_add(share, &rings.stacks(&rings.modes(&pivots[..count], &moved.sky, &own_phase)?, &center));
+                        stacks.scaled_add(
+                            share,
+                            &rings.stacks(&rings.modes(&pivots[..count], &moved.sky, &own_phase)?, &center),
+                        );
                     }
                 }
             }
@@ -129,11 +135,13 @@ impl<'a> Factors<'a> {
         for &(column, factor) in &self.each {
             let Factor::Response(quantity, stencil) = factor else { continue };
             let spread = |phase: usize| self.spreads[phase] * self.spreads[column];
-            let matters = |&phase: &usize| KEPT_LENGTH * self.share * spread(phase) > self.rings.domain.negligible_product();
+            let matters =
+                |&phase: &usize| KEPT_LENGTH * self.share * spread(phase) > self.rings.domain.negligible_product();
             let count = phases.iter().rposition(matters).map_or(0, |last| last + 1);
             let stacks = self.rings.stacks(&modes[..count], &self.response(quantity, stencil));
             for (&phase, stack) in phases.iter().zip(stacks.outer_iter()).filter(|(phase, _)| matters(phase)) {
-                let scale = sky.rings.total_flux() * self.columns[phase].scale * self.columns[column].scale * spread(phase);
+                let scale =
+                    sky.rings.total_flux() * self.columns[phase].scale * self.columns[column].scale * spread(phase);
                 pairs.push((phase, column, spread(phase).recip()));
                 columns.push(Column::unnumbered((&stack * scale).view()));
             }

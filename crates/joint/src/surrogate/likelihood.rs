@@ -7,7 +7,7 @@
 //! A holds the columns, and e is the residual at the origin. M has one or two hundred rows. It comes from Cholesky's
 //! factorisation with pivoting, stopped early (Harbrecht, Peters & Schneider 2012).
 
-use super::columns::{TermState, Terms, block, gram};
+use super::columns::{TermState, Terms, gram};
 use super::domain::SurrogateDomain;
 use crate::least_squares::{LeastSquares, squared_length};
 use ndarray::{Array1, Array2, s};
@@ -50,8 +50,10 @@ impl SurrogateLikelihood {
     ) -> Result<Self, FitError> {
         let (terms, columns, residual) = Terms::new(least_squares, origin, domain, free)?;
         let (gram, last) = (gram(&columns, Some(&residual)), columns.len());
-        let negligible = terms.coefficients.domain.negligible_rest();
-        let tolerance = |k: usize| if k == last { if ravedisk_inference::knob("RP", 1.0) > 0.0 && !terms.coefficients.domain.draws.is_empty() { 1e-30 } else { f64::INFINITY } } else { negligible.powi(2) + ROUNDING * gram[[k, k]] };
+        let negligible = terms.coefficients.domain.negligible();
+        // Over a posterior, what the dropped columns share with the residual matters, so the residual is a pivot too.
+        let of_residual = if terms.coefficients.domain.draws.is_empty() { f64::INFINITY } else { ROUNDING };
+        let tolerance = |k: usize| if k == last { of_residual } else { negligible.powi(2) + ROUNDING * gram[[k, k]] };
         let factor = dense::low_rank_factor(gram.view(), Array1::from_shape_fn(last + 1, tolerance).view());
         let matrix = factor.slice(s![.., ..last]).to_owned();
         Ok(Self {
@@ -102,30 +104,6 @@ impl SurrogateLikelihood {
         sum / 2.0
     }
 
-    pub(crate) fn explain(&self, exact: &LeastSquares, points: &[Parameters], free: &[FreeParameter]) -> Result<(), FitError> {
-        use ravedisk_model::Quantity as Q;
-        let o = &self.terms.coefficients.origin;
-        let (terms, columns, residual) = Terms::new(exact, o, self.domain().clone(), free)?;
-        eprintln!("  order {:?} ", terms.coefficients.domain.order);
-        let a = block(&columns, 0..residual.len(), 0);
-        let errors = self.errors(exact, points)?;
-        let mut order: Vec<usize> = (0..points.len()).collect();
-        order.sort_by(|a, b| errors[*a].abs().total_cmp(&errors[*b].abs()));
-        for &k in [order[order.len() / 2], order[order.len() * 3 / 4], order[order.len() - 7], order[order.len() - 3], order[order.len() - 1]].iter() {
-            let p = &points[k];
-            let reset = |g: usize, q: &mut Parameters| match g {
-                1 => q.nuisances = o.nuisances.clone(), 2 => q.sky.phase = o.sky.phase.clone(), 3 => q.sky.rings.height = o.sky.rings.height.clone(),
-                4 => q[Q::CosInclination] = o[Q::CosInclination], 5 => { q[Q::Pa] = o[Q::Pa]; q.sky.geometry.center = o.sky.geometry.center }, 6 => q.sky.rings.flux = o.sky.rings.flux.clone(),
-                7 => { let n = q.sky.rings.count() / 8; q.sky.rings.flux[..n].copy_from_slice(&o.sky.rings.flux[..n]) }, _ => {} };
-            let mut v: Vec<Parameters> = (0..8).map(|g| { let mut q = p.clone(); reset(g, &mut q); q }).collect();
-            v.extend((1..7).map(|keep| { let mut q = p.clone(); (1..7).filter(|g| *g != keep).for_each(|g| reset(g, &mut q)); q }));
-            let e = &residual - exact.residuals(&v)? - terms.table(&v).slice(s![.., terms.first()..]).dot(&a);
-            let n: Array1<f64> = e.outer_iter().map(|r| squared_length(r).sqrt()).collect();
-            eprintln!("  err {:.1} [all -nuis -phase -h -i -pac -F -inner | nuis phase h i pac F] {n:.1} F {:.2} i {:.1} h {:.2}", errors[k], p.sky.rings.total_flux() / o.sky.rings.total_flux(), p.sky.geometry.orientation().inclination.0, p.sky.rings.flux_weighted(|r| p.sky.rings.height[r] / o.sky.rings.height[r]));
-        }
-        Ok(())
-    }
-
     /// Its S/2 less the exact one, at each of the `points`.
     pub(crate) fn errors(&self, exact: &LeastSquares, points: &[Parameters]) -> Result<Vec<f64>, FitError> {
         let mut workspace = self.workspace();
@@ -133,4 +111,3 @@ impl SurrogateLikelihood {
         Ok(points.iter().zip(exact.sums(points)?).map(error).collect())
     }
 }
-

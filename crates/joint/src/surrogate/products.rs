@@ -23,6 +23,8 @@ use ravedisk_solvers::packed::Single;
 const TYPICAL_SHARE: f64 = 0.85;
 /// Any ring's coefficient may change by at least this share of its scale.
 const LEAST_SPREAD: f64 = 0.3;
+/// If no factor changes the disk by this share, there are no products.
+const WEAKEST_FACTOR: f64 = 0.02;
 /// The most columns, which bounds the time and the memory.
 const MOST_COLUMNS: usize = 2000;
 
@@ -65,7 +67,7 @@ impl Products {
         let of_rings = spreads.slice(s![..rings.len()]).mapv(|spread| spread.clamp(LEAST_SPREAD, 1.0));
         let strength = |&(column, share): &(usize, f64)| share * spreads[column];
         let strongest = candidates.iter().map(strength).fold(0.0, f64::max);
-        if rings.is_empty() || strongest < ravedisk_inference::knob("WEAKEST", 0.02) {
+        if rings.is_empty() || strongest < WEAKEST_FACTOR {
             return Ok(Default::default());
         }
         let scaled = gram(rings, None) * &of_rings * of_rings.view().insert_axis(Axis(1));
@@ -88,17 +90,21 @@ impl Products {
         let fits = |factors: &Vec<Factor>| factors.iter().map(|factor| factor.count).sum::<usize>() <= MOST_COLUMNS;
         let factors = (1..).map(|times| factors_above(f64::from(times) * negligible)).find(fits).unwrap_or_default();
         let longest = factors.iter().map(|factor| factor.count).max().unwrap_or(0);
-        if ravedisk_inference::knob("DBG", 0.0) > 0.0 { eprintln!("  base {} pivots {} factors {:?}", rings.len(), pivots.len(), factors.iter().map(|f| (f.column - rings.len(), f.count, (1000.0 * strength(candidates.iter().find(|c| c.0 == f.column).unwrap())) as i32)).collect::<Vec<_>>()); }
 
         let to_scores = to_scores / sizes.insert_axis(Axis(1));
         let from_pivots = lower_inverse(to_scores.select(Axis(1), &pivots).t());
         let pivots: Vec<_> = pivots.into_iter().map(|pivot| &rings[pivot]).collect();
         let length = rings[0].values.len();
-        let own = Array2::from_shape_fn((pivots.len(), length), |(pivot, datum)| f64::from(pivots[pivot].values[datum]));
-        let mut columns: Vec<_> = dense::product(from_pivots.view(), own.view()).outer_iter().map(Column::unnumbered).collect();
+        let own =
+            Array2::from_shape_fn((pivots.len(), length), |(pivot, datum)| f64::from(pivots[pivot].values[datum]));
+        let mut columns: Vec<_> =
+            dense::product(from_pivots.view(), own.view()).outer_iter().map(Column::unnumbered).collect();
         for &Factor { column, per_spread, count } in &factors {
             let candidate = candidates.partition_point(|candidate| candidate.0 < column);
-            let stacks = dense::product(from_pivots.slice(s![..count, ..count]), redraw(candidate, &pivots[..longest], count)?.view());
+            let stacks = dense::product(
+                from_pivots.slice(s![..count, ..count]),
+                redraw(candidate, &pivots[..longest], count)?.view(),
+            );
             columns.extend((stacks / per_spread).outer_iter().map(Column::unnumbered));
         }
         let to_scores = Some(Single::new(&to_scores.mapv(|value| value as f32)));
@@ -125,7 +131,11 @@ impl Products {
         let Some(to_scores) = &self.to_scores else { return };
         rounded.iter_mut().zip(changes).for_each(|(to, change)| *to = *change as f32);
         to_scores.times(rounded, scores);
-        own.split_off_mut(..scores.len()).into_iter().flatten().zip(&*scores).for_each(|(slot, score)| *slot = f64::from(*score));
+        own.split_off_mut(..scores.len())
+            .into_iter()
+            .flatten()
+            .zip(&*scores)
+            .for_each(|(slot, score)| *slot = f64::from(*score));
         for factor in &self.factors {
             let (weight, slots) = (changes[factor.column] * factor.per_spread, own.split_off_mut(..factor.count));
             slots.into_iter().flatten().zip(&*scores).for_each(|(slot, score)| *slot = weight * f64::from(*score));
@@ -135,10 +145,16 @@ impl Products {
     /// Add what the gradient with respect to their `own` coefficients gives to the `gradient` of the others.
     pub(super) fn backward(&self, changes: &[f64], state: &mut [Vec<f32>; 3], mut own: &[f64], gradient: &mut [f64]) {
         let (Some(to_scores), [scores, by_score, by_ring]) = (&self.to_scores, state) else { return };
-        own.split_off(..scores.len()).into_iter().flatten().zip(&mut *by_score).for_each(|(by, slot)| *slot = *by as f32);
+        own.split_off(..scores.len())
+            .into_iter()
+            .flatten()
+            .zip(&mut *by_score)
+            .for_each(|(by, slot)| *slot = *by as f32);
         for factor in &self.factors {
             let (weight, mut by_weight) = (changes[factor.column] * factor.per_spread, 0.0);
-            for ((by, score), by_score) in own.split_off(..factor.count).into_iter().flatten().zip(&*scores).zip(&mut *by_score) {
+            for ((by, score), by_score) in
+                own.split_off(..factor.count).into_iter().flatten().zip(&*scores).zip(&mut *by_score)
+            {
                 by_weight += by * f64::from(*score);
                 *by_score += (by * weight) as f32;
             }
@@ -158,7 +174,8 @@ pub(super) fn typical(table: ArrayView2<f64>) -> Array1<f64> {
 fn lower_inverse(lower: ArrayView2<f64>) -> Array2<f64> {
     let mut inverse = Array2::eye(lower.nrows());
     for row in 0..lower.nrows() {
-        let own = (&inverse.row(row) - &lower.slice(s![row, ..row]).dot(&inverse.slice(s![..row, ..]))) / lower[[row, row]];
+        let own =
+            (&inverse.row(row) - &lower.slice(s![row, ..row]).dot(&inverse.slice(s![..row, ..]))) / lower[[row, row]];
         inverse.row_mut(row).assign(&own);
     }
     inverse

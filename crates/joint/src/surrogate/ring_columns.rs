@@ -69,7 +69,9 @@ impl Nodes<'_> {
             for height in self.domain.height_nodes(ring, self.domain.order.height) {
                 let thickness = projection.thickness(&self.characteristic, height);
                 modes.clear();
-                modes.extend(flat.iter().zip(thickness).map(|(mode, thickness)| mode * (thickness * self.domain.fluxes[ring])));
+                modes.extend(
+                    flat.iter().zip(thickness).map(|(mode, thickness)| mode * (thickness * self.domain.fluxes[ring])),
+                );
                 each(&modes);
             }
         }
@@ -96,7 +98,10 @@ impl<'a> RingColumns<'a> {
             sky,
             projections: cosines.into_iter().map(project).collect::<Result<_, FitError>>()?,
             characteristic: transform.characteristic(sky)?,
-            to_terms: ndarray::linalg::kron(&values_to_coefficients(order.inclination), &values_to_coefficients(order.height)),
+            to_terms: ndarray::linalg::kron(
+                &values_to_coefficients(order.inclination),
+                &values_to_coefficients(order.height),
+            ),
         })
     }
 

@@ -32,7 +32,8 @@ pub(crate) fn scalar_columns(
     domain: &SurrogateDomain,
     free: &[FreeParameter],
 ) -> Result<(Vec<ScalarTerm>, Array2<f64>), FitError> {
-    let differences = Differences { least_squares, origin, disk, domain, middle: least_squares.prediction(origin, disk)? };
+    let differences =
+        Differences { least_squares, origin, disk, domain, middle: least_squares.prediction(origin, disk)? };
     let found = free.par_iter().map(|parameter| differences.columns(parameter));
     let mut found = found.collect::<Result<Vec<_>, _>>()?.concat();
     if domain.has_products_of_numbers() {
@@ -71,9 +72,15 @@ impl Differences<'_> {
             let [linear, square] = [[b / a, -a / b], [-a.recip(), b.recip()]].map(|shares| {
                 let [of_a, of_b] = shares.map(|share| share / (b - a));
                 let stencil = [(value, -of_a - of_b), (value + a, of_a), (value + b, of_b)];
-                ((self.light(quantity) == Some(Light::Disk)).then_some(stencil), &changes[0] * of_a + &changes[1] * of_b)
+                (
+                    (self.light(quantity) == Some(Light::Disk)).then_some(stencil),
+                    &changes[0] * of_a + &changes[1] * of_b,
+                )
             });
-            return Ok(vec![(ScalarTerm::Linear(quantity, linear.0), linear.1), (ScalarTerm::Product([quantity; 2], square.0), square.1)]);
+            return Ok(vec![
+                (ScalarTerm::Linear(quantity, linear.0), linear.1),
+                (ScalarTerm::Product([quantity; 2], square.0), square.1),
+            ]);
         }
         Ok(match quantity {
             Quantity::CosInclination => {
@@ -119,11 +126,14 @@ impl Differences<'_> {
 
     /// Two changes that span the range of a number that acts on some light, if the domain has one.
     fn reach(&self, free: &FreeParameter) -> Option<[f64; 2]> {
-        let [low, high] = self.light(free.quantity).and(self.domain.range(free.quantity)).filter(|[low, high]| high > low)?;
+        let [low, high] =
+            self.light(free.quantity).and(self.domain.range(free.quantity)).filter(|[low, high]| high > low)?;
         // A change far under the step would be lost in rounding.
         let (value, least) = (self.origin[free.quantity], LEAST_REACH * free.step);
         let (below, above) = ((low - value).min(-least), (high - value).max(least));
-        let is_lopsided = (-below).min(above) < LOPSIDED * (above - below) || !free.prior.allows(value + below) || !free.prior.allows(value + above);
+        let is_lopsided = (-below).min(above) < LOPSIDED * (above - below)
+            || !free.prior.allows(value + below)
+            || !free.prior.allows(value + above);
         let far = if above > -below { above } else { below };
         Some(if is_lopsided { [far / 2.0, far] } else { [below, above] })
     }
@@ -133,7 +143,9 @@ impl Differences<'_> {
         match quantity {
             Quantity::Star(_) => Some(Light::Star),
             Quantity::Source(index, _) => Some(Light::Source(index)),
-            Quantity::Nuisance(index) => self.least_squares.likelihood.data.nuisances()[index].is_gain.then_some(Light::Disk),
+            Quantity::Nuisance(index) => {
+                self.least_squares.likelihood.data.nuisances()[index].is_gain.then_some(Light::Disk)
+            }
             Quantity::Pa | Quantity::CosInclination | Quantity::Phase(_) => None,
             _ => Some(Light::Disk),
         }
@@ -144,14 +156,17 @@ impl Differences<'_> {
         let (least_squares, old, mut changed) = (self.least_squares, &self.origin.sky, self.origin.clone());
         values.iter().for_each(|&(quantity, value)| changed[quantity] = value);
         let of_source = |new: GaussianSource, old: GaussianSource| {
-            let [mut modes, old] = [new, old].map(|source| least_squares.likelihood.source_modes(source, &changed.nuisances));
+            let [mut modes, old] =
+                [new, old].map(|source| least_squares.likelihood.source_modes(source, &changed.nuisances));
             modes.iter_mut().zip(old).for_each(|(new, old)| *new -= old);
             least_squares.project(&modes)
         };
         let all = |holds: &dyn Fn(Quantity) -> bool| values.iter().all(|&(quantity, _)| holds(quantity));
         Ok(match values[0].0 {
             Quantity::Source(index, _) => of_source(changed.sky.sources[index], old.sources[index]),
-            _ if all(&|own| matches!(own, Quantity::Star(_))) => of_source(changed.sky.star_on_sky(), old.star_on_sky()),
+            _ if all(&|own| matches!(own, Quantity::Star(_))) => {
+                of_source(changed.sky.star_on_sky(), old.star_on_sky())
+            }
             // The phase basis carries the change in the data.
             Quantity::Phase(_) => least_squares.with_penalties_of(&self.middle, &changed.sky)? - &self.middle,
             quantity @ Quantity::Nuisance(_) if self.light(quantity).is_none() => {

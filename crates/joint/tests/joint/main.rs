@@ -6,6 +6,7 @@ mod instrument;
 mod likelihood;
 mod other_data;
 mod parts;
+mod sampling;
 mod scattered_light;
 mod thermal;
 

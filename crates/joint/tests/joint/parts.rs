@@ -40,7 +40,7 @@ fn another_sampler_gives_a_fit_and_is_held_to_the_same_checks() {
     let mut sampler = Hmc::new(starts, Metric::identity(size), Default::default());
     sampler.tune_metric(&posterior, 100);
     sampler.tune_step(&posterior, 30);
-    let mut chains = sampler.sample(&posterior, 300);
+    let mut chains = sampler.sample(&posterior, 600, 2).chains;
     let samples = posterior.samples(&chains).unwrap();
     let result = prepared.summarize(&samples).unwrap().result;
     assert_eq!(result.warnings, Vec::<String>::new());
@@ -48,7 +48,7 @@ fn another_sampler_gives_a_fit_and_is_held_to_the_same_checks() {
     assert_holds(result.derived.aspect_ratio, 0.06, 0.01);
     assert!(prepare().summarize(&samples).unwrap_err().to_string().contains("another problem"));
 
-    chains[0] = vec![chains[0][0].clone(); 300];
+    chains[0] = vec![chains[0][0].clone(); 600];
     let stuck = prepared.summarize(&posterior.samples(&chains).unwrap()).unwrap().result;
     assert_eq!(stuck.diagnostics.converged, Some(false));
     chains[1][5].pop();

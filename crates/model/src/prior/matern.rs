@@ -16,14 +16,13 @@ use super::profile::{ProfileCoordinates, ProfilePrior};
 use super::scalar::{LogNormal, check_positive};
 use super::softplus::softplus;
 use super::wavelets::{Wavelet, Wavelets};
-use ravedisk_inference::knob;
-use ravedisk_solvers::packed::Double;
-use std::sync::Arc;
 use crate::rings::ThinRings;
 use ndarray::{Array1, Array2};
 use ravedisk_fit::FitError;
 use ravedisk_geometry::Arcsec;
+use ravedisk_solvers::packed::Double;
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 /// L over the outer radius. The cosines span more than the disk, so that its edge is not forced level.
 pub(super) const DOMAIN: f64 = 1.4;
@@ -67,13 +66,13 @@ pub struct MaternProfile {
 impl Default for MaternProfile {
     fn default() -> Self {
         Self {
-            mean: knob("MEAN", -11.0),
-            amplitude: LogNormal { median: knob("A", 6.0), width: knob("AW", 0.5) },
-            length: LogNormal { median: knob("L", 0.27), width: knob("LW", 0.55) },
-            excess_smoothness: LogNormal { median: knob("NU", 2.2), width: knob("NUW", 0.75) },
-            knee: knob("K", 3.0),
-            local_roughness: knob("S", 0.8),
-            finest_frequency: knob("FINE", 1.3),
+            mean: -11.0,
+            amplitude: LogNormal { median: 6.0, width: 0.5 },
+            length: LogNormal { median: 0.27, width: 0.55 },
+            excess_smoothness: LogNormal { median: 2.2, width: 0.75 },
+            knee: 3.0,
+            local_roughness: 0.8,
+            finest_frequency: 1.3,
         }
     }
 }
@@ -82,7 +81,10 @@ impl ProfilePrior for MaternProfile {
     fn check(&self) -> Result<(), FitError> {
         let hyperpriors = [self.amplitude, self.length, self.excess_smoothness];
         let scales = hyperpriors.into_iter().flat_map(|prior| [prior.median, prior.width]);
-        check_positive("the radial profile", scales.chain([self.knee, self.finest_frequency, self.mean.exp(), self.local_roughness.exp()]))
+        check_positive(
+            "the radial profile",
+            scales.chain([self.knee, self.finest_frequency, self.mean.exp(), self.local_roughness.exp()]),
+        )
     }
 
     fn coordinates(&self, rings: &ThinRings, resolution: Arcsec) -> Box<dyn ProfileCoordinates> {
@@ -91,14 +93,12 @@ impl ProfilePrior for MaternProfile {
             ((2.0 * domain * self.finest_frequency / resolution.0) as usize).clamp(FEWEST_COSINES, MOST_COSINES);
         let places: Vec<f64> = (0..rings.count()).map(|ring| rings.radius(ring) / domain).collect();
         let Wavelets { wavenumbers, each, functions } = Wavelets::new(count, &places);
-        let (bw, bumps, ramp) = (knob("BW", BUMP_WIDTH), knob("BUMPS", BUMPS as f64) as usize, knob("RAMP", 0.0));
-        let bump = |(bump, wavelet): (usize, usize)| bump_at(bump, each[wavelet], (bw, bumps)) * self.local_roughness * (wavenumbers[each[wavelet].band] / 20.0).powf(ramp);
+        let bump = |(bump, wavelet): (usize, usize)| bump_at(bump, each[wavelet]) * self.local_roughness;
         let length = LogNormal { median: self.length.median * rings.r_max(), ..self.length };
         Box::new(MaternCoordinates {
             prior: Self { length, ..self.clone() },
             domain,
-            count: bumps,
-            bumps: Arc::new(Double::new(&Array2::from_shape_fn((bumps, each.len()), bump))),
+            bumps: Arc::new(Double::new(&Array2::from_shape_fn((BUMPS, each.len()), bump))),
             bands: each.iter().map(|wavelet| wavelet.band).collect(),
             spectrum: vec![[0.0; GLOBAL]; wavenumbers.len()],
             wavenumbers,
@@ -110,12 +110,13 @@ impl ProfilePrior for MaternProfile {
 }
 
 /// The mean of one bump of s over a `wavelet`. The bumps' squares add up to 1 at any one radius.
-fn bump_at(bump: usize, wavelet: Wavelet, (bw, bumps): (f64, usize)) -> f64 {
+fn bump_at(bump: usize, wavelet: Wavelet) -> f64 {
     // In units of the bumps' spacing.
-    let [place, width] = [wavelet.place, wavelet.width].map(|length| length * DOMAIN * bumps as f64);
-    let spread = bw.hypot(width / 2.0);
-    let score = (place.min(bumps as f64) - (bump as f64 + 0.5)) / spread;
-    (-score * score / 2.0).exp() * bw / spread / (bw * PI.sqrt()).sqrt() * f64::from(wavelet.width < 1.0)
+    let [place, width] = [wavelet.place, wavelet.width].map(|length| length * DOMAIN * BUMPS as f64);
+    let spread = BUMP_WIDTH.hypot(width / 2.0);
+    let score = (place.min(BUMPS as f64) - (bump as f64 + 0.5)) / spread;
+    (-score * score / 2.0).exp() * BUMP_WIDTH / spread / (BUMP_WIDTH * PI.sqrt()).sqrt()
+        * f64::from(wavelet.width < 1.0)
 }
 
 #[derive(Debug, Clone)]
@@ -124,7 +125,6 @@ struct MaternCoordinates {
     prior: MaternProfile,
     /// L.
     domain: f64,
-    count: usize,
     /// What each weight of s adds to each ln σⱼ.
     bumps: Arc<Double>,
     /// The band of each wavelet, and k of each band.
@@ -166,7 +166,7 @@ impl ProfileCoordinates for MaternCoordinates {
     }
 
     fn hyperparameters(&self) -> usize {
-        GLOBAL + self.count
+        GLOBAL + BUMPS
     }
 
     fn constrain(&mut self, coordinates: &[f64], hyperparameters: &[f64], flux: &mut [f64]) -> f64 {

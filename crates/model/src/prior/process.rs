@@ -101,9 +101,8 @@ impl GaussianProcess {
     /// Set Iₖ from the data's information on each coordinate at the last point.
     pub(super) fn adapt(&mut self, on_coordinates: &[f64]) {
         const LEAST_VARIANCE: f64 = 1e-300;
-        let own = ravedisk_inference::knob("OWN", OWN_INFORMATION);
         let on_weight =
-            |(information, width): (&f64, &f64)| own * information / width.powi(2).max(LEAST_VARIANCE);
+            |(information, width): (&f64, &f64)| OWN_INFORMATION * information / width.powi(2).max(LEAST_VARIANCE);
         self.information = on_coordinates.iter().zip(&self.widths).map(on_weight).collect();
     }
 }

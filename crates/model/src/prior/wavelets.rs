@@ -44,14 +44,13 @@ impl Wavelets {
         let (bands, last) = (bands(count), places.last().copied().unwrap_or_default());
         let cosines = Array2::from_shape_fn((count, places.len()), |(k, place)| (PI * k as f64 * places[place]).cos());
         let (mut wavenumbers, mut each, mut mixtures) = (Vec::new(), Vec::new(), Array2::zeros((0, count)));
-        let slope = ravedisk_inference::knob("SLOPE", BAND_SLOPE);
         for (number, band) in bands.iter().enumerate() {
             let (size, middle) = (band.len() as f64, ((band.start * (band.end - 1)) as f64).sqrt());
             let overlap = |other: Option<&Range<usize>>| other.map_or(0.0, |other| size.min(other.len() as f64) / 2.0);
             let (below, above) = (overlap(bands[..number].last()), overlap(bands.get(number + 1)));
             let envelope = Array1::from_shape_fn(count, |k| {
                 let inside = k as f64 + 0.5 - band.start as f64;
-                let fall = if band.len() > 1 { (middle / k.max(1) as f64).powf(slope) } else { 1.0 };
+                let fall = if band.len() > 1 { (middle / k.max(1) as f64).powf(BAND_SLOPE) } else { 1.0 };
                 rise(inside / below) * rise((size - inside) / above) * (2.0 / size).sqrt() * fall
             });
             for place in (0..band.len()).map(|j| (j as f64 + 0.5) / size).filter(|place| *place < last + REACH / size) {
@@ -66,8 +65,7 @@ impl Wavelets {
 }
 
 fn bands(count: usize) -> Vec<Range<usize>> {
-    let ratio = ravedisk_inference::knob("RATIO", BAND_RATIO);
-    let start = |end: usize| ((end as f64 / ratio).round() as usize).min(end - 1);
+    let start = |end: usize| ((end as f64 / BAND_RATIO).round() as usize).min(end - 1);
     let ends = std::iter::successors(Some(count), |&end| Some(start(end)).filter(|&start| start > 0));
     let mut bands: Vec<_> = ends.map(|end| start(end)..end).collect();
     bands.reverse();
@@ -89,7 +87,8 @@ mod tests {
         let Wavelets { each, functions, .. } = Wavelets::new(80, &places);
         assert_eq!(each.len(), 80);
         for (wavelet, function) in each.iter().zip(functions.rows()).filter(|(wavelet, _)| wavelet.width < 0.2) {
-            let near = places.iter().zip(function).filter(|(place, _)| (*place - wavelet.place).abs() < 2.0 * wavelet.width);
+            let near =
+                places.iter().zip(function).filter(|(place, _)| (*place - wavelet.place).abs() < 2.0 * wavelet.width);
             assert!(near.map(|(_, value)| value * value).sum::<f64>() > 0.9 * function.dot(&function), "{wavelet:?}");
         }
         let variances = functions.powi(2).sum_axis(ndarray::Axis(0));

@@ -9,8 +9,8 @@
 use super::harmonics::{Block, LANES, MOST_HARMONICS, SIGNS, complex_sum};
 use super::ring_sum::{Order, RingSum};
 use super::tables::Bessel;
-use crate::rings::ThinRings;
 use crate::geometry::DiskGeometry;
+use crate::rings::ThinRings;
 use ravedisk_geometry::{Complex64, Frequency, Orientation, PrimaryBeam};
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -115,13 +115,20 @@ impl<'a> Attenuation<'a> {
         let mut modes = vec![Complex64::ZERO; frequencies.len()];
         for (run, beam) in &self.beams.runs {
             let series: Vec<_> = (0..rings.count()).map(|ring| self.series(beam, rings.radius(ring) as f32)).collect();
-            let term = |order: usize, ring: usize, part: usize| series.get(ring).map_or(0.0, |own| own[order / LANES][part][order % LANES]);
-            let size = |order: usize| rings.flux_weighted(|ring| f64::from(term(order, ring, 0).abs() + term(order, ring, 1).abs()));
+            let term = |order: usize, ring: usize, part: usize| {
+                series.get(ring).map_or(0.0, |own| own[order / LANES][part][order % LANES])
+            };
+            let size = |order: usize| {
+                rings.flux_weighted(|ring| f64::from(term(order, ring, 0).abs() + term(order, ring, 1).abs()))
+            };
             let of_order = |order: usize| {
-                let block = |block: usize| [0, 1].map(|part| std::array::from_fn(|lane| term(order, block * LANES + lane, part)));
+                let block = |block: usize| {
+                    [0, 1].map(|part| std::array::from_fn(|lane| term(order, block * LANES + lane, part)))
+                };
                 Order { order, terms: (0..rings.count().div_ceil(LANES)).map(block).collect() }
             };
-            let orders: Vec<_> = (0..self.beams.blocks * LANES).filter(|&order| size(order) > LEAST_TERM).map(of_order).collect();
+            let orders: Vec<_> =
+                (0..self.beams.blocks * LANES).filter(|&order| size(order) > LEAST_TERM).map(of_order).collect();
             sum.write(&frequencies[run.clone()], &orders, &mut modes[run.clone()]);
         }
         modes

@@ -1,10 +1,10 @@
 //! The transform of a whole disk, V = Σₖ Fₖ Vₖ / Σₖ Fₖ, at a fixed list of frequencies.
 
 use super::attenuation::{Attenuation, PrimaryBeams};
-use super::ring_sum::{Order, RingSum, RingTables};
 use super::harmonics::{Harmonics, LANES, MOST_HARMONICS};
 use super::layers::Layers;
 use super::projection::{Projection, RingSums};
+use super::ring_sum::{Order, RingSum, RingTables};
 use super::tables::{Bessel, Characteristic};
 use crate::emission::Emission;
 use crate::geometry::DiskGeometry;
@@ -82,7 +82,16 @@ impl RingTransform {
         let bessel = Bessel::new(TAU * highest * r_max, blocks);
         let is_fixed = emission.vertical.free_parameters().is_empty();
         let characteristic = is_fixed.then(|| Arc::new(Characteristic::new(&**emission.vertical.plugin())));
-        Ok(Self { frequencies: frequencies.to_vec(), highest, r_max, tables: OnceLock::new(), bessel, emission, beams, characteristic })
+        Ok(Self {
+            frequencies: frequencies.to_vec(),
+            highest,
+            r_max,
+            tables: OnceLock::new(),
+            bessel,
+            emission,
+            beams,
+            characteristic,
+        })
     }
 
     /// The functional forms of its disks.
@@ -93,7 +102,9 @@ impl RingTransform {
     /// The transform of the disk of `sky`. Fails if it is too large, or lacks a height for each ring.
     pub fn of_disk(&self, sky: &SkyModel) -> Result<DiskTransform, FitError> {
         if sky.rings.height.len() != sky.rings.count() || sky.rings.count() == 0 {
-            return Err(FitError::Unfit("the disk's profiles are empty or differ in length; give a height for each ring".into()));
+            return Err(FitError::Unfit(
+                "the disk's profiles are empty or differ in length; give a height for each ring".into(),
+            ));
         }
         let outermost = sky.rings.radius(sky.rings.count().saturating_sub(1));
         if outermost > self.r_max {

@@ -55,7 +55,8 @@ fn multiple_angles(cos: f64) -> impl Iterator<Item = f64> {
 pub(super) fn blocks_of_cosines(cos: f64) -> impl Iterator<Item = Block> {
     let mut first = [1.0; LANES + 1];
     first.iter_mut().zip(multiple_angles(cos)).for_each(|(slot, cos)| *slot = cos as f32);
-    let (mut last, mut own): (Block, Block) = (std::array::from_fn(|lane| first[LANES - lane]), std::array::from_fn(|lane| first[lane]));
+    let (mut last, mut own): (Block, Block) =
+        (std::array::from_fn(|lane| first[LANES - lane]), std::array::from_fn(|lane| first[lane]));
     std::iter::repeat_with(
         #[inline(always)]
         move || {

@@ -50,7 +50,8 @@ impl Layers {
 
         let mut values = vec![[0.0; LANES]; rows * length];
         values.par_chunks_mut(ROWS_PER_TASK * length).enumerate().for_each(|(task, values)| {
-            let (rows, mut orders) = ((task * ROWS_PER_TASK..).zip(values.chunks_exact_mut(length)), vec![[0.0; LANES]; blocks]);
+            let (rows, mut orders) =
+                ((task * ROWS_PER_TASK..).zip(values.chunks_exact_mut(length)), vec![[0.0; LANES]; blocks]);
             pulp::Arch::new().dispatch(
                 #[inline(always)]
                 || {
@@ -59,10 +60,13 @@ impl Layers {
                         for (radius, shares) in &bright {
                             let (below, above, share) = bessel.orders_around(position * radius);
                             for (slot, (below, above)) in orders.iter_mut().zip(below.iter().zip(above)) {
-                                *slot = scaled_sum(*below, share, std::array::from_fn(|lane| above[lane] - below[lane]));
+                                *slot =
+                                    scaled_sum(*below, share, std::array::from_fn(|lane| above[lane] - below[lane]));
                             }
                             for (share, sums) in shares.iter().zip(sums.chunks_exact_mut(blocks)) {
-                                sums.iter_mut().zip(&orders).for_each(|(sum, own)| *sum = scaled_sum(*sum, *share, *own));
+                                sums.iter_mut()
+                                    .zip(&orders)
+                                    .for_each(|(sum, own)| *sum = scaled_sum(*sum, *share, *own));
                             }
                         }
                     }

@@ -98,20 +98,22 @@ impl RingSums {
     /// Those of a disk that scatters light, with so many `blocks` of orders.
     pub(super) fn by_order(layers: &Layers, frequencies: &[Frequency], geometry: DiskGeometry, blocks: usize) -> Self {
         let mut terms = vec![[0.0; LANES]; frequencies.len() * blocks];
-        terms.par_chunks_mut(MODES_PER_TASK * blocks).zip(frequencies.par_chunks(MODES_PER_TASK)).for_each(|(terms, frequencies)| {
-            let slots = terms.chunks_exact_mut(blocks).zip(geometry.deproject(frequencies).collect::<Vec<_>>());
-            pulp::Arch::new().dispatch(
-                #[inline(always)]
-                || {
-                    for (terms, frequency) in slots {
-                        layers.write(frequency.in_plane as f32, frequency.across as f32, terms);
-                        for (terms, cosines) in terms.iter_mut().zip(blocks_of_cosines(frequency.cos_direction)) {
-                            *terms = std::array::from_fn(|lane| terms[lane] * cosines[lane]);
+        terms.par_chunks_mut(MODES_PER_TASK * blocks).zip(frequencies.par_chunks(MODES_PER_TASK)).for_each(
+            |(terms, frequencies)| {
+                let slots = terms.chunks_exact_mut(blocks).zip(geometry.deproject(frequencies).collect::<Vec<_>>());
+                pulp::Arch::new().dispatch(
+                    #[inline(always)]
+                    || {
+                        for (terms, frequency) in slots {
+                            layers.write(frequency.in_plane as f32, frequency.across as f32, terms);
+                            for (terms, cosines) in terms.iter_mut().zip(blocks_of_cosines(frequency.cos_direction)) {
+                                *terms = std::array::from_fn(|lane| terms[lane] * cosines[lane]);
+                            }
                         }
-                    }
-                },
-            );
-        });
+                    },
+                );
+            },
+        );
         Self::ByOrder { blocks, terms }
     }
 

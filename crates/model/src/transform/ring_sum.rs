@@ -68,44 +68,51 @@ impl<'a> RingSum<'a> {
 
     fn table(&self, order: usize) -> &Table {
         let RingTables { spacing, count, orders } = self.tables;
-        let value = |position: f32, ring: usize| self.bessel.at(position * ((ring as f64 + 0.5) * spacing) as f32, order);
-        orders[order].get_or_init(|| Table::new(self.highest, TAU * spacing * *count as f64 / RADIAL_STEP, *count, value))
+        let value =
+            |position: f32, ring: usize| self.bessel.at(position * ((ring as f64 + 0.5) * spacing) as f32, order);
+        orders[order]
+            .get_or_init(|| Table::new(self.highest, TAU * spacing * *count as f64 / RADIAL_STEP, *count, value))
     }
 
     /// Write the `modes` at these `frequencies`, of rings that have these `orders` in rising order.
     pub(super) fn write(&self, frequencies: &[Frequency], orders: &[Order], modes: &mut [Complex64]) {
         let tables: Vec<&Table> = orders.iter().map(|own| self.table(own.order)).collect();
-        modes.par_chunks_mut(MODES_PER_TASK).zip(frequencies.par_chunks(MODES_PER_TASK)).for_each(|(modes, frequencies)| {
-            let (slots, mut weights) = (modes.iter_mut(), vec![[0.0; LANES]; self.vertical.blocks]);
-            let frequencies: Vec<_> = self.geometry.deproject(frequencies).collect();
-            pulp::Arch::new().dispatch(
-                #[inline(always)]
-                || {
-                    for (mode, frequency) in slots.zip(frequencies) {
-                        for (slot, block) in weights.iter_mut().zip(self.vertical.at(frequency.across as f32)) {
-                            *slot = block;
-                        }
-                        let (step, mut turn, mut turns) =
-                            (Complex64::new(frequency.cos_direction, frequency.sin_direction), Complex64::ONE, 0);
-                        for (Order { order, terms }, table) in orders.iter().zip(&tables) {
-                            while turns < *order {
-                                (turn, turns) = (turn * step, turns + 1);
+        modes.par_chunks_mut(MODES_PER_TASK).zip(frequencies.par_chunks(MODES_PER_TASK)).for_each(
+            |(modes, frequencies)| {
+                let (slots, mut weights) = (modes.iter_mut(), vec![[0.0; LANES]; self.vertical.blocks]);
+                let frequencies: Vec<_> = self.geometry.deproject(frequencies).collect();
+                pulp::Arch::new().dispatch(
+                    #[inline(always)]
+                    || {
+                        for (mode, frequency) in slots.zip(frequencies) {
+                            for (slot, block) in weights.iter_mut().zip(self.vertical.at(frequency.across as f32)) {
+                                *slot = block;
                             }
-                            let (cos, sin, mut sum) = (turn.re as f32, turn.im as f32, [0.0; LANES]);
-                            for ((weight, [a, b]), bessel) in weights.iter().zip(terms).zip(table.at(frequency.in_plane as f32)) {
-                                for lane in 0..LANES {
-                                    sum[lane] += weight[lane] * bessel[lane] * (a[lane] * cos + b[lane] * sin);
+                            let (step, mut turn, mut turns) =
+                                (Complex64::new(frequency.cos_direction, frequency.sin_direction), Complex64::ONE, 0);
+                            for (Order { order, terms }, table) in orders.iter().zip(&tables) {
+                                while turns < *order {
+                                    (turn, turns) = (turn * step, turns + 1);
                                 }
+                                let (cos, sin, mut sum) = (turn.re as f32, turn.im as f32, [0.0; LANES]);
+                                for ((weight, [a, b]), bessel) in
+                                    weights.iter().zip(terms).zip(table.at(frequency.in_plane as f32))
+                                {
+                                    for lane in 0..LANES {
+                                        sum[lane] += weight[lane] * bessel[lane] * (a[lane] * cos + b[lane] * sin);
+                                    }
+                                }
+                                // Keeping the sum whole until here lets it stay in one vector register.
+                                let sum = std::hint::black_box(sum);
+                                let sum =
+                                    ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+                                *(if order % 2 == 0 { &mut mode.re } else { &mut mode.im }) += f64::from(sum);
                             }
-                            // Keeping the sum whole until here lets it stay in one vector register.
-                            let sum = std::hint::black_box(sum);
-                            let sum = ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
-                            *(if order % 2 == 0 { &mut mode.re } else { &mut mode.im }) += f64::from(sum);
                         }
-                    }
-                },
-            );
-        });
+                    },
+                );
+            },
+        );
     }
 }
 

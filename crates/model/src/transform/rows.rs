@@ -35,20 +35,31 @@ impl Table {
         let mut values = vec![[0.0; LANES]; rows * blocks];
         for (row, own) in values.chunks_exact_mut(blocks).enumerate() {
             let position = (row as f64 / density * TAU * STEPS_PER_UNIT) as f32;
-            own.as_flattened_mut()[..columns].iter_mut().enumerate().for_each(|(column, slot)| *slot = value(position, column));
+            own.as_flattened_mut()[..columns]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(column, slot)| *slot = value(position, column));
         }
         Self { values, blocks, density: density as f32 }
     }
 
     /// Fₖ P(2π w hₖ) of each ring over the total flux, against the frequency across the major axis.
-    pub(super) fn vertical(rings: &ThinRings, sine: f64, Characteristic(characteristic): &Characteristic, highest: f64) -> Self {
-        let rows = (TAU * typical(rings, |ring| rings.height[ring]) * sine * highest / VERTICAL_STEP).clamp(1.0, MOST_VERTICAL_ROWS);
+    pub(super) fn vertical(
+        rings: &ThinRings,
+        sine: f64,
+        Characteristic(characteristic): &Characteristic,
+        highest: f64,
+    ) -> Self {
+        let rows = (TAU * typical(rings, |ring| rings.height[ring]) * sine * highest / VERTICAL_STEP)
+            .clamp(1.0, MOST_VERTICAL_ROWS);
         let total = rings.total_flux();
         let of_ring = |ring: usize| [rings.flux[ring] / total, rings.height[ring] * sine].map(|value| value as f32);
         let each: Vec<[f32; 2]> = (0..rings.count()).map(of_ring).collect();
         // Subnormal numbers would slow the products.
         let kept = |value: f32| if value.abs() > LEAST_VALUE { value } else { 0.0 };
-        Self::new(highest, rows / highest, rings.count(), |position, ring| kept(each[ring][0] * characteristic.at(position * each[ring][1])))
+        Self::new(highest, rows / highest, rings.count(), |position, ring| {
+            kept(each[ring][0] * characteristic.at(position * each[ring][1]))
+        })
     }
 
     /// Each block of the row at `frequency`, by Lagrange's cubic.
@@ -64,7 +75,8 @@ impl Table {
             move |((a, b), (c, d))| {
                 let mut block = [0.0; LANES];
                 for lane in 0..LANES {
-                    block[lane] = (weights[0] * a[lane] + weights[1] * b[lane]) + (weights[2] * c[lane] + weights[3] * d[lane]);
+                    block[lane] =
+                        (weights[0] * a[lane] + weights[1] * b[lane]) + (weights[2] * c[lane] + weights[3] * d[lane]);
                 }
                 block
             },

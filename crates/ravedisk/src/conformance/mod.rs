@@ -14,6 +14,7 @@ mod recovery;
 mod reduction;
 mod renderer;
 mod report;
+mod sampler;
 mod settings;
 mod solver;
 #[cfg(test)]
@@ -56,6 +57,7 @@ fn check_where(registry: &Registry, wanted: &dyn Fn(&str) -> bool) -> Report {
         run(registry.renderers(), renderer::TESTS, wanted),
         run(registry.solvers(), solver::TESTS, wanted),
         run(registry.reductions(), reduction::TESTS, wanted),
+        run(registry.samplers(), sampler::TESTS, wanted),
         run(registry.methods(), method::TESTS, wanted),
     ];
     Report { findings: findings.concat() }

@@ -142,12 +142,13 @@ impl Settings {
     /// Each given setting that stands for a field of the method: its name, the field's name and the value.
     pub(super) fn method_fields(&self) -> Vec<(&'static str, &'static str, Value)> {
         let spec = |spec: Spec| spec.to_string().into();
-        let fields: [(_, _, Option<Value>); 11] = [
+        let fields: [(_, _, Option<Value>); 12] = [
             ("height-model", "height", self.height_model().map(|name| normal_word(&name).into())),
             ("background", "background", self.background().map(Value::from)),
             ("sources", "sources", self.sources().map(Value::from)),
             ("draws", "draws", self.draws().map(Value::from)),
             ("effective-draws", "effective_draws", self.effective_draws().map(Value::from)),
+            ("budget", "budget", self.budget().map(Value::from)),
             ("annuli", "annuli", self.annuli().map(Value::from)),
             ("height-annuli", "height_annuli", self.height_annuli().map(Value::from)),
             ("fits", "fits", self.fits().map(Value::from)),

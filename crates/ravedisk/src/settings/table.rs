@@ -194,6 +194,8 @@ settings! {
         draws: Number "N", absent "see `rave plugins`", values::whole => u64;
         /// For joint: sample until there are this many effective draws
         effective_draws: Number "N", absent "400", values::whole => u64;
+        /// For joint: how long the sampler may run, as a multiple of its usual budget
+        budget: Number "FACTOR", absent "1", values::positive => f64;
         /// For joint: what draws from the posterior
         sampler: Plugin "NAME[:KEY=VALUE,…]", absent "hmc", values::spec => Spec;
         /// For annuli: the number of annuli of the radial fit
