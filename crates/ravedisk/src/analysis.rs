@@ -3,7 +3,7 @@
 use crate::naming::image_name;
 use crate::settings::Plan;
 use crate::stored::{self, Stored};
-use crate::{Error, Registry, Settings, VisibilityInput, memory};
+use crate::{AveragedSet, Error, Registry, Settings, VisibilityInput, memory};
 use ndarray::Array2;
 use ravedisk_geometry::{Arcsec, Grid, Observation, SkyOffset};
 use ravedisk_io::{Header, Input, InputOptions, OutputFolder, fits_image};
@@ -181,6 +181,12 @@ impl Analysis {
         let Some((input, fit)) = self.visibilities.as_ref().zip(self.fit.visibilities.as_ref()) else { return Ok(()) };
         let wanted = self.asked.write_visibilities().unwrap_or_default();
         self.asked.on_threads(|| input.write_model(&*fit.model, wanted, folder, observer))?
+    }
+
+    /// The sets of visibilities as they were read. An image has none.
+    #[doc(hidden)]
+    pub fn sets_as_read(&self) -> &[AveragedSet] {
+        self.visibilities.as_ref().map_or(&[], |input| &input.parts)
     }
 
     fn residual(&self) -> Array2<f64> {

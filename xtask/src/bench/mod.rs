@@ -90,6 +90,7 @@ fn report_images(arguments: &Arguments, runner: &Runner, peer: Option<f64>) -> O
     let plain = [("annuli", annuli), ("joint", joint)];
     report_commands(&plain, peer);
     report_stages(&plain, &image)?;
+    report_samplers(runner, &image)?;
     report_variants(&plain[1].1, &threaded, &drawn)?;
     if arguments.no_scaling { Ok(()) } else { report_scaling(runner) }
 }
@@ -154,6 +155,17 @@ fn report_stages(plain: &[(&str, Measure)], image: &Path) -> Outcome {
     let observation = read_observation(image.to_owned(), &InputOptions::default())?.observation;
     std::hint::black_box(Fft2::new(observation.grid().shape()).forward(observation.image()));
     row("The floor".into(), "reading the file and transforming it once", start.elapsed().as_secs_f64());
+    Ok(())
+}
+
+fn report_samplers(runner: &Runner, image: &Path) -> Outcome {
+    let names = ["hmc", "nuts"];
+    cost_heading("Sampler", "Effective draws for each CPU second");
+    for (name, measure) in names.iter().zip(runner.fit(names.map(|name| (image, format!("--sampler {name} {PLAIN}"))))?)
+    {
+        let effective = measure.result["diagnostics"]["effective_draws"].as_f64().ok_or("the fit has no draws")?;
+        cost_row(&format!("`{name}`"), &measure, format!("{:.0}", effective / measure.cpu));
+    }
     Ok(())
 }
 

@@ -10,6 +10,7 @@ use ravedisk_fit::{CompactSource, Estimate, FitError, FitOptions, Quiet};
 use ravedisk_geometry::Orientation;
 use ravedisk_model::prior::Priors;
 use ravedisk_model::{GaussianSource, Quantity, SourcePart};
+use std::sync::Arc;
 
 /// Where a disk lies, and what else is in its image.
 #[derive(Debug, Clone)]
@@ -54,7 +55,10 @@ pub fn fit_geometry(image: PreparedImage, options: &FitOptions) -> Result<Geomet
             star: None,
         });
     }
-    let config = Config::new(&Joint::default(), options, Priors::default())?;
+    let mut config = Config::new(&Joint::default(), options, Priors::default())?;
+    // The caller refines the geometry, so the last steps to the maximum would be wasted.
+    let search = &mut Arc::make_mut(&mut config).tuning.search;
+    search.full = search.quick;
     let MapSearch { posterior, modes } = MapSearch::of_image(&config, image, &Quiet)?;
     let (best, null) = (&modes.best.parameters, NullFit::new(&posterior.exact, &modes.best)?);
     let source = |index: usize| {

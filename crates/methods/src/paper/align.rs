@@ -4,10 +4,15 @@ use super::analysis::{Analysis, Pose};
 use super::job::Job;
 use super::residuals::ModelImage;
 use super::scan::{flatness, inclination};
+use super::view::View;
 use ndarray::{Array1, Array2};
+use ravedisk_annuli::Disk;
 use ravedisk_fit::{Constraint, Estimate};
 use ravedisk_geometry::{Arcsec, Degrees, SkyOffset};
 use ravedisk_solvers::LinearFit;
+
+/// A sketch has this many heights. A renderer's time grows with their number.
+const ZONES: usize = 4;
 
 /// The ways in which the model may change. The last two only keep its faults out of the others.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,10 +50,17 @@ impl Alignment {
         let misfit = ModelImage::new(job, analysis, job.input.observation()).misfit();
         let whiten = (&view.weight / (view.variance * misfit.reduced_chi_squared.max(1.0))).sqrt();
         // Each change is counted in units of its prior, which keeps the equations well scaled.
-        let base = changed(job, analysis, Change::Size, 0.0);
+        let sketch = Sketch::new(analysis.disk(job));
+        let unchanged = sketch.changed(job, view, Change::Size, 0.0);
+        let base = render(job, view, &analysis.disk(job)) + analysis.profile.star * &view.star;
         let mut slopes = Array2::zeros((free_changes.len(), base.len()));
         for (mut slope, FreeChange { change, step, prior }) in slopes.outer_iter_mut().zip(&free_changes) {
-            slope.assign(&((changed(job, analysis, *change, *step) - &base) * &whiten * (prior.1 / step)).flatten());
+            // A star that is off the disk's centre must not drag the centre along, so the star stays where it is.
+            let difference = match change {
+                Change::Brightness => &unchanged * *step,
+                _ => sketch.changed(job, view, *change, *step) - &unchanged,
+            };
+            slope.assign(&(difference * &whiten * (prior.1 / step)).flatten());
         }
         let expected: Array1<f64> = free_changes.iter().map(|free| free.prior.0 / free.prior.1).collect();
         let residual = &((&view.image - &base) * &whiten).flatten() - &expected.dot(&slopes);
@@ -153,21 +165,47 @@ fn prior<T>(constraint: Constraint<T>, wide: f64, given: impl Fn(T, T) -> (f64, 
     }
 }
 
-/// The model image after one `change` by `amount`.
-fn changed(job: &Job, analysis: &Analysis, change: Change, amount: f64) -> Array2<f64> {
-    let only = |wanted| if change == wanted { amount } else { 0.0 };
-    let (view, mut disk) = (&analysis.view, analysis.disk(job));
-    let place = &mut disk.orientation;
-    place.pa.0 += only(Change::Pa);
-    place.center = SkyOffset::new(place.center.east + only(Change::East), place.center.north + only(Change::North));
-    place.inclination.0 = inclination(flatness(place.inclination.0) + only(Change::Flatness));
-    for annulus in &mut disk.annuli {
-        let radius = (annulus.inner.0 + annulus.outer.0) / 2.0;
-        annulus.height = Arcsec(annulus.height.0.hypot(radius * only(Change::Thickness).sqrt()));
-        annulus.inner.0 *= 1.0 + only(Change::Size);
-        annulus.outer.0 *= 1.0 + only(Change::Size);
-        annulus.flux *= 1.0 + only(Change::Brightness);
+/// A disk with one height in each of a few zones of equal flux. It shows well enough how the image changes.
+struct Sketch {
+    disk: Disk,
+    /// The mean radius of each annulus's zone.
+    radii: Vec<f64>,
+}
+
+impl Sketch {
+    fn new(mut disk: Disk) -> Self {
+        let total: f64 = disk.annuli.iter().map(|annulus| annulus.flux.abs()).sum();
+        let (mut enclosed, mut zones, mut sums) = (0.0, Vec::new(), [[0.0; 3]; ZONES]);
+        for annulus in &disk.annuli {
+            let (flux, radius) = (annulus.flux.abs(), (annulus.inner.0 + annulus.outer.0) / 2.0);
+            let zone = ((ZONES as f64 * (enclosed + flux / 2.0) / total) as usize).min(ZONES - 1);
+            let terms = [1.0, radius, annulus.height.0];
+            sums[zone] = std::array::from_fn(|term| sums[zone][term] + flux * terms[term]);
+            enclosed += flux;
+            zones.push(zone);
+        }
+        let mean = |zone: usize, term: usize| sums[zone][term] / sums[zone][0].max(f64::MIN_POSITIVE);
+        disk.annuli.iter_mut().zip(&zones).for_each(|(annulus, &zone)| annulus.height = Arcsec(mean(zone, 2)));
+        Self { disk, radii: zones.into_iter().map(|zone| mean(zone, 1)).collect() }
     }
-    // A star that is off the disk's centre must not drag the centre along, so the star stays where it is.
-    job.options.renderer.render(&disk, &view.grid, &view.psf, job.options.seed) + analysis.profile.star * &view.star
+
+    /// Its image after one `change` of its shape or place by `amount`.
+    fn changed(&self, job: &Job, view: &View, change: Change, amount: f64) -> Array2<f64> {
+        let only = |wanted| if change == wanted { amount } else { 0.0 };
+        let mut disk = self.disk.clone();
+        let place = &mut disk.orientation;
+        place.pa.0 += only(Change::Pa);
+        place.center = SkyOffset::new(place.center.east + only(Change::East), place.center.north + only(Change::North));
+        place.inclination.0 = inclination(flatness(place.inclination.0) + only(Change::Flatness));
+        for (annulus, radius) in disk.annuli.iter_mut().zip(&self.radii) {
+            annulus.height = Arcsec(annulus.height.0.hypot(radius * only(Change::Thickness).sqrt()));
+            annulus.inner.0 *= 1.0 + only(Change::Size);
+            annulus.outer.0 *= 1.0 + only(Change::Size);
+        }
+        render(job, view, &disk)
+    }
+}
+
+fn render(job: &Job, view: &View, disk: &Disk) -> Array2<f64> {
+    job.options.renderer.render(disk, &view.grid, &view.psf, job.options.seed)
 }

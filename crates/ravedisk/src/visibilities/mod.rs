@@ -34,7 +34,7 @@ pub struct VisibilityInput {
     /// The right ascension and the declination of the first phase centre, from which offsets count.
     pub phase_center_deg: Option<[f64; 2]>,
     /// The sets as they were read, with their files.
-    parts: Vec<AveragedSet>,
+    pub(crate) parts: Vec<AveragedSet>,
 }
 
 impl VisibilityInput {

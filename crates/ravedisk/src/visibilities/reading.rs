@@ -4,7 +4,7 @@ use super::origin::Origin;
 use super::{VisibilityInput, pointings, remarks, twins};
 use crate::settings::Fields;
 use crate::{Error, Settings, memory};
-use ravedisk_geometry::{Averager, Visibilities, VisibilitySet};
+use ravedisk_geometry::{Averager, Visibilities, Visibility, VisibilitySet};
 use ravedisk_io::{VisibilityInfo, VisibilityOptions};
 use ravedisk_methods::{FitError, Guess, Observer};
 use std::collections::BTreeMap;
@@ -56,6 +56,20 @@ impl AveragedSet {
     /// The rows that the [`Averager`] of each of so many `sets` may keep.
     pub fn most_rows(sets: usize) -> usize {
         (Averager::USUAL_ROWS / sets.max(1)).max(FEWEST_ROWS)
+    }
+
+    /// The usable rows of its file, which is read again. A set with no file gives the rows that it holds.
+    #[doc(hidden)]
+    pub fn every_row(&self, observer: &dyn Observer) -> Result<Vec<Visibility>, Error> {
+        let Some(origin) = &self.origin else { return Ok(self.set.rows().to_vec()) };
+        origin.check_unchanged()?;
+        let _memory = memory::to_write_visibilities(self.set.points() as usize)?;
+        let mut rows = Vec::new();
+        ravedisk_io::read_visibilities(&origin.path, &origin.options, |block| {
+            rows.extend_from_slice(block);
+            if observer.is_cancelled() { Err(Error::from(FitError::Cancelled)) } else { Ok(()) }
+        })?;
+        Ok(rows)
     }
 
     fn read(mut origin: Origin, name: &str, observer: &dyn Observer) -> Result<Self, Error> {
