@@ -150,6 +150,10 @@ impl<R: Rng + Send> Hmc<R> {
         self.chains[chain].state.point.copy_from_slice(point);
     }
 
+    pub(crate) fn scale_step(&mut self, factor: f64) {
+        self.chains.iter_mut().for_each(|chain| chain.step *= factor);
+    }
+
     /// The geometric mean of the chains' steps.
     pub(crate) fn step(&self) -> f64 {
         (self.chains.iter().map(|chain| chain.step.ln()).sum::<f64>() / self.chains.len() as f64).exp()

@@ -228,6 +228,7 @@ fn an_observation_that_cannot_be_made_is_refused_with_its_cause() {
         let error = sandbox.rave("simulate bad.toml --out bad.npz").error(1);
         assert!(error.contains(cause), "{new}: {error}");
     }
+    sandbox.write("bad.toml", model);
     assert!(sandbox.rave("simulate bad.toml --out bad.fits").error(1).contains(".npz or .uvfits"));
     assert_eq!(sandbox.list(""), ["bad.toml", "mixed.cfg"]);
 }

@@ -68,7 +68,8 @@ fn a_star_thousands_of_times_the_noise_is_measured_and_leaves_its_disk_alone() {
         assert_holds(result.star_flux, flux, 2e-3 * flux);
         assert_holds(result.disk_flux, disk.flux(), 0.05 * disk.flux());
         assert_holds(result.geometry.offset_east_arcsec, 0.11, 0.02);
-        assert_eq!((warns(&result, "The star lies"), result.warnings.len()), (is_off_center, is_off_center.into()));
+        assert_eq!(warns(&result, "The star lies"), is_off_center);
+        assert_eq!(result.warnings.len(), usize::from(is_off_center), "{:?}", result.warnings);
     }
 }
 

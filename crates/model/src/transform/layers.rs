@@ -17,7 +17,7 @@ use std::f64::consts::TAU;
 /// Layers are added until what they miss is under this share of the flux.
 const LARGEST_REST: f32 = 1e-4;
 /// The step of the argument of Jₘ on a typical ring. Cubics then err by about as much.
-const RADIAL_STEP: f64 = 0.35;
+const RADIAL_STEP: f64 = 0.28;
 const MOST_LAYERS: usize = 3 * LANES;
 /// A ring with less than this share of a layer is left out of it.
 const LEAST_SHARE: f32 = 1e-6;

@@ -49,7 +49,7 @@ fn a_height_names_its_measure_and_an_unresolved_one_has_no_curve() {
 #[test]
 fn the_visibilities_peak_where_the_axes_say_and_a_noisy_bin_does_not_dwarf_them() {
     let visibilities = figure(full_result(), "visibilities");
-    let line = Picture::of(&visibilities).find(|color| color == [0xe6, 0x9f, 0x00]);
+    let line = Picture::of(&visibilities).find(|color| color == [0xd5, 0x5e, 0x00]);
     let near_the_peak = line.into_iter().filter(|(x, _)| (120.0..160.0).contains(x));
     let (x, y) = near_the_peak.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
     let [left, right] = ["200", "400"].map(|tick| places(&visibilities, tick)[0].0);
