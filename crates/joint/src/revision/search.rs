@@ -10,6 +10,7 @@ use crate::config::{Config, starting_values};
 use crate::exact::ExactPosterior;
 use crate::problem::Problem;
 use crate::search::{Mode, Modes, NullFit, degeneracy};
+use crate::space::Star;
 use ravedisk_fit::{FitError, Observer};
 use ravedisk_model::{Emission, Parameters};
 use ravedisk_vertical::{Gaussian, VerticalDistribution};
@@ -84,8 +85,11 @@ impl<P: Revisable> MapSearch<P> {
     pub(crate) fn freeze(self) -> Result<(Problem, P), FitError> {
         let null = NullFit::new(self.posterior.exact(), &self.modes.best)?;
         let of_gaussian = self.modes.best.log_evidence() + self.posterior.exact().log_normalization();
-        let (Self { posterior, modes }, log_evidence) =
-            if null.shows_disk(self.posterior.exact()) { self.with_vertical()? } else { (self, of_gaussian) };
+        let (Self { posterior, modes }, log_evidence) = if null.shows_disk(self.posterior.exact()) {
+            self.with_star_apart()?.with_vertical()?
+        } else {
+            (self, of_gaussian)
+        };
         Ok((
             Problem {
                 exact: posterior.exact().clone(),
@@ -96,6 +100,21 @@ impl<P: Revisable> MapSearch<P> {
             },
             posterior,
         ))
+    }
+
+    /// The search counts a free star's place from the disk's centre, to judge that offset. But the centre would then move
+    /// a bright star by many times its error, which no surrogate follows. So from here on it counts from the origin.
+    fn with_star_apart(mut self) -> Result<Self, FitError> {
+        let exact = self.posterior.exact();
+        if exact.star == Star::Offset {
+            let apart = |mut at: Parameters| {
+                (at.sky.star, at.sky.star_has_own_place) = (at.sky.star_on_sky(), true);
+                at
+            };
+            self.modes.secondary = self.modes.secondary.into_iter().map(apart).collect();
+            self.modes.best = Mode::find(exact, &apart(self.modes.best.parameters), exact.full_effort())?;
+        }
+        Ok(self)
     }
 
     /// Also returns the log evidence, under the noise that every vertical distribution shares.

@@ -91,7 +91,7 @@ fn about_geometry(samples: &Samples, geometry: &Geometry) -> [Option<String>; 4]
         (posterior.star == Star::Offset).then(|| {
             format!(
                 "The star lies {:.3}″ from the disk's centre. The ring may be eccentric; radii count from its own centre.",
-                best.star.place.east.hypot(best.star.place.north)
+                best.star_on_sky().place.distance(best.geometry.center).0
             )
         }),
         (best.fits_phase() && may_be_steep).then(|| "Near edge-on, the radial profile and the phase function trade against each other; read each with its band, and neither alone.".to_owned()),
