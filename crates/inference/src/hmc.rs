@@ -123,7 +123,7 @@ impl<R: Rng + Send> Hmc<R> {
         // No metric makes a bent valley round. A path that is too short for it only wanders along it at random.
         let wanted = PATH_PER_WIDTH * self.metric.widest(&points);
         self.settings.path_length =
-            wanted.min(PATH_GROWTH * self.settings.path_length).min(LONGEST_PATH).max(SHORTEST_PATH);
+            wanted.min(PATH_GROWTH * self.settings.path_length).clamp(SHORTEST_PATH, LONGEST_PATH);
         states.into_iter().map(|state| state.point).collect()
     }
 

@@ -54,7 +54,9 @@ pub fn fit_visibilities(
     observer: &dyn Observer,
 ) -> Result<Analysis, Error> {
     settings.refuse_those_of_images()?;
-    Analysis::of_visibilities(input, Plan::new(settings, registry)?, settings, observer)
+    let plan = Plan::new(settings, registry)?;
+    plan.check_for_visibilities()?;
+    Analysis::of_visibilities(input, plan, settings, observer)
 }
 
 /// Fit an observation as it is. Settings that say how to read an image, such as a mask, are refused.

@@ -31,6 +31,9 @@ const GROWTH: [f64; 2] = [1.25, 2.5];
 /// Measures the convergence of all that is reported of some samples, and returns what it made on the way.
 pub(crate) type Judge<'a, T> = &'a (dyn Fn(&Samples) -> Result<(Convergence, T), FitError> + Sync);
 
+/// Places in the coordinates of a posterior.
+type Points = Vec<Vec<f64>>;
+
 /// A posterior and its modes, ready to be sampled.
 pub(crate) struct Sampling<'a> {
     pub(crate) posterior: &'a Arc<ExactPosterior>,
@@ -89,7 +92,7 @@ impl Sampling<'_> {
         pilots: &[Pilot],
         judge: Judge<T>,
         may_stop_early: bool,
-    ) -> Result<(Samples, T, Vec<Vec<Vec<f64>>>), FitError> {
+    ) -> Result<(Samples, T, Vec<Points>), FitError> {
         let config = &self.posterior.config;
         let (tuning, goal) = (&config.tuning.sampling, config.settings.goal());
         let mut runs = pilots.iter().map(|pilot| Run::start(pilot, self.observer)).collect::<Result<Vec<_>, _>>()?;

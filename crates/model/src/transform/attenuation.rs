@@ -139,12 +139,12 @@ impl<'a> Attenuation<'a> {
 fn multiples(turn: Complex64) -> impl Iterator<Item = [Block; 2]> {
     let mut power = Complex64::ONE;
     std::iter::repeat_with(move || {
-        let mut block = [[0.0; LANES]; 2];
-        for lane in 0..LANES {
-            (block[0][lane], block[1][lane]) = (power.re as f32, power.im as f32);
+        let [mut cosines, mut sines] = [[0.0; LANES]; 2];
+        for (cosine, sine) in cosines.iter_mut().zip(&mut sines) {
+            (*cosine, *sine) = (power.re as f32, power.im as f32);
             power *= turn;
         }
-        block
+        [cosines, sines]
     })
 }
 

@@ -84,6 +84,11 @@ class Record(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._fields)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return self.keys() == other.keys() and all(_same(self[name], other[name]) for name in self)
+
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self]
 
@@ -135,6 +140,12 @@ class Derived(Record):
     aspect_ratio: Estimate | None
     aspect_ratio_upper_limit: float | None
     dust_mass_earth: Estimate | None
+
+
+def _same(ours: Any, theirs: Any) -> bool:
+    if isinstance(ours, np.ndarray):
+        return np.array_equal(ours, theirs, equal_nan=True)
+    return bool(ours == theirs)
 
 
 def _convert(value: Any) -> Any:

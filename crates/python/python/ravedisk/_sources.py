@@ -51,7 +51,9 @@ def open_sources(request: _native.Request, items: list[str | Visibilities], sele
     if not any(are_sets) and (selection.spw is not None or selection.column is not None):
         raise SettingError("spw and column choose from a Measurement Set, and none is given; leave them out")
     unrecorded = _record(request, selection, takes_names=any(are_sets))
-    selection = selection._replace(field=request.get("field")) if "field" not in unrecorded else selection
+    if "field" not in unrecorded and (recorded := request.get("field")) is not None:
+        # Saved settings hold the fields as a list.
+        selection = selection._replace(field=recorded.strip("[]"))
 
     sources, paths = [], []
     names = [Path(item).name if isinstance(item, str) else None for item in items]
