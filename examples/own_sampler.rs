@@ -1,80 +1,73 @@
-//! Another sampler: the posterior goes to nuts-rs, and its draws come back as an ordinary fit.
+//! Another sampler as a plug-in: Langevin steps with a Metropolis test (MALA).
 
-use nuts_rs::{Chain, CpuLogpFunc, CpuMath, CpuMathError, HasDims, LogpError, LowRankNutsSettings, Settings as _};
-use ravedisk::geometry::random_stream;
-use ravedisk::inference::{Evaluator, LogDensity};
-use ravedisk::methods::Joint;
-use ravedisk::model::prior::Priors;
+use rand::RngExt;
+use ravedisk::geometry::RandomStream;
+use ravedisk::inference::{Batch, Chains, LogDensity, Sampler, Start};
 use ravedisk::prelude::*;
-use std::collections::HashMap;
 
-const CHAINS: u64 = 4;
-const WARM_UP: u64 = 200;
-const DRAWS: u64 = 200;
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(crate = "ravedisk::serde")]
+struct Langevin;
 
-/// A [`LogDensity`] in the form that nuts-rs takes.
-struct Adapter<'a> {
-    dimension: usize,
-    evaluate: Evaluator<'a>,
-}
-
-#[derive(Debug, thiserror::Error)]
-#[error("the density is not finite here")]
-struct NotFinite;
-
-impl LogpError for NotFinite {
-    fn is_recoverable(&self) -> bool {
-        true
+impl Plugin for Langevin {
+    fn summary(&self) -> &str {
+        "the Metropolis-adjusted Langevin algorithm"
     }
 }
 
-impl HasDims for Adapter<'_> {
-    fn dim_sizes(&self) -> HashMap<String, u64> {
-        HashMap::from([("unconstrained_parameter".to_owned(), self.dimension as u64)])
+#[typetag::serde(name = "langevin")]
+impl Sampler for Langevin {
+    fn start<'a>(&self, density: &'a dyn LogDensity, start: &'a Start) -> Result<Box<dyn Chains + 'a>, PluginError> {
+        let chains = (0..start.points.len()).map(|chain| (vec![0.0; density.dimension()], start.random(chain)));
+        Ok(Box::new(Running { density, start, chains: chains.collect() }))
     }
 }
 
-impl CpuLogpFunc for Adapter<'_> {
-    type LogpError = NotFinite;
-    type FlowParameters = ();
-    type ExpandedVector = Vec<f64>;
+/// Each chain moves in scores, in which the start's metric makes the density about a standard normal.
+struct Running<'a> {
+    density: &'a dyn LogDensity,
+    start: &'a Start,
+    chains: Vec<(Vec<f64>, RandomStream)>,
+}
 
-    fn dim(&self) -> usize {
-        self.dimension
-    }
-
-    fn logp(&mut self, point: &[f64], gradient: &mut [f64]) -> Result<f64, NotFinite> {
-        Some((self.evaluate)(point, gradient)).filter(|log_density| log_density.is_finite()).ok_or(NotFinite)
-    }
-
-    fn expand_vector<R: ?Sized>(&mut self, _: &mut R, point: &[f64]) -> Result<Vec<f64>, CpuMathError> {
-        Ok(point.to_vec())
+impl Chains for Running<'_> {
+    fn draw(&mut self, count: usize, thinning: usize) -> Result<Batch, PluginError> {
+        let Start { metric, points, step, .. } = self.start;
+        // One transition takes enough small steps to wander as far as a Hamiltonian path goes.
+        let steps = thinning * (self.start.path_length / step).powi(2).ceil() as usize;
+        let run = |((scores, random), origin): (&mut (Vec<f64>, RandomStream), &Vec<f64>)| {
+            let (mut evaluate, mut gradient) = (metric.standardize(origin, self.density), scores.clone());
+            let (mut log_density, mut draws) = (evaluate(scores, &mut gradient), Vec::new());
+            for taken in 1..=count * steps {
+                let kick: Vec<f64> = scores.iter().map(|_| random.sample(rand_distr::StandardNormal)).collect();
+                let moved = |k: usize| scores[k] + step * (kick[k] + step / 2.0 * gradient[k]);
+                let (proposal, mut slope) = ((0..kick.len()).map(moved).collect::<Vec<_>>(), gradient.clone());
+                let proposed = evaluate(&proposal, &mut slope);
+                let back = |k: usize| kick[k] + step / 2.0 * (gradient[k] + slope[k]);
+                let asymmetry: f64 = (0..kick.len()).map(|k| (kick[k].powi(2) - back(k).powi(2)) / 2.0).sum();
+                if random.random::<f64>().ln() < proposed - log_density + asymmetry {
+                    (*scores, gradient, log_density) = (proposal, slope, proposed);
+                }
+                draws.extend((taken % steps == 0).then(|| metric.point(origin, scores)));
+            }
+            (draws, 0)
+        };
+        Ok(self.chains.iter_mut().zip(points).map(run).collect())
     }
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let truth = DiskModel::from_toml(include_str!("../data/example.toml"), ".".as_ref(), &Registry::builtin())?;
-    let observation = truth.simulate()?;
-    let prepared = Joint::default().prepare(&observation, &FitOptions::default(), Priors::default(), &Quiet)?;
+    let registry = Registry::builtin().with_sampler(Langevin)?;
+    println!("{}", ravedisk::conformance::check_named(&registry, "langevin").into_result()?);
 
-    let posterior = prepared.problem().posterior()?;
-    let (dimension, settings) =
-        (posterior.dimension(), LowRankNutsSettings { num_tune: WARM_UP, ..Default::default() });
-    let mut chains = Vec::new();
-    for chain in 0..CHAINS {
-        let math = CpuMath::new(Adapter { dimension, evaluate: posterior.evaluator() });
-        let mut sampler = settings.new_chain(chain, math, &mut random_stream(0, "nuts", chain))?;
-        // The maximum lies at zero, where the gradient would tell nuts-rs nothing of the scale.
-        sampler.set_position(&vec![0.1; dimension])?;
-        let draws = (0..WARM_UP + DRAWS).map(|_| sampler.draw().map(|(point, _)| point.into_vec()));
-        chains.push(draws.collect::<Result<Vec<_>, _>>()?.split_off(WARM_UP as usize));
-    }
-    let by_nuts: Fit = prepared.summarize(&posterior.samples(&chains)?)?;
-
+    let observation =
+        DiskModel::from_toml(include_str!("../data/example.toml"), ".".as_ref(), &registry)?.simulate()?;
     let mut aspect_ratios = Vec::new();
-    for (name, Fit { result, .. }) in [("nuts-rs", by_nuts), ("Rave", prepared.fit(&Quiet)?)] {
+    for sampler in ["langevin", "hmc"] {
+        let settings = Settings::default().with("sampler", sampler)?.with("effective-draws", "100")?;
+        let Fit { result, .. } = ravedisk::fit_observation(&observation, &settings, &registry, &Quiet)?;
         let (aspect, r_hat) = result.derived.aspect_ratio.zip(result.diagnostics.r_hat).ok_or("no disk was found")?;
-        println!("{name}: h/r = {:.4} ({:.4} to {:.4}), with R̂ = {r_hat:.3}", aspect.value, aspect.lo, aspect.hi);
+        println!("{sampler}: h/r = {:.4} ({:.4} to {:.4}), with R̂ = {r_hat:.3}", aspect.value, aspect.lo, aspect.hi);
         aspect_ratios.push(aspect);
     }
     let (theirs, ours) = (aspect_ratios[0], aspect_ratios[1]);

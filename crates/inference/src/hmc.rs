@@ -9,7 +9,7 @@
 
 use crate::density::{Evaluator, LogDensity};
 use crate::metric::Metric;
-use crate::sampler::{Batch, Start};
+use crate::sampler::{Batch, FIRST_PATH, FIRST_STEP, Start};
 use rand::{Rng, RngExt};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -55,8 +55,8 @@ pub struct HmcSettings {
 impl Default for HmcSettings {
     fn default() -> Self {
         Self {
-            path_length: 2.0,
-            initial_step: 0.15,
+            path_length: FIRST_PATH,
+            initial_step: FIRST_STEP,
             largest_step: 0.7,
             most_steps: 128,
             target_acceptance: 0.82,

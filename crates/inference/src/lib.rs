@@ -33,6 +33,7 @@ pub mod statistics;
 mod convergence;
 mod density;
 mod evidence;
+mod hamiltonian;
 mod hmc;
 mod importance;
 mod laplace;
@@ -45,6 +46,7 @@ mod sampler;
 pub use convergence::Convergence;
 pub use density::{Evaluator, LogDensity};
 pub use evidence::Evidence;
+pub use hamiltonian::Hamiltonian;
 pub use hmc::{Hmc, HmcSettings};
 #[doc(hidden)]
 pub use importance::Weights;
@@ -55,4 +57,4 @@ pub use nuts::Nuts;
 #[doc(hidden)]
 pub use optimize::golden_section;
 pub use optimize::{LevenbergMarquardt, Maximum, Termination, TrustRegion};
-pub use sampler::{Batch, Chains, Hamiltonian, Sampler, Start};
+pub use sampler::{Batch, Chains, Sampler, Start};

@@ -1,12 +1,14 @@
 //! A way to draw from a density, as a plug-in.
 
 use crate::density::LogDensity;
-use crate::hmc::{Hmc, HmcSettings};
 use crate::metric::Metric;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use ravedisk_plugin::{Plugin, PluginError};
-use serde::{Deserialize, Serialize};
+
+/// A path and a step that suit a standard normal, before any tuning.
+pub(crate) const FIRST_PATH: f64 = 2.0;
+pub(crate) const FIRST_STEP: f64 = 0.15;
 
 /// A Markov chain Monte Carlo method.
 #[typetag::serde(tag = "name")]
@@ -49,8 +51,7 @@ pub struct Start {
 impl Start {
     /// At these `points`, under this `metric`.
     pub fn new(points: Vec<Vec<f64>>, metric: Metric, seed: u64) -> Self {
-        let HmcSettings { initial_step, path_length, .. } = HmcSettings::default();
-        Self { points, metric, step: initial_step, path_length, seed }
+        Self { points, metric, step: FIRST_STEP, path_length: FIRST_PATH, seed }
     }
 
     /// The random numbers of the chain with this index.
@@ -76,70 +77,5 @@ impl FromIterator<(Vec<Vec<f64>>, usize)> for Batch {
     fn from_iter<I: IntoIterator<Item = (Vec<Vec<f64>>, usize)>>(chains: I) -> Self {
         let (chains, divergences): (Vec<_>, Vec<usize>) = chains.into_iter().unzip();
         Self { chains, divergences: divergences.into_iter().sum() }
-    }
-}
-
-/// Rave's own sampler: [`Hmc`] under the start's metric.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Hamiltonian {}
-
-impl Plugin for Hamiltonian {
-    fn summary(&self) -> &str {
-        "Hamiltonian Monte Carlo with a dense mass matrix"
-    }
-}
-
-#[typetag::serde(name = "hmc")]
-impl Sampler for Hamiltonian {
-    fn start<'a>(&self, density: &'a dyn LogDensity, start: &'a Start) -> Result<Box<dyn Chains + 'a>, PluginError> {
-        /// These iterations tune the step to the metric.
-        const WARM_UP: usize = 15;
-        let mut hmc = Hmc::resumed(start, |chain| start.random(chain));
-        hmc.tune_step(density, WARM_UP);
-        Ok(Box::new(Running { hmc, density, transitions: 0, divergences: 0, shortenings: 0 }))
-    }
-}
-
-/// A warm-up is too short to show a rare divergence. So if, of at least this many transitions…
-const WATCHED_TRANSITIONS: usize = 300;
-/// …more than this share diverge, the step is shortened by this factor…
-const MOST_DIVERGENT: f64 = 0.03;
-const SHORTER: f64 = 0.8;
-/// …but only so many times, so that the chains are Markov chains in the end.
-const MOST_SHORTENINGS: usize = 3;
-
-struct Running<'a> {
-    hmc: Hmc<ChaCha8Rng>,
-    density: &'a dyn LogDensity,
-    /// These two count from when the step was last judged.
-    transitions: usize,
-    divergences: usize,
-    shortenings: usize,
-}
-
-impl Chains for Running<'_> {
-    fn draw(&mut self, count: usize, thinning: usize) -> Result<Batch, PluginError> {
-        let batch = self.hmc.sample(self.density, count, thinning);
-        self.transitions += count * thinning * batch.chains.len();
-        self.divergences += batch.divergences;
-        if self.transitions >= WATCHED_TRANSITIONS {
-            if self.divergences as f64 > MOST_DIVERGENT * self.transitions as f64 && self.shortenings < MOST_SHORTENINGS
-            {
-                self.hmc.scale_step(SHORTER);
-                self.shortenings += 1;
-            }
-            (self.transitions, self.divergences) = (0, 0);
-        }
-        Ok(batch)
-    }
-
-    fn can_move(&self) -> bool {
-        true
-    }
-
-    fn move_to(&mut self, chain: usize, point: &[f64]) {
-        self.hmc.move_to(chain, point);
     }
 }

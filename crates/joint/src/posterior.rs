@@ -1,8 +1,7 @@
 //! The posterior as a density for any sampler.
 
 use crate::exact::ExactPosterior;
-use crate::samples::Samples;
-use crate::sampling::{Pilot, Weighed};
+use crate::sampling::{Pilot, Samples, Weighed};
 use crate::search::Modes;
 use ravedisk_fit::{FitError, Quiet};
 use ravedisk_inference::{Evaluator, LogDensity};

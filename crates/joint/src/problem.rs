@@ -5,7 +5,7 @@ use crate::exact::ExactPosterior;
 use crate::least_squares::LeastSquares;
 use crate::likelihood::Likelihood;
 use crate::posterior::Posterior;
-use crate::samples::Samples;
+use crate::sampling::Samples;
 use crate::sampling::Sampling;
 use crate::search::near_side::resolve_near_side;
 use crate::search::{Mode, Modes, NullFit, degeneracy};

@@ -7,7 +7,7 @@
 //! Each set has its own flux scale g, offset δ and excess ΔF of the star's flux. The first has no offset, and the scales
 //! average to 1 and the excesses to 0. So n sets have n − 1 of each, the last two as Helmert's contrasts.
 
-use super::rows::Rows;
+use super::rows::{Own, Rows};
 use crate::dataset::Nuisance;
 use ravedisk_fit::PerFile;
 use ravedisk_geometry::{Complex64, SkyOffset};
@@ -31,19 +31,6 @@ pub struct Calibration {
     spectral_index: Option<usize>,
     /// Each set's share of what is known of the star, by which the excesses are averaged.
     star_shares: Vec<f64>,
-}
-
-/// What one set has of its own. Whatever is not fitted is `None`.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Own {
-    /// δ.
-    pub offset: Option<SkyOffset>,
-    /// g.
-    pub flux_scale: Option<f64>,
-    /// ΔF.
-    pub star_excess: Option<f64>,
-    /// α, which all sets share.
-    pub spectral_index: Option<f64>,
 }
 
 impl Calibration {

@@ -20,9 +20,9 @@ mod source;
 mod weights;
 
 pub use binning::Binning;
-pub use calibration::{Calibration, Own};
+pub use calibration::Calibration;
 pub use data::{Tolerance, VisibilityData};
 pub use prepared::PreparedVisibilities;
 pub use residuals::Residuals;
-pub use rows::{Rows, Values};
+pub use rows::{Own, Rows, Values};
 pub use source::LoneSource;

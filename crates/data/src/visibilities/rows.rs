@@ -1,6 +1,5 @@
 //! One set's visibilities as a fit wants them: in cycles per arcsec, and with phases that count from the origin.
 
-use super::calibration::Own;
 use ravedisk_geometry::{Complex64, Frequency, PrimaryBeam, SkyOffset, Visibility};
 
 /// A value for each row of each set.
@@ -21,6 +20,19 @@ pub struct Rows {
     pub(super) weights: Vec<f64>,
     /// The factor that makes them 1/σ².
     pub(super) weight_scale: f64,
+}
+
+/// What one set has of its own. Whatever is not fitted is `None`.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Own {
+    /// δ.
+    pub offset: Option<SkyOffset>,
+    /// g.
+    pub flux_scale: Option<f64>,
+    /// ΔF.
+    pub star_excess: Option<f64>,
+    /// α, which all sets share.
+    pub spectral_index: Option<f64>,
 }
 
 impl Rows {

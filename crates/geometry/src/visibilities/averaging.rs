@@ -57,9 +57,22 @@ impl Averager {
     }
 }
 
-/// The `rows` averaged on cells of `side` wavelengths, and the variance s² of the frequencies within them.
-pub(super) fn average(rows: &[Visibility], side: f64) -> (Vec<Visibility>, f64) {
-    UvGrid::new(side, rows.iter().map(Cell::of)).finish()
+impl VisibilitySet {
+    /// The usable `rows`, under a `name` by which warnings can call them. An [`Averager`] takes rows a block at a time.
+    pub fn new(name: &str, rows: &[Visibility]) -> Result<Self, GeometryError> {
+        let mut averager = Averager::new(Averager::USUAL_ROWS);
+        averager.push(rows);
+        averager.finish(name)
+    }
+
+    /// The same set, averaged on cells of `side` cycles per arcsec.
+    #[doc(hidden)]
+    pub fn averaged(&self, side: f64) -> Self {
+        let (rows, smearing) = UvGrid::new(side / ARCSEC, self.rows.iter().map(Cell::of)).finish();
+        let mut set = self.clone();
+        (set.rows, set.smearing) = (rows.into(), self.smearing + smearing);
+        set
+    }
 }
 
 /// The weighted mean of some rows, on the half of the plane where v is not negative.

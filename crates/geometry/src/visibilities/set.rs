@@ -1,6 +1,5 @@
-use super::averaging::{Averager, average};
 use super::primary_beam::PrimaryBeam;
-use super::row::{ARCSEC, Visibility};
+use super::row::Visibility;
 use crate::{Complex64, GeometryError, SkyOffset};
 use std::sync::Arc;
 
@@ -12,22 +11,15 @@ const WIDEST_BAND: f64 = 1.3;
 #[derive(Debug, Clone)]
 pub struct VisibilitySet {
     name: String,
-    rows: Arc<[Visibility]>,
+    pub(super) rows: Arc<[Visibility]>,
     points: u64,
-    smearing: f64,
+    pub(super) smearing: f64,
     wavelength_um: Option<f64>,
     phase_center: SkyOffset,
     dish_m: Option<f64>,
 }
 
 impl VisibilitySet {
-    /// The usable `rows`, under a `name` by which warnings can call them. An [`Averager`] takes rows a block at a time.
-    pub fn new(name: &str, rows: &[Visibility]) -> Result<Self, GeometryError> {
-        let mut averager = Averager::new(Averager::USUAL_ROWS);
-        averager.push(rows);
-        averager.finish(name)
-    }
-
     pub(super) fn of_rows(
         name: &str,
         rows: Vec<Visibility>,
@@ -56,13 +48,6 @@ impl VisibilitySet {
     /// The same baselines and weights with other values, such as those of another sky.
     pub fn with_values(&self, mut value: impl FnMut(&Visibility) -> Complex64) -> Self {
         Self { rows: self.rows.iter().map(|row| row.with_value(value(row))).collect(), ..self.clone() }
-    }
-
-    /// The same set, averaged on cells of `side` cycles per arcsec.
-    #[doc(hidden)]
-    pub fn averaged(&self, side: f64) -> Self {
-        let (rows, smearing) = average(&self.rows, side / ARCSEC);
-        Self { rows: rows.into(), smearing: self.smearing + smearing, ..self.clone() }
     }
 
     /// Its name.

@@ -9,7 +9,7 @@ use crate::likelihood::Likelihood;
 use crate::problem::Problem;
 use crate::revision::MapSearch;
 use crate::revision::rings::beyond_field;
-use crate::samples::Samples;
+use crate::sampling::Samples;
 use crate::settings::Joint;
 use crate::summary::{self, Numbers};
 use ndarray::Array2;

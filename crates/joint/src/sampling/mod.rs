@@ -8,13 +8,15 @@
 
 mod pilot;
 mod run;
+mod samples;
 mod weighed;
 
 pub(crate) use pilot::Pilot;
+pub(crate) use samples::Moves;
+pub use samples::Samples;
 pub(crate) use weighed::Weighed;
 
 use crate::exact::ExactPosterior;
-use crate::samples::Samples;
 use crate::search::{Mode, Modes};
 use ravedisk_fit::{FitError, Observer};
 use ravedisk_inference::Convergence;

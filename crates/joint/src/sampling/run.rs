@@ -5,8 +5,8 @@
 //! delayed acceptance (Christen & Fox 2005). That costs an exact likelihood for every few transitions, however few are kept.
 
 use super::pilot::Pilot;
+use super::samples::Moves;
 use super::weighed::{Draw, Weighed};
-use crate::samples::Moves;
 use crate::settings::DRAWS;
 use ndarray::Array2;
 use rand::RngExt;

@@ -5,7 +5,7 @@ use super::interpolation::SUBDIVISIONS;
 use super::tally::Tally;
 use super::{geometry, phase, profiles, surroundings};
 use crate::exact::ExactPosterior;
-use crate::samples::Samples;
+use crate::sampling::Samples;
 use crate::search::NullFit;
 use ndarray::{Axis, concatenate, s};
 use rand::RngExt;

@@ -1,6 +1,6 @@
 //! How well the fit went, and the reasons to doubt it.
 
-use crate::samples::Samples;
+use crate::sampling::Samples;
 use crate::search::near_side::resolve_near_side;
 use crate::search::{Mode, tilts_differ};
 use crate::space::Star;

@@ -1,6 +1,6 @@
 //! How well the posterior was sampled, and what would help if it was not.
 
-use crate::samples::{Moves, Samples};
+use crate::sampling::{Moves, Samples};
 use crate::settings::BUDGET;
 use ravedisk_fit::Diagnostics;
 use ravedisk_inference::Convergence;

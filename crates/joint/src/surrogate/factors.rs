@@ -1,10 +1,10 @@
 //! The terms that act on every ring, and the columns for their products with the rings and with the phase function.
 
-use super::columns::{KEPT_LENGTH, Terms};
 use super::phase_basis::PhaseBasis;
 use super::products::{Products, typical};
 use super::ring_columns::{Column, RingColumns};
 use super::scalar_terms::Stencil;
+use super::terms::{KEPT_LENGTH, Terms};
 use crate::least_squares::LeastSquares;
 use ndarray::{Array1, Array2};
 use ravedisk_fit::FitError;

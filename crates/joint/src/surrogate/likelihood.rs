@@ -7,8 +7,9 @@
 //! A holds the columns, and e is the residual at the origin. M has one or two hundred rows. It comes from Cholesky's
 //! factorisation with pivoting, stopped early (Harbrecht, Peters & Schneider 2012).
 
-use super::columns::{TermState, Terms, gram};
 use super::domain::SurrogateDomain;
+use super::gram::gram;
+use super::terms::{TermState, Terms};
 use crate::least_squares::{LeastSquares, squared_length};
 use ndarray::{Array1, Array2, s};
 use ravedisk_fit::FitError;

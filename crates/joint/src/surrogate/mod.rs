@@ -13,6 +13,7 @@ mod coefficients;
 mod columns;
 mod domain;
 mod factors;
+mod gram;
 mod likelihood;
 mod phase_basis;
 mod phase_weights;
@@ -21,6 +22,7 @@ mod products;
 mod ring_columns;
 mod scalar_columns;
 mod scalar_terms;
+mod terms;
 
 pub(crate) use domain::{Fidelity, SurrogateDomain};
 pub(crate) use likelihood::SurrogateLikelihood;

@@ -11,7 +11,7 @@
 //! The qᵣ are orthonormal sums of a few pivot columns, and q′ᵣ is the same sum of those columns as the factor changes them.
 //! A factor that changes the disk less gets fewer of them, and most get none. The qᵣ then replace the rings' own columns.
 
-use super::columns::gram;
+use super::gram::gram;
 use super::ring_columns::Column;
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use ravedisk_fit::FitError;
@@ -99,6 +99,7 @@ impl Products {
             Array2::from_shape_fn((pivots.len(), length), |(pivot, datum)| f64::from(pivots[pivot].values[datum]));
         let mut columns: Vec<_> =
             dense::product(from_pivots.view(), own.view()).outer_iter().map(Column::unnumbered).collect();
+        drop(own);
         for &Factor { column, per_spread, count } in &factors {
             let candidate = candidates.partition_point(|candidate| candidate.0 < column);
             let stacks = dense::product(

@@ -7,7 +7,7 @@ use crate::config::Config;
 use crate::likelihood::Likelihood;
 use crate::problem::Problem;
 use crate::revision::MapSearch;
-use crate::samples::Samples;
+use crate::sampling::Samples;
 use crate::settings::Joint;
 use crate::summary::{self, Numbers};
 use ravedisk_data::visibilities::LoneSource;

@@ -9,6 +9,8 @@
 use ravedisk_geometry::Complex64;
 use ravedisk_solvers::chebyshev;
 
+/// A thread takes the sums of this many frequencies at a time.
+pub(super) const MODES_PER_TASK: usize = 256;
 /// Harmonics are handled in blocks of this many, which fill one vector register.
 pub(super) const LANES: usize = 8;
 /// Enough for a forward peak of g = 0.85 seen edge-on.

@@ -1,15 +1,13 @@
 //! The inner loops: Σₘ pₘ (−i)ᵐ Jₘ(2π q r) cos mψ for one ring, and its sum over a disk's rings.
 
 use super::attenuation::{Attenuation, PrimaryBeams};
-use super::harmonics::{Block, Harmonics, LANES, blocks_of_cosines, complex_sum};
+use super::harmonics::{Block, Harmonics, LANES, MODES_PER_TASK, blocks_of_cosines, complex_sum};
 use super::layers::Layers;
 use super::tables::{Bessel, Characteristic, STEPS_PER_UNIT};
 use crate::geometry::DiskGeometry;
 use ravedisk_geometry::{Complex64, Frequency};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
-
-pub(super) const MODES_PER_TASK: usize = 256;
 
 /// A list of frequencies as the rings of one geometry meet them.
 #[derive(Debug)]

@@ -7,8 +7,7 @@
 //! Fₖ P(2π w hₖ) of all rings is tabulated against w, and Jₘ(2π q rₖ) against q. A frequency then takes a few products of
 //! whole rows, and no lookup for each ring. That is several times as quick for rings with few harmonics.
 
-use super::harmonics::{Block, LANES, MOST_HARMONICS};
-use super::projection::MODES_PER_TASK;
+use super::harmonics::{Block, LANES, MODES_PER_TASK, MOST_HARMONICS};
 use super::rows::Table;
 use super::tables::{Bessel, Characteristic};
 use crate::geometry::DiskGeometry;

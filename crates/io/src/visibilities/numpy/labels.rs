@@ -1,10 +1,13 @@
 //! The single values that an archive may hold beside its rows: what UVFITS has in its header.
 
 use super::array::{self, Array};
-use super::npz::Archive;
 use crate::error::{IoError, Result, one_line};
 use crate::remarks::Sourced;
 use crate::visibilities::info::VisibilityInfo;
+use std::fs::File;
+use std::io::BufReader;
+
+pub(super) type Archive = zip::ZipArchive<BufReader<File>>;
 
 /// An array of one number or one name is no longer than this, with its header.
 const MOST_BYTES: u64 = 4096;

@@ -1,20 +1,17 @@
 //! An archive of named arrays, as frank, DSHARP and protomidpy save them.
 
 use super::array::{self, Array, Values, damaged};
-use super::labels::Labels;
+use super::labels::{Archive, Labels};
 use crate::error::{IoError, Result, quoted};
 use crate::limits::{self, Limit};
 use crate::remarks::Remarks;
 use crate::visibilities::bytes::Seekable;
 use crate::visibilities::options::UvUnit;
 use crate::visibilities::table::{Claim, Columns, Layout, Name, Role, Table, Visitor};
-use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 use zip::ZipArchive;
 use zip::result::ZipError;
-
-pub(super) type Archive = ZipArchive<BufReader<File>>;
 
 pub(crate) struct Npz {
     file: Seekable,

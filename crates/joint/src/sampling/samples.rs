@@ -1,7 +1,7 @@
 //! Draws from the exact posterior, with what is known of how they were made.
 
+use super::weighed::Weighed;
 use crate::exact::ExactPosterior;
-use crate::sampling::Weighed;
 use crate::search::Modes;
 use ravedisk_inference::Evidence;
 use ravedisk_inference::statistics::log_sum_exp;
