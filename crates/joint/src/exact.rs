@@ -40,7 +40,11 @@ impl ExactPosterior {
 
     /// The prior over `space`, in the units that suit `near`.
     pub(crate) fn prior(&self, space: &ParameterSpace, near: &Parameters) -> Prior {
-        Prior::new(&self.config.priors, space, near, self.least_squares.likelihood.data.resolution())
+        let mut priors = self.config.priors.clone();
+        if self.emission().is_directional() {
+            priors.radial = priors.radial_in_scattered_light.clone();
+        }
+        Prior::new(&priors, space, near, self.least_squares.likelihood.data.resolution())
     }
 
     /// The effort that finds a mode as closely as the noise is known.

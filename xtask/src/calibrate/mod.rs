@@ -19,6 +19,9 @@ use std::time::Instant;
 
 /// Enough to place a case's truth within its 95% interval or outside it.
 const DRAWS: usize = 400;
+/// Short chains make intervals a little narrow, but the many images would take too long with more.
+const EFFECTIVE_FOR_IMAGES: usize = 30;
+const EFFECTIVE_FOR_VISIBILITIES: usize = 100;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -55,9 +58,9 @@ pub(crate) struct Arguments {
     /// Fit only these populations, such as visibilities,visibility-noise
     #[arg(long, value_name = "KIND", value_delimiter = ',', hide_possible_values = true)]
     only: Vec<Kind>,
-    /// Sample each case for this many effective draws. Coverage is a mean over many cases, so it needs few
-    #[arg(long, default_value_t = 30)]
-    effective_draws: usize,
+    /// Sample each case for this many effective draws [default: 30 for images and 100 for visibilities]
+    #[arg(long)]
+    effective_draws: Option<usize>,
     /// Draw another population
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -158,7 +161,9 @@ fn trial(kind: Kind, index: u64, arguments: &Arguments) -> Outcome<Trial> {
     Ok(Trial { detected: fit.map(|fit| fit.result.detected), scores })
 }
 
-fn fit(kind: Kind, model: &DiskModel, case: &Case, effective_draws: usize) -> Outcome<Fit> {
+fn fit(kind: Kind, model: &DiskModel, case: &Case, effective_draws: Option<usize>) -> Outcome<Fit> {
+    let usual = if kind.is_image() { EFFECTIVE_FOR_IMAGES } else { EFFECTIVE_FOR_VISIBILITIES };
+    let effective_draws = effective_draws.unwrap_or(usual);
     let method = format!("joint:draws={},effective_draws={effective_draws}", DRAWS.max(2 * effective_draws));
     let mut settings = Settings::default().with("method", &method)?;
     case.settings.iter().try_for_each(|(name, value)| settings.set(name, value))?;

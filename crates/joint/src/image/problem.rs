@@ -32,6 +32,9 @@ impl<'a> ImageProblem<'a> {
         if let Some(r_max) =
             beyond_field(&config, &search.posterior.assumptions.image, &search.modes.best.parameters.sky)
         {
+            // No outer radius may exceed the image's diagonal.
+            let ((rows, columns), pixel) = (whole.grid().shape(), whole.grid().pixel_size().0);
+            let r_max = Arcsec(r_max.0.min((rows as f64).hypot(columns as f64) * pixel));
             let (wider, mut options) =
                 (Config { r_max: Some(r_max), ..Config::clone(&config) }, config.options.clone());
             options.r_max = wider.r_max;

@@ -77,6 +77,22 @@ impl Default for MaternProfile {
     }
 }
 
+impl MaternProfile {
+    /// One that expects more structure. A phase function can make up for too smooth a profile, which would then win by
+    /// its simplicity.
+    pub fn structured() -> Self {
+        Self {
+            mean: -10.0,
+            amplitude: LogNormal { median: 8.0, width: 0.4 },
+            length: LogNormal { median: 0.15, width: 0.35 },
+            excess_smoothness: LogNormal { median: 1.5, width: 0.75 },
+            knee: 1.0,
+            local_roughness: 0.5,
+            ..Self::default()
+        }
+    }
+}
+
 impl ProfilePrior for MaternProfile {
     fn check(&self) -> Result<(), FitError> {
         let hyperpriors = [self.amplitude, self.length, self.excess_smoothness];

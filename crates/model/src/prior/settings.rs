@@ -14,6 +14,8 @@ use std::sync::Arc;
 pub struct Priors {
     /// On the radial profile.
     pub radial: Arc<dyn ProfilePrior>,
+    /// The same in scattered light, whether the phase function is fitted or held.
+    pub radial_in_scattered_light: Arc<dyn ProfilePrior>,
     /// On the scale height.
     pub height: HeightPrior,
     /// On the geometry, the star and compact sources.
@@ -24,6 +26,7 @@ impl Default for Priors {
     fn default() -> Self {
         Self {
             radial: Arc::new(MaternProfile::default()),
+            radial_in_scattered_light: Arc::new(MaternProfile::structured()),
             height: HeightPrior::default(),
             scalars: ScalarPriors::default(),
         }
@@ -34,6 +37,7 @@ impl Priors {
     /// Refuse a median or a width that is not a positive number.
     pub fn check(&self) -> Result<(), FitError> {
         self.radial.check()?;
+        self.radial_in_scattered_light.check()?;
         let (height, own) = (&self.height, &self.scalars);
         let scales =
             [height.aspect_ratio, height.departure_amplitude].into_iter().flat_map(|own| [own.median, own.width]);
@@ -47,9 +51,10 @@ impl Priors {
         check_positive("the geometry or the sources", of_places.into_iter().chain(of_others))
     }
 
-    /// These priors with `radial` on the radial profile.
+    /// These priors with `radial` on the radial profile, in any light.
     pub fn with_radial(self, radial: impl ProfilePrior + 'static) -> Self {
-        Self { radial: Arc::new(radial), ..self }
+        let radial = Arc::new(radial);
+        Self { radial: radial.clone(), radial_in_scattered_light: radial, ..self }
     }
 }
 
