@@ -32,7 +32,7 @@ pub(crate) struct Arguments {
     #[arg(long, default_value_t = 200)]
     thermal: usize,
     /// The number of scattering disks up to 80°
-    #[arg(long, default_value_t = 200)]
+    #[arg(long, default_value_t = 600)]
     scattering: usize,
     /// The number of scattering disks over 80°
     #[arg(long, default_value_t = 200)]
