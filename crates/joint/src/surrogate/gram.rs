@@ -10,6 +10,8 @@ use std::ops::Range;
 pub(super) fn gram(columns: &[Column], residual: Option<&Array1<f64>>) -> Array2<f64> {
     // Fixed parts, so that the sum does not depend on the number of threads.
     const PARTS: usize = 2;
+    // With more columns, the parts take turns to save memory.
+    const MOST_SIDE_BY_SIDE: usize = 1500;
     let length = residual.map(Array1::len).or(columns.first().map(|column| column.values.len())).unwrap_or(0);
     let (size, per_part) = (columns.len() + usize::from(residual.is_some()), length.div_ceil(PARTS));
     let part = |part: usize| {
@@ -19,8 +21,12 @@ pub(super) fn gram(columns: &[Column], residual: Option<&Array1<f64>>) -> Array2
             sum + dense::gram(block.view())
         })
     };
-    let parts: Vec<Array2<f64>> = (0..PARTS).into_par_iter().map(part).collect();
-    parts.into_iter().fold(Array2::zeros((size, size)), |sum, part| sum + part)
+    let add = |sum: Array2<f64>, part: Array2<f64>| sum + part;
+    let sum = match size > MOST_SIDE_BY_SIDE {
+        true => (0..PARTS).map(part).reduce(add),
+        false => (0..PARTS).into_par_iter().map(part).collect::<Vec<_>>().into_iter().reduce(add),
+    };
+    sum.unwrap_or_default()
 }
 
 /// A `range` of the stack, in pieces that are small enough to hold in double precision.

@@ -26,7 +26,7 @@ const LEAST_SPREAD: f64 = 0.3;
 /// If no factor changes the disk by this share, there are no products.
 const WEAKEST_FACTOR: f64 = 0.02;
 /// The most columns, which bounds the time and the memory.
-const MOST_COLUMNS: usize = 2000;
+const MOST_COLUMNS: usize = 1500;
 
 /// The coefficients uᵣ, and then the β uᵣ.
 #[derive(Default)]
