@@ -37,8 +37,7 @@ fn a_thick_edge_on_ring_is_found_from_the_filled_and_tilted_disk_that_it_resembl
     };
     assert!(!is_true(&best.parameters));
     let starts = degeneracy::starts(exact, &best.parameters).unwrap();
-    let (modes, _) =
-        Modes { best, secondary: Vec::new() }.explore(exact, starts, exact.config.tuning.search.along_valley).unwrap();
+    let (modes, _) = Modes { best, secondary: Vec::new() }.explore(exact, starts, exact.full_effort()).unwrap();
     assert!(modes.secondary.iter().chain([&modes.best.parameters]).any(is_true));
 }
 

@@ -77,8 +77,6 @@ pub(crate) struct Search {
     pub(crate) rough: Effort,
     /// Enough to compare modes, or for data whose noise has been raised to cover a misfit.
     pub(crate) quick: Effort,
-    /// The same for a start that has far to go along the valley between the profile and the phase function.
-    pub(crate) along_valley: Effort,
     /// To within what one parameter changes by chance.
     pub(crate) full: Effort,
     /// The most times that the noise and the model are revised. Nearly all fits settle in three.
@@ -112,7 +110,6 @@ impl Default for Search {
         Self {
             rough: Effort { tolerance: 8.0, most_rounds: 6, is_rough: true },
             quick: Effort { tolerance: 3.0, most_rounds: 5, is_rough: false },
-            along_valley: Effort { tolerance: 3.0, most_rounds: 12, is_rough: false },
             full: Effort { tolerance: 0.7, most_rounds: 12, is_rough: false },
             most_revisions: 6,
             closer_fraction: 0.65,

@@ -130,7 +130,8 @@ impl<P: Revisable> MapSearch<P> {
         let before = self.modes.best.sum_of_squares;
         let starts = degeneracy::starts(exact, &self.modes.best.parameters)?;
         if !starts.is_empty() {
-            self.modes = self.modes.explore(exact, starts, config.tuning.search.along_valley)?.0;
+            // A descent along the valley gains little in each round, so a quick one would stop short.
+            self.modes = self.modes.explore(exact, starts, exact.full_effort())?.0;
         }
         let fits_closer = self.modes.best.sum_of_squares < before - config.tuning.search.closer_chi_squared;
         let log_evidence = self.modes.best.log_evidence() + exact.log_normalization();
