@@ -77,9 +77,15 @@ impl GaussianSource {
 
     /// The same source, with a variance no further below zero than a `beam` of this FWHM can make up for.
     pub fn bounded_by(self, beam: f64) -> Self {
+        Self { variance: self.variance.max(Self::least_variance(beam)), ..self }
+    }
+
+    /// That least variance.
+    #[doc(hidden)]
+    pub fn least_variance(beam: f64) -> f64 {
         /// In units of the FWHM squared. It is a sixth of the beam's own variance.
         const LEAST_VARIANCE: f64 = -0.03;
-        Self { variance: self.variance.max(LEAST_VARIANCE * beam.powi(2)), ..self }
+        LEAST_VARIANCE * beam.powi(2)
     }
 
     /// The amplitude of its Fourier transform, F exp(−2π² σ² |u|²).

@@ -104,7 +104,7 @@ impl Binning {
         let point = |(((frequency, weight), value), &log_ratio): (((Frequency, f64), &Complex64), &f64)| {
             let [along, across] =
                 [to_along, to_across].map(|axis| axis.east * frequency.east + axis.north * frequency.north);
-            let (value, side) = (value * Complex64::cis(-frequency.phase(self.frame.center)), along.signum());
+            let (value, side) = (value * frequency.wave(self.frame.center).conj(), along.signum());
             let cycles = [side * along * self.reach[0], side * across * self.reach[1]];
             let [first, second] = cycles.map(|cycles| {
                 ((cycles * self.per_cycle + f64::from(1 << (BITS - 1))) * f64::from(1 << MOST_SPLITS)) as u32

@@ -114,7 +114,7 @@ impl Dataset for VisibilityData {
 
     fn point_response(&self, place: SkyOffset) -> Vec<Complex64> {
         let offset = SkyOffset::new(place.east - self.center.east, place.north - self.center.north);
-        self.frequencies.iter().map(|frequency| Complex64::cis(frequency.phase(offset))).collect()
+        self.frequencies.iter().map(|frequency| frequency.wave(offset)).collect()
     }
 
     fn primary_beams(&self) -> &[(usize, PrimaryBeam)] {

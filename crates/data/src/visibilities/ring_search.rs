@@ -86,7 +86,7 @@ impl RingSearch {
         let binning = Binning::new(patch, CELLS_PER_CYCLE, BINS as f64 / BINS_PER_CYCLE / largest);
         let cells = sets.iter().zip(values).flat_map(|(set, values)| binning.plain_cells(set, values)).map(|cell| {
             let frequency = binning.middle(&cell);
-            (frequency, cell.value * Complex64::cis(frequency.phase(center)), cell.weight)
+            (frequency, cell.value * frequency.wave(center), cell.weight)
         });
         let templates = Array2::from_shape_fn((BINS, RADII * WIDTHS.len()), |(bin, ring)| {
             let (share, width) = ring_of(ring);
@@ -113,7 +113,7 @@ impl RingSearch {
     /// The best ring about `center` that has one of these angles and axis ratios.
     fn best_of(&self, center: SkyOffset, shapes: &[(Degrees, f64)]) -> DiskOutline {
         let real = |&(frequency, value, weight): &(Frequency, Complex64, f64)| {
-            weight * (value * Complex64::cis(-frequency.phase(center))).re
+            weight * (value * frequency.wave(center).conj()).re
         };
         let signals: Array1<f64> = self.cells.iter().map(real).collect();
         let [mut sums, mut weights] = [(); 2].map(|()| Array2::<f64>::zeros((shapes.len(), BINS + 1)));

@@ -54,7 +54,7 @@ impl Rows {
 
     /// The factor that moves the sky by `offset`, at each row.
     pub fn shift(&self, offset: SkyOffset) -> impl Iterator<Item = Complex64> {
-        self.frequencies.iter().map(move |frequency| Complex64::cis(frequency.phase(offset)))
+        self.frequencies.iter().map(move |frequency| frequency.wave(offset))
     }
 
     /// Each row's frequency and its 1/σ².

@@ -47,7 +47,7 @@ impl LoneSource {
         let mode = |frequency: &Frequency| {
             let squared = frequency.east * frequency.east + frequency.north * frequency.north;
             let amplitude = flux * (-TAU * TAU / 2.0 * self.variance * squared).exp();
-            Complex64::from_polar(amplitude, frequency.phase(self.place))
+            frequency.wave(self.place) * amplitude
         };
         let mut modes: Vec<_> = rows.frequencies.iter().map(mode).collect();
         rows.source_gain.apply_gain(rows, &mut modes);

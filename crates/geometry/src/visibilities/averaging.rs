@@ -6,12 +6,14 @@
 use super::row::{ARCSEC, Visibility};
 use super::set::VisibilitySet;
 use crate::GeometryError;
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// The first grid has this many cells along the longest baseline so far. It is then made coarser as need be.
 const FIRST_CELLS: f64 = 8192.0;
 /// A grid can always be made to hold this few.
 const FEWEST_ROWS: usize = 16;
+/// The cells of so many rows are fetched from memory at a time.
+const FETCHED_ROWS: usize = 64;
 
 /// Makes a [`VisibilitySet`] from blocks of rows. It keeps them as they are until they are too many.
 #[derive(Debug, Clone)]
@@ -33,6 +35,13 @@ impl Averager {
 
     /// Take more rows. Any with no baseline, no positive weight or a number that is not finite is passed over.
     pub fn push(&mut self, rows: &[Visibility]) {
+        for rows in rows.chunks(FETCHED_ROWS) {
+            self.grid.iter().for_each(|grid| grid.fetch(rows));
+            self.take(rows);
+        }
+    }
+
+    fn take(&mut self, rows: &[Visibility]) {
         for row in rows.iter().filter(|row| row.is_usable()) {
             self.points += 1;
             match &mut self.grid {
@@ -106,20 +115,33 @@ impl Cell {
 #[derive(Debug, Clone)]
 struct UvGrid {
     side: f64,
-    places: HashMap<[i32; 2], u32>,
+    places: FxHashMap<[i32; 2], u32>,
     cells: Vec<Cell>,
 }
 
 impl UvGrid {
     fn new(side: f64, cells: impl Iterator<Item = Cell>) -> Self {
-        let mut grid = Self { side, places: HashMap::new(), cells: Vec::new() };
+        let mut grid = Self { side, places: FxHashMap::default(), cells: Vec::new() };
         cells.for_each(|cell| grid.add(cell));
         grid
     }
 
+    fn key(&self, Cell { mean, .. }: Cell) -> [i32; 2] {
+        // The library's floor is a call, and slow.
+        let floor = |cells: f64| (cells as i32).saturating_sub(i32::from(f64::from(cells as i32) > cells));
+        [floor(mean.u / self.side), floor(mean.v / self.side)]
+    }
+
+    /// Bring the cells of these `rows` into the cache. In loops this short the processor waits for many at once.
+    fn fetch(&self, rows: &[Visibility]) {
+        let keys: Vec<_> = rows.iter().map(|row| self.key(Cell::of(row))).collect();
+        let places: Vec<_> = keys.iter().filter_map(|key| self.places.get(key)).collect();
+        let ends = |cell: &Cell| cell.mean.u + cell.mean.weight + cell.scatter;
+        std::hint::black_box(places.into_iter().map(|&place| ends(&self.cells[place as usize])).sum::<f64>());
+    }
+
     fn add(&mut self, cell: Cell) {
-        let key = [cell.mean.u, cell.mean.v].map(|length| (length / self.side).floor() as i32);
-        let place = *self.places.entry(key).or_insert(self.cells.len() as u32);
+        let place = *self.places.entry(self.key(cell)).or_insert(self.cells.len() as u32);
         match self.cells.get_mut(place as usize) {
             Some(own) => own.add(cell),
             None => self.cells.push(cell),

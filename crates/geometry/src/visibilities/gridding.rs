@@ -66,7 +66,7 @@ impl Gridder {
         let ([rows, columns], half) = (self.padded, self.padded[1] / 2);
         let mut spectrum = vec![Complex64::ZERO; rows * (half + 1)];
         for (frequency, mode) in modes {
-            let mode = mode * Complex64::cis(-frequency.phase(self.middle));
+            let mode = mode * frequency.wave(self.middle).conj();
             self.spread(frequency, |row, column, weight| {
                 if column <= half {
                     spectrum[row * (half + 1) + column] += mode * weight;
@@ -122,7 +122,7 @@ impl Spectrum<'_> {
             let conjugate = || self.modes[[mirrored(row, rows), mirrored(column, columns)]].conj();
             sum += self.modes.get([row, column]).copied().unwrap_or_else(conjugate) * weight;
         });
-        sum * Complex64::cis(frequency.phase(self.gridder.middle))
+        sum * frequency.wave(self.gridder.middle)
     }
 }
 

@@ -7,6 +7,7 @@
 use super::row::ARCSEC;
 use crate::{Arcsec, SkyOffset};
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 /// D and b as shares of the dish. ALMA's 12 m dishes act as 10.7 m with a blockage of 0.75 m.
 const APERTURE: f64 = 10.7 / 12.0;
@@ -76,7 +77,9 @@ impl PrimaryBeam {
 
 /// Λ(x) from x², by Horner's rule on its power series.
 fn airy(x_squared: f64) -> f64 {
-    (1..=TERMS).rev().fold(1.0, |sum, k| 1.0 - sum * (x_squared * f64::from(4 * k * (k + 1)).recip()))
+    static RATIOS: LazyLock<Vec<f64>> =
+        LazyLock::new(|| (1..=TERMS).rev().map(|k| f64::from(4 * k * (k + 1)).recip()).collect());
+    RATIOS.iter().fold(1.0, |sum, ratio| 1.0 - sum * (x_squared * ratio))
 }
 
 #[cfg(test)]

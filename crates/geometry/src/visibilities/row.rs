@@ -39,6 +39,7 @@ impl Visibility {
     }
 
     /// The baseline's length, in wavelengths.
+    #[inline]
     pub fn baseline(&self) -> f64 {
         (self.u * self.u + self.v * self.v).sqrt()
     }

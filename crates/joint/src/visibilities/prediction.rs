@@ -39,7 +39,7 @@ impl Predictor {
             )?;
             let slots = modes.iter_mut().zip(&rows.frequencies).filter(|(_, frequency)| is_seen(frequency));
             for ((mode, frequency), disk) in slots.zip(transform.of_disk(sky)?.modes()) {
-                *mode = disk * Complex64::from_polar(flux, frequency.phase(sky.geometry.center));
+                *mode = disk * frequency.wave(sky.geometry.center) * flux;
             }
         }
         sky.compact_sources().for_each(|source| self.add_source(source, rows, &mut modes));
@@ -54,7 +54,7 @@ impl Predictor {
     fn add_source(&self, source: GaussianSource, rows: &Rows, modes: &mut [Complex64]) {
         let (source, response) = (source.bounded_by(self.finest_resolution), rows.beam.response(source.place));
         for (mode, &frequency) in modes.iter_mut().zip(&rows.frequencies) {
-            *mode += Complex64::from_polar(response * source.amplitude(frequency), frequency.phase(source.place));
+            *mode += frequency.wave(source.place) * (response * source.amplitude(frequency));
         }
     }
 }

@@ -76,6 +76,7 @@ impl<'a> RingSum<'a> {
     /// Write the `modes` at these `frequencies`, of rings that have these `orders` in rising order.
     pub(super) fn write(&self, frequencies: &[Frequency], orders: &[Order], modes: &mut [Complex64]) {
         let tables: Vec<&Table> = orders.iter().map(|own| self.table(own.order)).collect();
+        let Some(first) = tables.first() else { return };
         modes.par_chunks_mut(MODES_PER_TASK).zip(frequencies.par_chunks(MODES_PER_TASK)).for_each(
             |(modes, frequencies)| {
                 let (slots, mut weights) = (modes.iter_mut(), vec![[0.0; LANES]; self.vertical.blocks]);
@@ -89,30 +90,33 @@ impl<'a> RingSum<'a> {
                             }
                             let (step, mut turn, mut turns) =
                                 (Complex64::new(frequency.cos_direction, frequency.sin_direction), Complex64::ONE, 0);
+                            let (cubic, mut sums) = (first.cubic(frequency.in_plane as f32), [[0.0; LANES]; 2]);
                             for (Order { order, terms }, table) in orders.iter().zip(&tables) {
                                 while turns < *order {
                                     (turn, turns) = (turn * step, turns + 1);
                                 }
-                                let (cos, sin, mut sum) = (turn.re as f32, turn.im as f32, [0.0; LANES]);
-                                for ((weight, [a, b]), bessel) in
-                                    weights.iter().zip(terms).zip(table.at(frequency.in_plane as f32))
-                                {
+                                let (cos, sin, mut sum) = (turn.re as f32, turn.im as f32, sums[order % 2]);
+                                for ((weight, [a, b]), bessel) in weights.iter().zip(terms).zip(table.between(cubic)) {
                                     for lane in 0..LANES {
                                         sum[lane] += weight[lane] * bessel[lane] * (a[lane] * cos + b[lane] * sin);
                                     }
                                 }
-                                // Keeping the sum whole until here lets it stay in one vector register.
-                                let sum = std::hint::black_box(sum);
-                                let sum =
-                                    ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
-                                *(if order % 2 == 0 { &mut mode.re } else { &mut mode.im }) += f64::from(sum);
+                                sums[order % 2] = sum;
                             }
+                            // Keeping the sums whole until here lets them stay in vector registers.
+                            let [re, im] = std::hint::black_box(sums);
+                            *mode += Complex64::new(total(re), total(im));
                         }
                     },
                 );
             },
         );
     }
+}
+
+#[inline(always)]
+fn total(sum: Block) -> f64 {
+    f64::from(((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7])))
 }
 
 impl Order {

@@ -65,10 +65,21 @@ impl Table {
     /// Each block of the row at `frequency`, by Lagrange's cubic.
     #[inline(always)]
     pub(super) fn at(&self, frequency: f32) -> impl Iterator<Item = Block> {
+        self.between(self.cubic(frequency))
+    }
+
+    /// The first of the rows around `frequency`, and the weight of each.
+    #[inline(always)]
+    pub(super) fn cubic(&self, frequency: f32) -> (usize, [f32; STENCIL]) {
         let position = frequency * self.density;
         let first = (position as i32 - 1).max(0) as usize;
         let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|node| position - first as f32 - node);
-        let weights = [b * c * d * (-1.0 / 6.0), a * c * d * 0.5, a * b * d * -0.5, a * b * c * (1.0 / 6.0)];
+        (first, [b * c * d * (-1.0 / 6.0), a * c * d * 0.5, a * b * d * -0.5, a * b * c * (1.0 / 6.0)])
+    }
+
+    /// Each block of the row that the [`Self::cubic`] of a table of this density gives.
+    #[inline(always)]
+    pub(super) fn between(&self, (first, weights): (usize, [f32; STENCIL])) -> impl Iterator<Item = Block> {
         let row = |row: usize| self.values[(first + row) * self.blocks..][..self.blocks].iter();
         row(0).zip(row(1)).zip(row(2).zip(row(3))).map(
             #[inline(always)]

@@ -15,8 +15,8 @@ use std::collections::HashSet;
 /// Beyond so many rows an archive is averaged, unless all are asked for. So many take 48 MB in each.
 const MOST_ROWS: u64 = 1_000_000;
 /// The model is asked for so many rows at a time, and so many of those pieces are shared among the threads.
-const PIECE_ROWS: usize = 4096;
-const BLOCK_ROWS: usize = 16 * PIECE_ROWS;
+const PIECE_ROWS: usize = 1 << 15;
+const BLOCK_ROWS: usize = 4 * PIECE_ROWS;
 
 /// One set, and what is written for it.
 struct Output<'a> {
