@@ -33,7 +33,7 @@ const fn kind(
 #[rustfmt::skip]
 pub const WARNING_KINDS: &[WarningKind] = &[
     kind("psf-saturated", Unusable, &["The PSF looks saturated"], "The PSF's core is clipped or masked, so widths, heights and fluxes are wrong", "Give `--psf` a fainter star or a model"),
-    kind("misfit", Caution, &["The residuals on the disk are", "The residuals have "], "The model, the PSF or the noise is wrong, which no interval fully allows for. It is unusable if the residuals are over 3 times the noise", "Look at `residual.fits`. Try `--shape compare`, `--vertical compare`, `--sky smooth`, a better PSF, a phase function or a mask"),
+    kind("misfit", Caution, &["The residuals on the disk are", "The residuals have "], "The model, the PSF or the noise is wrong, which no interval fully allows for. It is unusable if the residuals are over 3 times the noise, or if most of that noise is far smoother than the beam and so holds a part of them", "Look at `residual.fits`. Try `--shape compare`, `--vertical compare`, `--sky smooth`, a better PSF, a phase function or a mask"),
     kind("not-converged", Caution, &["The sampler has not converged"], "The chains ran out of [budget](joint.md#convergence), so the ends of the intervals are rough. It is unusable if R̂ is over 1.2", "Give the `--budget` that the warning names, or a prior on the inclination"),
     kind("no-disk", Caution, &["No disk is detected"], "There is no profile. If the image is said to hold more than noise, the fit may have failed", "Check `rave info`. If the disk is faint but known, give its `--pa`, `--inc` and `--r-max`"),
     kind("far-from-star", Caution, &["from where the star was expected"], "A background galaxy may have been taken for the disk", "Give `--offset 0,0`, or mask it"),

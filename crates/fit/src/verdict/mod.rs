@@ -11,6 +11,8 @@ use std::fmt;
 
 /// Residuals of three times the noise leave no interval its meaning.
 const UNUSABLE_CHI_SQUARED: f64 = 9.0;
+/// No instrument makes most of its noise far smoother than its beam. Such "noise" is a part of the misfit, and hides it.
+const UNUSABLE_BEAM_POWER: f64 = 4.0;
 /// Chains that differ by this much have not found the same posterior.
 const UNUSABLE_R_HAT: f64 = 1.2;
 
@@ -63,13 +65,14 @@ pub struct Reason {
 impl FitResult {
     /// The verdict that its warnings and its diagnostics give, whether or not it has one stored.
     pub fn judged(&self) -> Verdict {
-        let checks = &self.diagnostics;
+        let (checks, hides_misfit) =
+            (&self.diagnostics, self.noise.is_correlated() && self.noise.beam_power > UNUSABLE_BEAM_POWER);
         let reason = |message: &String| {
             let is_of = |kind: &WarningKind| kind.phrases.iter().any(|phrase| message.contains(phrase));
             let rank = WARNING_KINDS.iter().position(is_of).unwrap_or(WARNING_KINDS.len() - 1);
             let WarningKind { code, grade, .. } = WARNING_KINDS[rank];
             let is_grave = match code {
-                "misfit" => checks.reduced_chi_squared > Some(UNUSABLE_CHI_SQUARED),
+                "misfit" => hides_misfit || checks.reduced_chi_squared > Some(UNUSABLE_CHI_SQUARED),
                 "not-converged" => checks.r_hat > Some(UNUSABLE_R_HAT),
                 _ => false,
             };
@@ -109,6 +112,10 @@ mod tests {
         result.warnings.extend(["The moon was up.", "The residuals on the disk are large."].map(String::from));
         result.diagnostics.reduced_chi_squared = Some(2.0);
         assert_eq!(result.judged().grade, Grade::Caution);
+        for (share, grade) in [(0.85, Grade::Unusable), (0.02, Grade::Caution)] {
+            result.noise = ravedisk_geometry::Noise::mixed(1.0, share, 7.0);
+            assert_eq!(result.judged().grade, grade);
+        }
         result.diagnostics.reduced_chi_squared = Some(45.0);
         result.judge();
         let Verdict { grade, reasons } = result.verdict.unwrap();
