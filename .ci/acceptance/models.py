@@ -29,8 +29,13 @@ def real_rings_are_eccentric(session: Session) -> None:
 
 def the_right_family_beats_a_free_profile(session: Session) -> None:
     cases = ("thin-belt", "faint-belt", "lorentzian")
-    free, gaussian = (session.score(*cases, f"--flag=--radial={name}") for name in ("free", "gaussian"))
-    session.within("f_err over the free profile's", gaussian["all"]["f_err"] / free["all"]["f_err"], 0, 0.7)
+
+    def error(family: str) -> float:
+        # One seed moves the ratio by about 0.005, which is as much as its margin.
+        tables = (session.score(*cases, f"--flag=--radial={family}", f"--flag=--seed={seed}") for seed in range(3))
+        return sum(float(table["all"]["f_err"]) for table in tables)
+
+    session.within("f_err over the free profile's, in three seeds", error("gaussian") / error("free"), 0, 0.7)
 
 
 def the_evidence_finds_the_right_family(session: Session) -> None:

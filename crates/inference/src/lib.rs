@@ -36,6 +36,7 @@ mod evidence;
 mod hamiltonian;
 mod hmc;
 mod importance;
+mod integrator;
 mod laplace;
 mod metric;
 #[cfg(feature = "nuts")]

@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2, Axis, aview1};
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 use ravedisk_solvers::dense::{Cholesky, gram, product, symmetric_eigen};
-use ravedisk_solvers::packed::Double;
+use ravedisk_solvers::packed::{Double, Single};
 
 /// Coordinates have priors about 1 wide, so a flatter direction than this is an artefact of one point's curvature.
 const LEAST_CURVATURE: f64 = 0.15;
@@ -22,7 +22,8 @@ pub struct Metric {
     /// The transposed inverse of L.
     dual: Array2<f64>,
     packed_root: Double,
-    covariance: Double,
+    /// L again, for a path, whose rounding errors its acceptance corrects.
+    rough_root: Single,
     log_volume: f64,
 }
 
@@ -40,7 +41,8 @@ impl Metric {
     }
 
     fn new(root: Array2<f64>, dual: Array2<f64>, log_volume: f64) -> Self {
-        Self { covariance: Double::new(&gram(root.view())), packed_root: Double::new(&root), root, dual, log_volume }
+        let rough_root = Single::new(&root.mapv(|value| value as f32));
+        Self { rough_root, packed_root: Double::new(&root), root, dual, log_volume }
     }
 
     /// The metric under which `points` and the `gradients` there have the same covariance. That is the geometric mean of
@@ -115,12 +117,8 @@ impl Metric {
         self.log_volume
     }
 
-    pub(crate) fn draw_momentum(&self, random: &mut impl Rng) -> Vec<f64> {
-        self.dual.dot(&self.standard_normal(random)).to_vec()
-    }
-
-    pub(crate) fn velocity(&self, momentum: &[f64], out: &mut [f64]) {
-        self.covariance.combine(momentum, out);
+    pub(crate) fn rough_root(&self) -> &Single {
+        &self.rough_root
     }
 
     fn standard_normal(&self, random: &mut impl Rng) -> Array1<f64> {

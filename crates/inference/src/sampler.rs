@@ -8,7 +8,7 @@ use ravedisk_plugin::{Plugin, PluginError};
 
 /// A path and a step that suit a standard normal, before any tuning.
 pub(crate) const FIRST_PATH: f64 = 2.0;
-pub(crate) const FIRST_STEP: f64 = 0.15;
+pub(crate) const FIRST_STEP: f64 = 0.25;
 
 /// A Markov chain Monte Carlo method.
 #[typetag::serde(tag = "name")]
@@ -40,7 +40,7 @@ pub struct Start {
     pub points: Vec<Vec<f64>>,
     /// Roughly the density's covariance.
     pub metric: Metric,
-    /// A step of the leapfrog integrator that is stable under that metric.
+    /// A length that a path can safely move for each gradient, under that metric.
     pub step: f64,
     /// The length of a path that crosses the density, under that metric.
     pub path_length: f64,

@@ -31,6 +31,11 @@ pub(crate) struct Config {
 }
 
 impl Config {
+    /// Whether so few effective draws are wanted that the least number of draws should give them with ease.
+    pub(crate) fn is_quick_look(&self) -> bool {
+        self.settings.draws >= self.tuning.sampling.quick_draws_per_effective * self.settings.effective_draws
+    }
+
     /// Fails if a setting, a prior or an angle is not valid.
     pub(crate) fn new(settings: &Joint, options: &FitOptions, priors: Priors) -> Result<Arc<Self>, FitError> {
         settings.check()?;

@@ -82,13 +82,18 @@ fn the_surrogate_follows_the_exact_model_and_has_the_right_gradient() {
 fn check_surrogate(Problem { exact, modes, .. }: &Problem) {
     let (mode, mut random) = (&modes.best, random_stream(0, "offset", 0));
     let near = |_| (mode.laplace.metric.draw_offset(&mut random) * 0.5 + aview1(&mode.laplace.mode)).to_vec();
-    let (points, prior) = ((0..20).map(near).collect::<Vec<_>>(), mode.surrogate.prior.clone());
+    let (points, prior) = ((0..220).map(near).collect::<Vec<_>>(), mode.surrogate.prior.clone());
     let draws: Vec<Parameters> = points.iter().map(|point| prior.parameters(point)).collect();
-    let domain = SurrogateDomain::over(exact, &mode.parameters, &draws, Fidelity::default());
-    let likelihood = SurrogateLikelihood::new(&exact.least_squares, &mode.parameters, domain, prior.free()).unwrap();
+    let domain = SurrogateDomain::over(exact, &mode.parameters, &draws[20..], Fidelity::USUAL);
+    let mut likelihood =
+        SurrogateLikelihood::new(&exact.least_squares, &mode.parameters, domain, prior.free()).unwrap();
+    let whole = likelihood.work();
+    likelihood.condense(&draws[20..]);
+    assert!(likelihood.work() < whole);
     // Laplace's approximation is poor along a bent valley, and can give a draw that the posterior all but rules out.
     let half_sum = |draw: &Parameters| exact.least_squares.sum(draw).unwrap() / 2.0;
-    let probable: Vec<_> = draws.iter().filter(|draw| half_sum(draw) < mode.sum_of_squares / 2.0 + 10.0).collect();
+    let probable: Vec<_> =
+        draws[..20].iter().filter(|draw| half_sum(draw) < mode.sum_of_squares / 2.0 + 10.0).collect();
     assert!(probable.len() >= 18);
     for draw in probable {
         let error = likelihood.half_sum(draw, &mut likelihood.workspace()) - half_sum(draw);

@@ -154,22 +154,25 @@ pub(crate) struct Sampling {
     pub(crate) early_error: f64,
     /// …and after a later stage if it exceeds the next of these. Each rebuild costs more and gains less.
     pub(crate) surrogate_errors: [f64; 3],
-    /// Below this error the draws are weighted, and above it each move is judged.
-    pub(crate) weighable_error: f64,
-    /// The most times that the sampler starts afresh because the correction wasted too many draws.
+    /// For a quick look, this takes the place of the first.
+    pub(crate) quick_look_error: f64,
+    /// Chains that have not converged start afresh on a new surrogate if the correction leaves under this share of the
+    /// draws, or if the old one's error exceeds this, as it does when a chain is stuck where it fails…
+    pub(crate) wasteful_below: f64,
+    pub(crate) wasteful_error: f64,
+    /// …but only so many times.
     pub(crate) most_restarts: usize,
-    /// Each chain's memory is measured on at most this many transitions.
-    pub(crate) first_transitions: usize,
-    /// Chains are thinned for this many times the effective draws that are wanted, since R̂ asks for more than that.
-    pub(crate) effective_margin: f64,
+    /// With so many draws for each effective one that is wanted, a fit is a quick look.
+    pub(crate) quick_draws_per_effective: usize,
     /// The budget, for each effective draw that is wanted: the most draws, the most transitions, and the most
-    /// multiplications by the surrogate's matrix. Unlike a time, these are the same on every machine.
+    /// elements of matrices to multiply by.
     pub(crate) most_draws_per_effective: f64,
     pub(crate) most_transitions_per_effective: f64,
     pub(crate) most_work_per_effective: f64,
-    /// The least number of draws may take this share of the budget.
-    pub(crate) first_share: f64,
-    /// Sampling stops early if it would take this many times the budget.
+    /// Once this share of the budget is spent, or so many transitions for each effective draw that is wanted…
+    pub(crate) trial_share: f64,
+    pub(crate) trial_transitions_per_effective: f64,
+    /// …sampling stops if it would take this many times the budget.
     pub(crate) hopeless: f64,
     /// An evidence is integrated until its logarithm is known this well.
     pub(crate) evidence_error: f64,
@@ -185,21 +188,23 @@ impl Default for Sampling {
         Self {
             chains: 4,
             start_spread: 0.1,
-            spanned_draws: 100,
+            spanned_draws: 400,
             warm_up: &[15, 25, 60],
             along_valley: &[15, 25, 80, 120, 160],
             after_rebuild: &[20, 20, 50],
             settling_stages: 2,
             early_error: 8.0,
-            surrogate_errors: [0.6, 1.5, 3.0],
-            weighable_error: 0.4,
+            quick_look_error: 0.8,
+            surrogate_errors: [0.35, 2.0, 4.0],
+            wasteful_below: 0.5,
+            wasteful_error: 1.2,
             most_restarts: 1,
-            first_transitions: 125,
-            effective_margin: 2.0,
+            quick_draws_per_effective: 4,
             most_draws_per_effective: 10.0,
-            most_transitions_per_effective: 60.0,
-            most_work_per_effective: 6e8,
-            first_share: 0.25,
+            most_transitions_per_effective: 200.0,
+            most_work_per_effective: 1.2e9,
+            trial_share: 0.25,
+            trial_transitions_per_effective: 20.0,
             hopeless: 2.0,
             evidence_error: 0.25,
             outclassed_by: 25.0,

@@ -10,6 +10,7 @@ import ravedisk
 
 BRIEF = {"effective_draws": 50, "draws": 200}
 HELD = {"pa": 30, "inc": 86, "offset": (0, 0), "star": False, "sky": "none", "psf_error": 0, "r_max": 4}
+CONE = {"aspect_ratio": 0.1, "height_model": "constant-aspect"}
 RADII = np.linspace(0, 4, 81)
 
 
@@ -25,7 +26,7 @@ def problem(hdu):
 @pytest.fixture(scope="module")
 def belt(hdu):
     spec = "gaussian:radius=1.9..2.1,fwhm=0.8..1.2"
-    return ravedisk.fit(hdu, radial=spec, aspect_ratio=0.1, height_model="constant-aspect", **HELD)
+    return ravedisk.fit(hdu, radial=spec, **CONE, **HELD)
 
 
 def log_likelihood(point, problem):
@@ -72,7 +73,9 @@ def test_emcee_finds_the_same_posterior(problem, belt):
         assert theirs.std() == pytest.approx(ours.std(), rel=0.3)
 
 
-def test_dynesty_finds_the_same_evidence(problem, belt):
+def test_dynesty_finds_the_same_evidence(hdu, belt):
+    # The heights decide which cells are fitted, and each cell adds its own term to the evidence.
+    problem = ravedisk.problem(hdu, **CONE, **HELD)
     # The flux's prior is log-uniform over two decades. Only this narrow part of it has any likelihood.
     least, most = 0.0095, 0.0105
 
@@ -104,7 +107,7 @@ def test_the_corner_plot_shows_what_was_fitted(fit):
 
 def test_a_python_family_is_its_built_in_twin(hdu, belt):
     family = ravedisk.Function(gaussian, {"radius": (1.9, 2.1), "fwhm": (0.8, 1.2)})
-    own = ravedisk.fit(hdu, radial=family, aspect_ratio=0.1, height_model="constant-aspect", **HELD)
+    own = ravedisk.fit(hdu, radial=family, **CONE, **HELD)
     assert own.radial_model.parameters.fwhm == pytest.approx(belt.radial_model.parameters.fwhm, abs=0.01)
     assert own.diagnostics.log_evidence == pytest.approx(belt.diagnostics.log_evidence, abs=0.5)
 

@@ -2,7 +2,8 @@
 
 use faer::linalg::matmul::{self, triangular::BlockStructure};
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
+use ndarray::{Array1, Array2, ArrayRef2, ArrayView1, ArrayView2, s};
+use std::ops::Deref;
 
 /// The matrix product.
 ///
@@ -10,21 +11,37 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
 /// If the shapes do not match.
 pub fn product(left: ArrayView2<f64>, right: ArrayView2<f64>) -> Array2<f64> {
     let mut out = Array2::zeros((left.nrows(), right.ncols()));
-    as_faer(left, |left| {
-        as_faer(right, |right| matmul::matmul(writable(&mut out), Accum::Replace, left, right, 1.0, Par::Seq))
-    });
+    add_product(&mut out, left, right);
     out
+}
+
+/// Add that product to `sum`, which is in the standard layout.
+#[doc(hidden)]
+pub fn add_product(sum: &mut Array2<f64>, left: ArrayView2<f64>, right: ArrayView2<f64>) {
+    as_faer(left, |left| as_faer(right, |right| matmul::matmul(writable(sum), Accum::Add, left, right, 1.0, Par::Seq)));
 }
 
 /// The dot products of every pair of rows.
 pub fn gram(rows: ArrayView2<f64>) -> Array2<f64> {
-    let mut out = Array2::zeros((rows.nrows(), rows.nrows()));
+    gram_of_parts(rows.nrows(), [rows])
+}
+
+/// The same for so many `rows`, which come in `parts` of some columns each.
+#[doc(hidden)]
+pub fn gram_of_parts(rows: usize, parts: impl IntoIterator<Item: Deref<Target = ArrayRef2<f64>>>) -> Array2<f64> {
+    let mut out = Array2::zeros((rows, rows));
     let (half, whole) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    as_faer(rows, |rows| {
-        let out = writable(&mut out);
-        matmul::triangular::matmul(out, half, Accum::Replace, rows, whole, rows.transpose(), whole, 1.0, Par::Seq);
-    });
-    Array2::from_shape_fn(out.dim(), |(row, column)| out[[row.max(column), row.min(column)]])
+    for part in parts {
+        as_faer(part.view(), |part| {
+            let out = writable(&mut out);
+            matmul::triangular::matmul(out, half, Accum::Add, part, whole, part.transpose(), whole, 1.0, Par::Seq);
+        });
+    }
+    for row in 1..rows {
+        let (mut above, own) = out.multi_slice_mut((s![..row, row], s![row, ..row]));
+        above.assign(&own);
+    }
+    out
 }
 
 /// The rising eigenvalues of a symmetric matrix, and its eigenvectors as columns. A matrix that is not finite gives NaN.
@@ -40,18 +57,11 @@ pub fn symmetric_eigen(matrix: ArrayView2<f64>) -> (Array1<f64>, Array2<f64>) {
 ///
 /// A row whose tolerance is infinite is carried along, and is reproduced only as far as the others span it.
 pub fn low_rank_factor(gram: ArrayView2<f64>, tolerances: ArrayView1<f64>) -> Array2<f64> {
-    pivoted_factor(gram, tolerances).0
-}
-
-/// The same, and the pivot of each row. On the pivots' columns the rows are an upper triangle.
-#[doc(hidden)]
-pub fn pivoted_factor(gram: ArrayView2<f64>, tolerances: ArrayView1<f64>) -> (Array2<f64>, Vec<usize>) {
-    let (mut remaining, mut pivots) = (gram.diag().to_owned(), Vec::new());
+    let mut remaining = gram.diag().to_owned();
     let mut factor = Array2::zeros((0, gram.ncols()));
     loop {
         let excess = (&remaining / &tolerances).into_iter().enumerate().filter(|(_, excess)| *excess > 1.0);
-        let Some((pivot, _)) = excess.max_by(|a, b| a.1.total_cmp(&b.1)) else { return (factor, pivots) };
-        pivots.push(pivot);
+        let Some((pivot, _)) = excess.max_by(|a, b| a.1.total_cmp(&b.1)) else { return factor };
         let mut row = gram.row(pivot).to_owned();
         factor.rows().into_iter().for_each(|earlier| row.scaled_add(-earlier[pivot], &earlier));
         row /= remaining[pivot].sqrt();

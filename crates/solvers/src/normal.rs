@@ -14,8 +14,8 @@ type Block = [f32; LANES];
 /// M and r.
 #[derive(Debug, Clone)]
 pub struct Misfits {
-    /// For each group of rows, a block of each row in turn. Rows and columns are padded with zeros.
-    groups: Vec<Vec<[Block; ROWS]>>,
+    /// The rows, in groups. Rows and columns are padded with zeros.
+    groups: Vec<[Vec<Block>; ROWS]>,
     targets: Vec<[f64; ROWS]>,
     blocks: usize,
 }
@@ -25,12 +25,12 @@ impl Misfits {
     pub fn new(matrix: ArrayView2<f64>, targets: &[f64]) -> Self {
         let (groups, blocks) = (0..matrix.nrows().div_ceil(ROWS), matrix.ncols().div_ceil(LANES));
         let value = |row: usize, column: usize| matrix.get((row, column)).map_or(0.0, |value| *value as f32);
-        let tile = |group: usize, block: usize| -> [Block; ROWS] {
-            std::array::from_fn(|row| std::array::from_fn(|lane| value(group * ROWS + row, block * LANES + lane)))
+        let row = |row: usize| -> Vec<Block> {
+            (0..blocks).map(|block| std::array::from_fn(|lane| value(row, block * LANES + lane))).collect()
         };
         let target = |group: usize| std::array::from_fn(|row| targets.get(group * ROWS + row).copied().unwrap_or(0.0));
         Self {
-            groups: groups.clone().map(|group| (0..blocks).map(|block| tile(group, block)).collect()).collect(),
+            groups: groups.clone().map(|group| std::array::from_fn(|own| row(group * ROWS + own))).collect(),
             targets: groups.map(target).collect(),
             blocks,
         }
@@ -41,17 +41,23 @@ impl Misfits {
         self.blocks * LANES
     }
 
+    /// The number of the matrix's elements, with their padding.
+    pub fn size(&self) -> usize {
+        self.groups.len() * ROWS * self.padded_length()
+    }
+
     /// Return |M x − r|², and write the `gradient` of half of that.
     pub fn squared(&self, x: &[f32], gradient: &mut [f32]) -> f64 {
         gradient.fill(0.0);
-        let (x, gradient, rows) = (x.as_chunks::<LANES>().0, gradient.as_chunks_mut::<LANES>().0, self.groups.iter());
+        let (x, groups) = (x.as_chunks::<LANES>().0, self.groups.iter());
         pulp::Arch::new().dispatch(
             #[inline(always)]
             move || {
                 let (gradient, mut total) = (gradient, 0.0);
-                for (tiles, targets) in rows.zip(&self.targets) {
+                for ([a, b, c, d], targets) in groups.zip(&self.targets) {
                     let mut sums = [[0.0; LANES]; ROWS];
-                    for (tile, x) in tiles.iter().zip(x) {
+                    for (((a, b), (c, d)), x) in a.iter().zip(b).zip(c.iter().zip(d)).zip(x) {
+                        let tile = [a, b, c, d];
                         for row in 0..ROWS {
                             for lane in 0..LANES {
                                 sums[row][lane] += tile[row][lane] * x[lane];
@@ -64,13 +70,13 @@ impl Misfits {
                         let misfit = f64::from(fold(sums[row])) - targets[row];
                         (misfits[row], total) = (misfit as f32, total + misfit * misfit);
                     }
-                    for ([a, b, c, d], slopes) in tiles.iter().zip(gradient.iter_mut()) {
-                        let mut own = *slopes;
-                        for lane in 0..LANES {
-                            own[lane] += (misfits[0] * a[lane] + misfits[1] * b[lane])
-                                + (misfits[2] * c[lane] + misfits[3] * d[lane]);
-                        }
-                        *slopes = own;
+                    // A loop over blocks would be vectorised across them, which takes four times as long as this flat one.
+                    let length = gradient.len();
+                    let (a, b) = (&a.as_flattened()[..length], &b.as_flattened()[..length]);
+                    let (c, d) = (&c.as_flattened()[..length], &d.as_flattened()[..length]);
+                    for k in 0..length {
+                        gradient[k] +=
+                            (misfits[0] * a[k] + misfits[1] * b[k]) + (misfits[2] * c[k] + misfits[3] * d[k]);
                     }
                 }
                 total

@@ -18,6 +18,9 @@ const MOST_BEAMS: f64 = 90.0;
 /// Below this cos i, a disk that runs off the image is followed to this many times the image's edge.
 const SEEN_BEYOND_BELOW: f64 = 0.3;
 const BEYOND_FIELD: f64 = 1.75;
+/// Below this cos i the light from beyond lies right on the belt, so the disk must have ended at this share of its flux.
+const EDGE_ON_BELOW: f64 = 0.1;
+const EDGE_ON_SHARE: f64 = 0.985;
 
 /// A disk reaches this many scale heights above the ring that encloses this share of the flux.
 const TOP_HEIGHTS: f64 = 3.0;
@@ -48,12 +51,14 @@ pub(crate) fn widened(config: &Config, image: &PreparedImage, rings: &ThinRings)
     let (selection, r_max, beam) = (&config.tuning.selection, rings.r_max(), image.resolution());
     let wider = (selection.growth * r_max).min(largest_radius(image));
     let may_grow = wider > r_max + beam && config.r_max.is_none() && image.outline().is_clear();
-    (is_cut(config, rings, beam) && may_grow).then(|| rings.resampled(wider, ring_count(image, wider)))
+    (is_cut(config, rings, beam, selection.edge_share) && may_grow)
+        .then(|| rings.resampled(wider, ring_count(image, wider)))
 }
 
-fn is_cut(config: &Config, rings: &ThinRings, beam: f64) -> bool {
+/// Whether it takes the last rings to enclose this `share` of the flux.
+fn is_cut(config: &Config, rings: &ThinRings, beam: f64, share: f64) -> bool {
     let (selection, r_max) = (&config.tuning.selection, rings.r_max());
-    rings.radius_enclosing(selection.edge_share) > r_max - beam.max(selection.edge_margin * r_max)
+    rings.radius_enclosing(share) > r_max - beam.max(selection.edge_margin * r_max)
 }
 
 /// An outer radius beyond the image, if a steep disk is still bright at its edge.
@@ -67,7 +72,9 @@ pub(crate) fn beyond_field(
 ) -> Option<Arcsec> {
     let is_at_edge = rings.r_max() + image.resolution() >= largest_radius(image) && rings.r_max() > image.reach() / 2.0;
     let is_seen = geometry.cos_inclination < SEEN_BEYOND_BELOW && image.outline().is_clear();
-    (config.r_max.is_none() && is_at_edge && is_seen && is_cut(config, rings, image.resolution()))
+    let share =
+        if geometry.cos_inclination < EDGE_ON_BELOW { EDGE_ON_SHARE } else { config.tuning.selection.edge_share };
+    (config.r_max.is_none() && is_at_edge && is_seen && is_cut(config, rings, image.resolution(), share))
         .then(|| Arcsec(BEYOND_FIELD * rings.r_max()))
 }
 

@@ -18,6 +18,7 @@ pub(crate) use weighed::Weighed;
 
 use crate::exact::ExactPosterior;
 use crate::search::{Mode, Modes};
+use crate::settings::DRAWS;
 use ravedisk_fit::{FitError, Observer};
 use ravedisk_inference::Convergence;
 use run::Run;
@@ -36,6 +37,14 @@ pub(crate) type Judge<'a, T> = &'a (dyn Fn(&Samples) -> Result<(Convergence, T),
 /// Places in the coordinates of a posterior.
 type Points = Vec<Vec<f64>>;
 
+/// How one run of the samplers ended.
+enum Outcome<T> {
+    /// With samples, and what the judge made of them.
+    Done(Box<Samples>, T),
+    /// The correction wasted too many draws. These are the points that each pilot's sampler drew.
+    Wasteful(Vec<Points>),
+}
+
 /// A posterior and its modes, ready to be sampled.
 pub(crate) struct Sampling<'a> {
     pub(crate) posterior: &'a Arc<ExactPosterior>,
@@ -51,11 +60,12 @@ impl Sampling<'_> {
         let mut pilots = self.pilots()?;
         for rebuilds in 0.. {
             let may_stop_early = rebuilds < self.posterior.config.tuning.sampling.most_restarts;
-            let (samples, made, visited) = self.draw(&pilots, judge, may_stop_early)?;
-            if samples.correction_held() || !may_stop_early {
-                self.observer.step(STAGE, STEPS, STEPS)?;
-                return Ok((samples, made));
-            }
+            let visited = match self.draw(&pilots, judge, may_stop_early)? {
+                Outcome::Done(samples, made) => {
+                    return self.observer.step(STAGE, STEPS, STEPS).map(|()| (*samples, made));
+                }
+                Outcome::Wasteful(visited) => visited,
+            };
             let improved = pilots.into_iter().zip(visited).map(|(pilot, points)| pilot.improved(points, self.observer));
             pilots = improved.collect::<Result<_, _>>()?;
         }
@@ -88,45 +98,65 @@ impl Sampling<'_> {
         Ok(pilots)
     }
 
-    /// Also returns the points that each pilot's sampler drew.
-    fn draw<T>(
-        &self,
-        pilots: &[Pilot],
-        judge: Judge<T>,
-        may_stop_early: bool,
-    ) -> Result<(Samples, T, Vec<Points>), FitError> {
+    fn draw<T>(&self, pilots: &[Pilot], judge: Judge<T>, may_stop_early: bool) -> Result<Outcome<T>, FitError> {
         let config = &self.posterior.config;
         let (tuning, goal) = (&config.tuning.sampling, config.settings.goal());
         let mut runs = pilots.iter().map(|pilot| Run::start(pilot, self.observer)).collect::<Result<Vec<_>, _>>()?;
+        let Budget { transitions: budget, trial, draws: most } = Budget::new(&pilots[0]);
         let least = config.settings.draws.div_ceil(tuning.chains);
-        let mut most = least.max(runs[0].longest());
-        // A quick look takes the least number of draws, and no more.
-        let may_grow = most > least;
         let (mut length, mut evidences) = (least, Vec::new());
         loop {
-            self.observer.step(STAGE, 1 + (STEPS - 2) * length / most, STEPS)?;
+            let spent = (length * runs[0].thinning()) as f64;
+            self.observer.step(STAGE, 1 + ((STEPS - 2) as f64 * (spent / budget).min(1.0)) as usize, STEPS)?;
             runs.iter_mut().try_for_each(|run| run.extend_to(length, self.observer))?;
             if evidences.is_empty() && (self.wants_evidence || runs.len() > 1) {
-                evidences = runs.iter().map(|run| run.evidence(tuning.evidence_error)).collect::<Result<_, _>>()?;
+                let evidence = |run: &mut Run| run.evidence(tuning.evidence_error, self.observer);
+                evidences = runs.iter_mut().map(evidence).collect::<Result<_, _>>()?;
             }
             let weighed: Vec<_> = runs.iter().map(|run| &run.weighed).collect();
             let mut samples = Samples::new(self.posterior, &self.modes, &weighed, &evidences);
             samples.moves = Some(runs.iter().fold(Default::default(), |sum, run| run.moves.plus(sum)));
             let (convergence, made) = judge(&samples)?;
-            let needed = goal.shortfall(convergence) * length as f64;
-            let affordable = if may_grow { most.max(runs[0].affordable()) } else { most };
-            samples.budget_needed = config.settings.budget * needed / affordable as f64;
-            let is_spent = length == affordable || samples.budget_needed > tuning.hopeless * config.settings.budget;
-            if goal.is_met_by(convergence) || is_spent || (may_stop_early && !samples.correction_held()) {
-                return Ok((samples, made, runs.iter().map(Run::points).collect()));
+            let needed = goal.shortfall(convergence) * spent;
+            samples.budget_needed = config.settings.budget * needed / budget;
+            let is_met = goal.is_met_by(convergence);
+            let is_wasteful =
+                samples.efficiency < tuning.wasteful_below || samples.surrogate_error > tuning.wasteful_error;
+            if may_stop_early && (!samples.correction_held() || (is_wasteful && !is_met)) {
+                return Ok(Outcome::Wasteful(runs.iter().map(Run::points).collect()));
             }
-            let growth = (GROWTH_MARGIN * goal.shortfall(convergence)).clamp(GROWTH[0], GROWTH[1]);
-            // The first draws can understate the chains' memory, and then too many would have to be kept.
-            if affordable > most && (needed > most as f64 || length == most) {
+            let is_hopeless = !samples.correction_held() || (spent > trial && needed > tuning.hopeless * budget);
+            if is_met || is_hopeless || spent * GROWTH[0] > budget {
+                return Ok(Outcome::Done(Box::new(samples), made));
+            }
+            let wanted = (GROWTH_MARGIN * needed).clamp(GROWTH[0] * spent, GROWTH[1] * spent).min(budget) as usize;
+            while wanted / runs[0].thinning() > most.max(2 * least) {
                 runs.iter_mut().for_each(Run::thin);
-                (length, most) = (length.div_ceil(2), least.max(runs[0].longest()));
             }
-            length = ((growth * length as f64) as usize).clamp(least, most);
+            length = wanted.div_ceil(runs[0].thinning());
+        }
+    }
+}
+
+/// The most of each chain. Unlike a time, these are the same on every machine.
+struct Budget {
+    transitions: f64,
+    /// Before so many, the chains are too short to show that the budget cannot do.
+    trial: f64,
+    /// Beyond so many, the draws are thinned.
+    draws: usize,
+}
+
+impl Budget {
+    fn new(pilot: &Pilot) -> Self {
+        let (settings, tuning) = (&pilot.exact.config.settings, &pilot.exact.config.tuning.sampling);
+        let effective = settings.effective_draws as f64 / tuning.chains as f64;
+        let affordable = tuning.most_work_per_effective / pilot.work_per_transition();
+        let transitions = settings.budget * effective * affordable.min(tuning.most_transitions_per_effective);
+        Self {
+            transitions,
+            trial: (tuning.trial_share * transitions).min(effective * tuning.trial_transitions_per_effective),
+            draws: (effective * tuning.most_draws_per_effective).min(DRAWS.end() / tuning.chains as f64) as usize,
         }
     }
 }

@@ -10,7 +10,7 @@ use rand::RngExt;
 use ravedisk_fit::{FitError, Observer};
 use ravedisk_geometry::random_stream;
 use ravedisk_inference::statistics::Sorted;
-use ravedisk_inference::{Hmc, HmcSettings, Laplace, Start};
+use ravedisk_inference::{Hmc, HmcSettings, Laplace, LogDensity, Start};
 use ravedisk_model::{GaussianSource, Parameters, Quantity, SkyModel, SourcePart};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -18,6 +18,8 @@ use std::sync::Arc;
 const STAGE: &str = "warming up";
 /// The surrogate is held against the exact likelihood on this many of the points that were visited.
 const CHECKS: usize = 40;
+/// Its errors count only down to this far below their median.
+const HARMLESS_BELOW: f64 = 4.0;
 /// Two runs are of one mode if the median of either lies within this central share of the other.
 const OVERLAP: f64 = 0.99;
 /// What tells modes apart.
@@ -32,9 +34,6 @@ pub(crate) struct Pilot {
     visited: Vec<Parameters>,
     /// Some of every stage's, which any later surrogate spans too, so that no chain runs off its end twice.
     spanned: Vec<Parameters>,
-    fidelity: Fidelity,
-    /// The surrogate's, in the last stage.
-    error: f64,
 }
 
 impl Pilot {
@@ -53,7 +52,9 @@ impl Pilot {
         };
         let guesses: Vec<_> =
             (0..tuning.spanned_draws).map(|_| prior.parameters(&near_mode(&mode.laplace, 1.0))).collect();
-        let domain = SurrogateDomain::over(exact, &mode.parameters, &guesses, Fidelity::default());
+        let is_valley = degeneracy::stretches(&mode.parameters.sky) || mode.parameters.sky.phase.len() > 1;
+        let fidelity = if is_valley || exact.config.is_quick_look() { Fidelity::ROUGH } else { Fidelity::USUAL };
+        let domain = SurrogateDomain::over(exact, &mode.parameters, &guesses, fidelity);
         let likelihood = SurrogateLikelihood::new(&exact.least_squares, &mode.parameters, domain, prior.free())?;
         let (mut surrogate, mut laplace) = (SurrogatePosterior { prior, likelihood }, mode.laplace.clone());
         // A faint star lies against the wall of its prior, which that coordinate would bend.
@@ -72,20 +73,15 @@ impl Pilot {
             start: Start::new(points, laplace.metric, random.random()),
             visited: Vec::new(),
             spanned: Vec::new(),
-            fidelity: Fidelity::default(),
-            error: 0.0,
         };
-        let stages = if degeneracy::stretches(&mode.parameters.sky) || mode.parameters.sky.phase.len() > 1 {
-            tuning.along_valley
-        } else {
-            tuning.warm_up
-        };
-        pilot.warmed_up(stages, observer)
+        pilot.warmed_up(if is_valley { tuning.along_valley } else { tuning.warm_up }, observer)
     }
 
     /// The same with a closer surrogate about these `points`, which a sampler drew from the present one.
     pub(super) fn improved(mut self, points: Vec<Vec<f64>>, observer: &dyn Observer) -> Result<Self, FitError> {
         self.visit(&points);
+        // These are draws of the exact posterior, so they are the better guide.
+        self.spanned.clear();
         self.rebuild()?;
         let stages = self.exact.config.tuning.sampling.after_rebuild;
         self.warmed_up(stages, observer)
@@ -104,15 +100,18 @@ impl Pilot {
             if stage + 1 < tuning.settling_stages {
                 continue;
             }
-            self.error = self.error()?;
+            self.surrogate.likelihood.condense(&self.visited);
+            let error = self.error()?;
             // Early on the chains have not spread, so only a plain failure is worth mending.
             let is_early = stage < tuning.settling_stages;
             let most = if is_early {
                 tuning.early_error
+            } else if rebuilds == 0 && self.exact.config.is_quick_look() {
+                tuning.quick_look_error
             } else {
                 tuning.surrogate_errors.get(rebuilds).copied().unwrap_or(f64::INFINITY)
             };
-            if self.error > most {
+            if error > most {
                 self.rebuild()?;
                 rebuilds += usize::from(!is_early);
                 if stage + 1 == stages.len() {
@@ -136,29 +135,29 @@ impl Pilot {
     /// The standard deviation of the surrogate's error in ln L, where the chains last were.
     fn error(&self) -> Result<f64, FitError> {
         let errors = self.surrogate.likelihood.errors(&self.exact.least_squares, &self.some_visited(CHECKS))?;
-        Ok(ndarray::aview1(&errors).std(1.0).min(f64::MAX))
+        // A few points that the surrogate favours too much do little harm, since the exact likelihood turns them down.
+        let least = Sorted::new(errors.iter().copied()).quantile(0.5) - HARMLESS_BELOW;
+        Ok(ndarray::aview1(&errors).mapv(|error| error.max(least)).std(1.0).min(f64::MAX))
     }
 
-    /// Whether the surrogate is too far off for weights to mend it. One that had to be rebuilt may be so in its tails.
-    pub(super) fn is_rough(&self) -> bool {
-        !self.spanned.is_empty() || self.error > self.exact.config.tuning.sampling.weighable_error
-    }
-
-    /// The multiplications by the surrogate's matrix that one transition takes. They are most of the time of a slow fit.
+    /// The elements of matrices that one transition multiplies by. They are most of the time of a slow fit.
     pub(super) fn work_per_transition(&self) -> f64 {
+        /// The metric, and the prior's basis.
+        const SQUARE_MATRICES: usize = 2;
         let steps = (self.start.path_length / self.start.step).clamp(1.0, HmcSettings::default().most_steps as f64);
-        steps * self.surrogate.likelihood.matrix().len() as f64
+        let dimension = self.surrogate.dimension();
+        steps * (self.surrogate.likelihood.work() + SQUARE_MATRICES * dimension * dimension) as f64
     }
 
     /// Build the surrogate about the points that were visited.
     fn rebuild(&mut self) -> Result<(), FitError> {
         let (least_squares, free) = (&self.exact.least_squares, self.surrogate.prior.free());
         let latest = self.some_visited(self.exact.config.tuning.sampling.spanned_draws);
-        self.fidelity = self.fidelity.raised();
         self.spanned.extend_from_slice(&latest);
         let origin = Parameters::mean(&latest, free.iter().map(|free| free.quantity));
-        let domain = SurrogateDomain::over(&self.exact, &origin, &self.spanned, self.fidelity);
+        let domain = SurrogateDomain::over(&self.exact, &origin, &self.spanned, Fidelity::CLOSE);
         self.surrogate.likelihood = SurrogateLikelihood::new(least_squares, &origin, domain, free)?;
+        self.surrogate.likelihood.condense(&self.visited);
         Ok(())
     }
 

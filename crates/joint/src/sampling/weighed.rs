@@ -72,7 +72,7 @@ impl Weighed {
     pub(crate) fn efficiency(&self) -> f64 {
         self.judged.map_or_else(
             || Weights::new(self.log_weights()).efficiency(),
-            |[accepted, all]| accepted as f64 / all as f64,
+            |[accepted, all]| accepted as f64 / all.max(1) as f64,
         )
     }
 

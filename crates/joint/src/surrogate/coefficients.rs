@@ -9,13 +9,13 @@
 
 use super::domain::SurrogateDomain;
 use super::phase_weights::{PhaseWeights, WeightState};
-use super::scalar_terms::ScalarTerm;
+use super::scalar_terms::{ScalarState, ScalarTerms};
 use ravedisk_model::{Gradient, Parameters, Quantity};
 
 pub(super) struct Coefficients {
     pub(super) domain: SurrogateDomain,
     pub(super) origin: Parameters,
-    pub(super) scalars: Vec<ScalarTerm>,
+    pub(super) scalars: ScalarTerms,
     pub(super) weights: PhaseWeights,
     /// The number of functions in the phase basis.
     pub(super) functions: usize,
@@ -31,17 +31,19 @@ pub(super) struct CoefficientState {
     /// Room for Horner's rule.
     sums: [Vec<f64>; 5],
     weights: WeightState,
+    scalars: ScalarState,
 }
 
 impl Coefficients {
     pub(super) fn state(&self) -> CoefficientState {
         let zeros = |_| vec![0.0; self.origin.sky.rings.count()];
         CoefficientState {
-            values: vec![0.0; self.of_rings() + self.functions - 1 + self.scalars.len()],
+            values: vec![0.0; self.of_rings() + self.functions - 1 + self.scalars.count()],
             heights: std::array::from_fn(zeros),
             tilts: std::array::from_fn(zeros),
             sums: std::array::from_fn(zeros),
             weights: self.weights.state(self.functions),
+            scalars: self.scalars.state(),
         }
     }
 
@@ -51,7 +53,7 @@ impl Coefficients {
     }
 
     pub(super) fn evaluate(&self, at: &Parameters, state: &mut CoefficientState) {
-        let CoefficientState { values, heights: [x, x_slopes], tilts: [y, y_slopes], weights, .. } = state;
+        let CoefficientState { values, heights: [x, x_slopes], tilts: [y, y_slopes], weights, scalars, .. } = state;
         let (domain, rings, count) = (&self.domain, &at.sky.rings, at.sky.rings.count());
         for ring in 0..count {
             (x[ring], x_slopes[ring]) = domain.height_place(ring, rings.height[ring]);
@@ -68,14 +70,14 @@ impl Coefficients {
             let (lower, own) = of_rings[from * count..].split_at_mut((term - from) * count);
             own.iter_mut().zip(lower.iter().zip(factors)).for_each(|(own, (lower, factor))| *own = lower * factor);
         }
-        let of_phase = weights.values[1..].iter().map(|weight| weight / gain);
-        let of_scalars = self.scalars.iter().map(|term| term.evaluate(at, &self.origin, domain)[0]);
-        others.iter_mut().zip(of_phase.chain(of_scalars)).for_each(|(own, value)| *own = value);
+        let (of_phase, of_scalars) = others.split_at_mut(self.functions - 1);
+        of_phase.iter_mut().zip(&weights.values[1..]).for_each(|(own, weight)| *own = weight / gain);
+        self.scalars.evaluate([at, &self.origin], domain, scalars, of_scalars);
     }
 
     /// Write the `gradient` with respect to the parameters, from that with respect to the coefficients in `state`.
     pub(super) fn backward(&self, at: &Parameters, state: &mut CoefficientState, gradient: &mut Gradient) {
-        let CoefficientState { values, heights: [x, x_slopes], tilts: [y, y_slopes], sums, weights } = state;
+        let CoefficientState { values, heights: [x, x_slopes], tilts: [y, y_slopes], sums, weights, scalars } = state;
         let (domain, flux, count) = (&self.domain, &at.sky.rings.flux, at.sky.rings.count());
         let (of_rings, others) = values.split_at(self.of_rings());
         let (of_phase, of_scalars) = others.split_at(self.functions - 1);
@@ -97,7 +99,7 @@ impl Coefficients {
             }
         }
 
-        self.scalars.iter().flat_map(|term| term.quantities()).for_each(|quantity| gradient[quantity] = 0.0);
+        self.scalars.clear(gradient);
         let (gain, mut by_gain, mut by_cos) = (weights.values[0], 0.0, 0.0);
         for k in 0..count {
             (gradient.flux[k], gradient.height[k]) = (gain * value[k], gain * flux[k] * by_x[k] * x_slopes[k]);
@@ -113,9 +115,7 @@ impl Coefficients {
         }
         weights.by_value[0] = by_gain;
         self.weights.backward(weights, gradient);
-        for (term, &by_coefficient) in self.scalars.iter().zip(of_scalars) {
-            term.backward(term.evaluate(at, &self.origin, domain), by_coefficient, gradient);
-        }
+        self.scalars.backward(scalars, of_scalars, gradient);
         domain.slides.backward(gradient);
     }
 }

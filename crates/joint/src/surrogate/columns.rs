@@ -3,12 +3,13 @@
 use super::coefficients::Coefficients;
 use super::domain::SurrogateDomain;
 use super::factors::Factors;
-use super::orbits::Slides;
 use super::phase_basis::PhaseBasis;
 use super::phase_weights::PhaseWeights;
 use super::products::Products;
 use super::ring_columns::{Column, RingColumns};
 use super::scalar_columns::scalar_columns;
+use super::scalar_terms::ScalarTerms;
+use super::slides::Slides;
 use super::terms::{KEPT_LENGTH, KeptColumn, Terms};
 use crate::least_squares::{LeastSquares, squared_length};
 use ndarray::Array1;
@@ -37,7 +38,8 @@ impl Terms {
             fits_phase.then(|| PhaseBasis::new(least_squares, origin, &disk, &domain)).transpose()?.unzip();
         let functions = basis.as_ref().map_or(1, |basis| basis.signals.nrows());
         let weights = weights.unwrap_or_else(PhaseWeights::fixed);
-        let coefficients = Coefficients { domain, origin: origin.clone(), scalars, weights, functions };
+        let coefficients =
+            Coefficients { domain, origin: origin.clone(), scalars: ScalarTerms::new(scalars), weights, functions };
 
         let of_phase = basis.iter().flat_map(|basis| basis.signals.rows().into_iter().skip(1));
         for (index, column) in (coefficients.of_rings()..).zip(of_phase.chain(of_scalars.rows())) {
@@ -59,7 +61,9 @@ impl Terms {
             let signal =
                 least_squares.whitened(least_squares.project(&least_squares.likelihood.disk_modes(origin, &disk)));
             let factors = Factors::new(least_squares, &terms, basis.as_ref(), &columns, signal.dot(&signal).sqrt());
-            let ((products, of_products), (pairs, of_pairs)) = (factors.with_rings()?, factors.with_phase(&disk));
+            let (products, of_products, mut lights) = factors.with_rings(&residual)?;
+            lights.extend(factors.of_phase(&disk));
+            let (pairs, of_pairs) = factors.with_lights(lights);
             columns.drain(..products.replaced());
             columns.extend(of_products.into_iter().chain(of_pairs));
             (terms.products, terms.pairs) = (products, pairs);

@@ -1,43 +1,41 @@
 //! The heights and inclinations over which a surrogate holds, and the variables in which it is a polynomial.
 //!
 //! ```text
-//! height:  t = 1 / √(1 + (h / h₀)²), or 1 / (1 + h / h₀) for heavy tails      inclination:  cos² i, or cos i
+//! height:  t, where t² = 1 / √(1 + (h / h₀)²), or 1 / (1 + h / h₀) for heavy tails      inclination:  cos² i, or cos i
 //! ```
 //!
-//! h₀ is the height at which a ring starts to look thick, so t is about how much the height lowers a ring's peak. It
-//! stays within 0 to 1, so polynomials in it stay tame at any height.
+//! h₀ is the height at which a ring starts to look thick, so t² is about how much the height lowers a ring's peak. t
+//! stays within 0 to 1, so polynomials in it stay tame at any height, and it spaces large heights nearly as ln h does.
 
-use super::orbits::{Slides, Tilts};
+use super::fidelity::Fidelity;
+use super::slides::Slides;
+use super::source_sizes::SourceSizes;
+use super::tilts::Tilts;
 use crate::exact::ExactPosterior;
 use crate::space::PLUGIN_STEP;
 use ravedisk_inference::statistics::Sorted;
-use ravedisk_model::{Emission, Parameters, Quantity, SkyModel};
+use ravedisk_model::{Emission, Parameters, Quantity, SkyModel, SourcePart};
 use ravedisk_plugin::Parameter;
 use ravedisk_solvers::chebyshev;
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
-/// The domain spans these percentiles of the draws…
+/// The domain spans these percentiles of the draws, and then some room.
 const LOW: f64 = 0.02;
 const HIGH: f64 = 0.98;
-/// …and beyond each end this share of their span, because a long run goes further than a short one has.
-const ROOM: f64 = 0.25;
-/// Its heights also reach this much further, and span at least this share of h₀.
-const THINNER: f64 = 0.95;
-const THICKER: f64 = 1.05;
+/// Its heights span at least this share of h₀.
 const LEAST_HEIGHT_SPAN: f64 = 0.25;
+/// Heights have long tails, so their range is stretched by a power of its own ratio, within these factors.
+const HEIGHT_STRETCH: [f64; 2] = [1.05, 3.0];
 /// Its inclinations also reach further by what moves the outermost ring this many beams.
 const TILT_MARGIN_BEAMS: f64 = 0.1;
 /// Face-on, no height looks thick, so sin i is taken as at least this.
 const LEAST_SINE: f64 = 0.1;
-/// The terms of the polynomial in the height: for a descent, for a posterior, and for one whose t has a relative
-/// half-width above `WIDE_HEIGHTS`.
+/// The terms of the polynomial in the height, for a descent.
 const FIRST_ORDER_TERMS: usize = 2;
-const HEIGHT_TERMS: usize = 3;
-const WIDE_HEIGHT_TERMS: usize = 4;
-const WIDE_HEIGHTS: f64 = 0.25;
-/// The terms in the inclination: this many, plus one for each blur by which the ring that encloses `OUTER_SHARE` of the
-/// flux moves, up to the most.
-const INCLINATION_TERMS: f64 = 2.4;
+/// Those for a posterior: this many, plus so many times the relative half-width of t.
+const HEIGHT_TERMS: f64 = 3.2;
+const HEIGHT_TERMS_PER_WIDTH: f64 = 7.0;
+/// The terms in the inclination grow by one for each blur by which the ring that encloses this share of the flux moves.
 const OUTER_SHARE: f64 = 0.85;
 const MOST_INCLINATION_TERMS: f64 = 7.0;
 /// A dark ring may brighten by this share of the disk's typical brightness, and is followed to at least the second.
@@ -46,23 +44,9 @@ const LEAST_ROOM: f64 = 1e-3;
 /// A phase parameter's range is widened by these shares of itself and of all that the parameter is allowed.
 const PHASE_ROOM: f64 = 0.2;
 const LEAST_PHASE_ROOM: f64 = 0.03;
-const MOST_DRAWS: usize = 100;
-/// A column is dropped when it, or what the others leave of it, can move the whitened data by less than this.
-const NEGLIGIBLE: f64 = 0.03;
-/// Many columns just under that add up, so a surrogate that had to be rebuilt keeps smaller ones, and smaller products.
-const NEGLIGIBLE_IF_REBUILT: f64 = 0.012;
-const NEGLIGIBLE_PRODUCT_IF_REBUILT: f64 = 0.007;
-
-/// How many times a surrogate has been made closer, by one more term in each polynomial and by smaller columns.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Fidelity(usize);
-
-impl Fidelity {
-    pub(crate) fn raised(self) -> Self {
-        const HIGHEST: usize = 2;
-        Self((self.0 + 1).min(HIGHEST))
-    }
-}
+/// The most draws that show how the rings change, and how the phase function does.
+const MOST_DRAWS: usize = 400;
+const MOST_PHASES: usize = 100;
 
 /// An interval that is mapped to −1 to 1.
 #[derive(Debug, Clone, Copy, Default)]
@@ -106,7 +90,7 @@ impl Order {
 #[derive(Debug, Clone)]
 pub(crate) struct SurrogateDomain {
     pub(super) order: Order,
-    fidelity: Fidelity,
+    pub(super) fidelity: Fidelity,
     /// Some of the draws that it spans. With none, the surrogate is linear in the single numbers.
     pub(super) draws: Vec<Parameters>,
     /// The most flux that each ring is likely to have.
@@ -120,7 +104,7 @@ pub(crate) struct SurrogateDomain {
     tilt_step: f64,
     pub(super) warp: Tilts,
     pub(super) slides: Slides,
-    has_shape: bool,
+    source_sizes: Option<SourceSizes>,
     /// h₀.
     unresolved_height: f64,
     /// Without a variance, a small height lowers the peak in proportion to itself and not to its square.
@@ -139,7 +123,7 @@ impl SurrogateDomain {
 
     /// First order about `origin`.
     pub(crate) fn first_order(posterior: &ExactPosterior, origin: &Parameters) -> Self {
-        let mut domain = Self::spanning(posterior, &origin.sky, std::slice::from_ref(origin), 0.0);
+        let mut domain = Self::spanning(posterior, &origin.sky, std::slice::from_ref(origin), Fidelity::ROUGH);
         let (rings, typical) = (&origin.sky.rings, origin.sky.rings.typical_brightness());
         for (ring, flux) in domain.fluxes.iter_mut().enumerate() {
             *flux = flux.max(DARK_RING_ROOM * typical * rings.area(ring));
@@ -154,11 +138,9 @@ impl SurrogateDomain {
         draws: &[Parameters],
         fidelity: Fidelity,
     ) -> Self {
-        let mut domain =
-            Self { fidelity, ..Self::spanning(posterior, &origin.sky, draws, ROOM * fidelity.0.min(1) as f64) };
+        let mut domain = Self::spanning(posterior, &origin.sky, draws, fidelity);
         domain.draws = draws.iter().step_by(draws.len().div_ceil(MOST_DRAWS)).cloned().collect();
-        domain.order.height += fidelity.0.min(1);
-        domain.order.inclination += usize::from(domain.order.inclination > 1 && fidelity.0 > 0);
+        domain.source_sizes = Some(SourceSizes::new(posterior.least_squares.likelihood.data.finest_resolution().0));
         let (rings, typical) = (&origin.sky.rings, origin.sky.rings.typical_brightness());
         // Laplace's approximation can give a dark ring any flux.
         for (ring, flux) in domain.fluxes.iter_mut().enumerate() {
@@ -168,12 +150,13 @@ impl SurrogateDomain {
         domain
     }
 
-    fn spanning(posterior: &ExactPosterior, origin: &SkyModel, draws: &[Parameters], room: f64) -> Self {
+    fn spanning(posterior: &ExactPosterior, origin: &SkyModel, draws: &[Parameters], fidelity: Fidelity) -> Self {
+        let room = fidelity.room;
         let (emission, beam, rings) = (posterior.emission(), posterior.resolution(), &origin.rings);
         let (sigma, sine) = (beam / (8.0 * LN_2).sqrt(), origin.geometry.sin_inclination());
         let mut domain = Self {
-            order: Order { height: HEIGHT_TERMS, inclination: 1 },
-            fidelity: Fidelity::default(),
+            order: Order { height: FIRST_ORDER_TERMS, inclination: 1 },
+            fidelity,
             draws: Vec::new(),
             fluxes: Vec::new(),
             phases: phases(emission, origin, draws, room),
@@ -182,7 +165,7 @@ impl SurrogateDomain {
             tilt_step: FRAC_1_SQRT_2 * TILT_MARGIN_BEAMS * beam / rings.r_max(),
             warp: Tilts::new(origin),
             slides: Slides::default(),
-            has_shape: !origin.shape.is_circular(),
+            source_sizes: None,
             unresolved_height: sigma / sine.max(LEAST_SINE),
             is_heavy_tailed: emission.vertical.plugin().standard_deviation().is_none(),
             is_even: !emission.has_near_side(),
@@ -193,9 +176,11 @@ impl SurrogateDomain {
         };
         for ring in 0..rings.count() {
             let (low, high) = range(&|draw| draw.sky.rings.height[ring]);
-            let (low, high) = ((low - room * (high - low)).max(low * (1.0 - room)), high + 2.0 * room * (high - low));
+            let ratio = high / low.max(f64::MIN_POSITIVE);
+            let stretch = ratio.powf(fidelity.height_stretch).clamp(HEIGHT_STRETCH[0], HEIGHT_STRETCH[1]);
+            let (low, high) = (low / stretch, high * stretch);
             let high = high.max(low + (LEAST_HEIGHT_SPAN + 2.0 * room) * domain.unresolved_height);
-            let (thin, thick) = (domain.height_variable(THINNER * low).0, domain.height_variable(high * THICKER).0);
+            let (thin, thick) = (domain.height_variable(low).0, domain.height_variable(high).0);
             domain.heights.push(Interval::new(thick, thin));
             domain.fluxes.push(range(&|draw| draw.sky.rings.flux[ring].abs()).1);
         }
@@ -219,29 +204,13 @@ impl SurrogateDomain {
         let (low, high) = cosines[rings.ring_enclosing(OUTER_SHARE)];
         if high > low {
             let blur = sigma.hypot(rings.flux_weighted(|ring| rings.height[ring]) * sine);
-            let terms = INCLINATION_TERMS + (high - low) * rings.radius_enclosing(OUTER_SHARE) / blur;
+            let terms = fidelity.inclination_terms + (high - low) * rings.radius_enclosing(OUTER_SHARE) / blur;
             domain.order.inclination = terms.min(MOST_INCLINATION_TERMS) as usize;
         }
         let relative_width = |ring: usize| (domain.heights[ring].per_half_width * domain.heights[ring].middle).recip();
-        if rings.flux_weighted(relative_width) > WIDE_HEIGHTS {
-            domain.order.height = WIDE_HEIGHT_TERMS;
-        }
+        let terms = HEIGHT_TERMS + HEIGHT_TERMS_PER_WIDTH * rings.flux_weighted(relative_width);
+        domain.order.height = (terms as usize).clamp(fidelity.height_terms[0], fidelity.height_terms[1]);
         domain
-    }
-
-    /// The length in the whitened data below which a column is dropped.
-    pub(super) fn negligible(&self) -> f64 {
-        if self.fidelity.0 > 0 { NEGLIGIBLE_IF_REBUILT } else { NEGLIGIBLE }
-    }
-
-    /// The same for a product.
-    pub(super) fn negligible_product(&self) -> f64 {
-        if self.fidelity.0 > 0 { NEGLIGIBLE_PRODUCT_IF_REBUILT } else { NEGLIGIBLE }
-    }
-
-    /// Whether two single numbers may have a column for their product.
-    pub(super) fn has_products_of_numbers(&self) -> bool {
-        self.fidelity.0 > 0 || (self.has_shape && !self.draws.is_empty())
     }
 
     /// Whether the rings' own columns follow `quantity`.
@@ -249,10 +218,30 @@ impl SurrogateDomain {
         matches!(quantity, Quantity::Radial(_)) || (self.order.inclination > 1 && self.warp.has(quantity))
     }
 
-    /// The values between which a `quantity` usually lies apart from any slide from `origin`, if the domain spans draws.
+    /// How far the variable for a `quantity` has moved from `origin`, apart from any slide, and the derivative.
+    pub(super) fn change(&self, quantity: Quantity, at: &Parameters, origin: &Parameters) -> (f64, f64) {
+        match (quantity, self.source_sizes) {
+            (Quantity::Source(_, SourcePart::Variance), Some(sizes)) => {
+                let (variable, slope) = sizes.variable(at[quantity]);
+                (variable - sizes.variable(origin[quantity]).0, slope)
+            }
+            _ => (self.slides.change(quantity, at, origin), 1.0),
+        }
+    }
+
+    /// The value of a `quantity` whose variable has moved by `change` from `origin`.
+    pub(super) fn moved(&self, quantity: Quantity, origin: &Parameters, change: f64) -> f64 {
+        match (quantity, self.source_sizes) {
+            (Quantity::Source(_, SourcePart::Variance), Some(sizes)) => {
+                sizes.variance(sizes.variable(origin[quantity]).0 + change)
+            }
+            _ => origin[quantity] + change,
+        }
+    }
+
+    /// The usual range of the [`Self::change`] of a `quantity`, if the domain spans draws.
     pub(super) fn range(&self, quantity: Quantity, origin: &Parameters) -> Option<[f64; 2]> {
-        let sorted =
-            Sorted::new(self.draws.iter().map(|draw| draw[quantity] - self.slides.part(quantity, draw, origin)));
+        let sorted = Sorted::new(self.draws.iter().map(|draw| self.change(quantity, draw, origin).0));
         (!self.draws.is_empty()).then(|| [LOW, HIGH].map(|share| sorted.quantile(share)))
     }
 
@@ -278,11 +267,11 @@ impl SurrogateDomain {
     fn height_variable(&self, height: f64) -> (f64, f64) {
         let relative = height / self.unresolved_height;
         if self.is_heavy_tailed {
-            let t = (1.0 + relative).recip();
-            (t, -t * t / self.unresolved_height)
+            let t = (1.0 + relative).sqrt().recip();
+            (t, -0.5 * t.powi(3) / self.unresolved_height)
         } else {
-            let t = (1.0 + relative * relative).sqrt().recip();
-            (t, -relative * t.powi(3) / self.unresolved_height)
+            let t = (1.0 + relative * relative).sqrt().sqrt().recip();
+            (t, -0.5 * relative * t.powi(5) / self.unresolved_height)
         }
     }
 
@@ -312,7 +301,8 @@ impl SurrogateDomain {
 
     /// The heights at which a polynomial of `count` terms is pinned for this ring.
     pub(super) fn height_nodes(&self, ring: usize, count: usize) -> impl Iterator<Item = f64> {
-        let relative = |t: f64| if self.is_heavy_tailed { t.recip() - 1.0 } else { (t.powi(-2) - 1.0).max(0.0).sqrt() };
+        let relative =
+            |t: f64| if self.is_heavy_tailed { t.powi(-2) - 1.0 } else { (t.powi(-4) - 1.0).max(0.0).sqrt() };
         self.heights[ring].nodes(count).map(move |t| self.unresolved_height * relative(t))
     }
 
@@ -336,6 +326,6 @@ fn phases(emission: &Emission, origin: &SkyModel, draws: &[Parameters], room: f6
         };
         draw.sky.phase.iter().zip(&origin.phase).zip(&free).map(further).collect()
     };
-    let drawn = draws.iter().step_by(draws.len().div_ceil(MOST_DRAWS)).map(stretched);
+    let drawn = draws.iter().step_by(draws.len().div_ceil(MOST_PHASES)).map(stretched);
     stepped.chain(drawn.filter(|values| *values != origin.phase)).collect()
 }

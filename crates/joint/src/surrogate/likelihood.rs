@@ -7,6 +7,8 @@
 //! A holds the columns, and e is the residual at the origin. M has one or two hundred rows. It comes from Cholesky's
 //! factorisation with pivoting, stopped early (Harbrecht, Peters & Schneider 2012).
 
+use super::coefficients::Coefficients;
+use super::condensed::Condensed;
 use super::domain::SurrogateDomain;
 use super::gram::gram;
 use super::terms::{TermState, Terms};
@@ -26,8 +28,12 @@ pub(crate) struct SurrogateLikelihood {
     terms: Terms,
     /// M.
     matrix: Array2<f64>,
-    /// M and r.
+    /// r.
+    targets: Array1<f64>,
+    /// M and r, or the combinations of their rows that matter.
     misfits: Misfits,
+    /// What those combinations leave out.
+    constant: f64,
     /// S₀, which no change can reach.
     remainder: f64,
 }
@@ -51,7 +57,7 @@ impl SurrogateLikelihood {
     ) -> Result<Self, FitError> {
         let (terms, columns, residual) = Terms::new(least_squares, origin, domain, free)?;
         let (gram, last) = (gram(&columns, Some(&residual)), columns.len());
-        let negligible = terms.coefficients.domain.negligible();
+        let negligible = terms.coefficients.domain.fidelity.negligible;
         // Over a posterior, what the dropped columns share with the residual matters, so the residual is a pivot too.
         let of_residual = if terms.coefficients.domain.draws.is_empty() { f64::INFINITY } else { ROUNDING };
         let tolerance = |k: usize| if k == last { of_residual } else { negligible.powi(2) + ROUNDING * gram[[k, k]] };
@@ -61,15 +67,45 @@ impl SurrogateLikelihood {
             terms,
             misfits: Misfits::new(matrix.view(), &factor.column(last).to_vec()),
             matrix,
+            constant: 0.0,
+            targets: factor.column(last).to_owned(),
             remainder: squared_length(residual.view()) - squared_length(factor.column(last)),
         })
+    }
+
+    /// Evaluate it with only as many rows as the data tell apart among these `points` of some chains, one after another.
+    pub(crate) fn condense(&mut self, points: &[Parameters]) {
+        let misfits = |points: &[Parameters]| {
+            dense::product(self.terms.table(points).slice(s![.., self.terms.first()..]), self.matrix.t())
+                - &self.targets
+        };
+        let Coefficients { origin, domain, .. } = &self.terms.coefficients;
+        let brighter = |(ring, flux): (usize, &f64)| {
+            let mut point = origin.clone();
+            point.sky.rings.flux[ring] += flux;
+            point
+        };
+        let of_rings = misfits(&domain.fluxes.iter().enumerate().map(brighter).collect::<Vec<_>>()) + &self.targets;
+        (self.misfits, self.constant) = match Condensed::new(misfits(points), of_rings) {
+            Some(Condensed { rows, offsets, constant }) => {
+                let (matrix, targets) =
+                    (dense::product(rows.view(), self.matrix.view()), rows.dot(&self.targets) - offsets);
+                (Misfits::new(matrix.view(), &targets.to_vec()), constant)
+            }
+            None => (Misfits::new(self.matrix.view(), &self.targets.to_vec()), 0.0),
+        };
+    }
+
+    /// The elements of the matrices that one evaluation multiplies by.
+    pub(crate) fn work(&self) -> usize {
+        self.misfits.size() + self.terms.products.work()
     }
 
     pub(crate) fn domain(&self) -> &SurrogateDomain {
         &self.terms.coefficients.domain
     }
 
-    /// M, whose size sets the cost of an evaluation.
+    /// M.
     pub(crate) fn matrix(&self) -> &Array2<f64> {
         &self.matrix
     }
@@ -99,7 +135,7 @@ impl SurrogateLikelihood {
         let Workspace { terms, rounded, by_rounded, gradient } = workspace;
         self.terms.evaluate(at, terms);
         rounded.iter_mut().zip(&terms.changes[self.terms.first()..]).for_each(|(to, change)| *to = *change as f32);
-        let sum = self.remainder + self.misfits.squared(rounded, by_rounded);
+        let sum = self.remainder + self.constant + self.misfits.squared(rounded, by_rounded);
         terms.by_change[self.terms.first()..].iter_mut().zip(&*by_rounded).for_each(|(to, by)| *to = f64::from(*by));
         self.terms.backward(at, terms, gradient);
         sum / 2.0

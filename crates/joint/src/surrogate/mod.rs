@@ -11,21 +11,27 @@
 
 mod coefficients;
 mod columns;
+mod condensed;
 mod domain;
 mod factors;
+mod fidelity;
 mod gram;
 mod likelihood;
-mod orbits;
 mod phase_basis;
 mod phase_weights;
 mod posterior;
 mod products;
+mod ring_changes;
 mod ring_columns;
 mod scalar_columns;
 mod scalar_terms;
+mod slides;
+mod source_sizes;
 mod terms;
+mod tilts;
 
-pub(crate) use domain::{Fidelity, SurrogateDomain};
+pub(crate) use domain::SurrogateDomain;
+pub(crate) use fidelity::Fidelity;
 pub(crate) use likelihood::SurrogateLikelihood;
 pub(crate) use posterior::{APPROXIMATE, SurrogatePosterior};
 pub(crate) use scalar_columns::scalar_columns;

@@ -61,7 +61,7 @@ impl PhaseBasis {
         let mixed = |mixture| mixed_harmonics(&curves, mixture, polarized, origin);
         let harmonics: Vec<_> = mixtures.rows().into_iter().map(mixed).collect();
         let signals = whitened_signals(least_squares, parameters, disk, &harmonics);
-        let (change, dual) = by_effect(&signals, origin.phase.len(), domain.negligible());
+        let (change, dual) = by_effect(&signals, origin.phase.len(), domain.fidelity.negligible);
         let projection = dual.dot(&projection) * (&own / &scale);
 
         let ranges = domain.phase_ranges(emission, origin);

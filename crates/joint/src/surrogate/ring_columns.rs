@@ -9,7 +9,7 @@
 
 use super::domain::SurrogateDomain;
 use crate::least_squares::LeastSquares;
-use ndarray::{Array1, Array2, ArrayViewMut1, Axis};
+use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, ArrayViewMut1, Axis, s};
 use ravedisk_fit::FitError;
 use ravedisk_geometry::Complex64;
 use ravedisk_model::SkyModel;
@@ -21,6 +21,8 @@ use std::sync::Arc;
 
 /// About this many signals are whitened side by side.
 const BATCH: usize = 16;
+/// About this many lists of modes are summed in one product.
+const NODES_AT_A_TIME: usize = 64;
 /// However dark a ring is, the data must stop it from brightening past their noise. So its first column is scaled up to
 /// this length, by no more than this factor.
 const LEAST_LENGTH: f64 = 2.0;
@@ -38,7 +40,7 @@ pub(super) struct Column {
 
 impl Column {
     /// One whose coefficient is made from the others'.
-    pub(super) fn unnumbered(stack: ndarray::ArrayView1<f64>) -> Self {
+    pub(super) fn unnumbered(stack: ArrayView1<f64>) -> Self {
         Self { index: usize::MAX, scale: 1.0, values: stack.mapv(|value| value as f32) }
     }
 }
@@ -145,10 +147,14 @@ impl<'a> RingColumns<'a> {
             least_squares.whiten(&mut stacks);
             let mut columns = Vec::new();
             for (&ring, at_nodes) in group.iter().zip(stacks.axis_chunks_iter(Axis(0), terms)) {
+                let mut of_dark = 1.0;
                 for (term, stack) in dense::product(nodes.to_terms.view(), at_nodes).rows().into_iter().enumerate() {
                     let length = stack.dot(&stack).sqrt();
-                    let boost = if term == 0 { (LEAST_LENGTH / length).clamp(1.0, LARGEST_BOOST) } else { 1.0 };
-                    if length * boost > domain.negligible() {
+                    let boost = if term == 0 { (LEAST_LENGTH / length).clamp(1.0, LARGEST_BOOST) } else { of_dark };
+                    if term == 0 {
+                        of_dark = (domain.fidelity.dark_length / length).clamp(1.0, LARGEST_BOOST);
+                    }
+                    if length * boost > domain.fidelity.negligible {
                         let values = stack.mapv(|value| (value * boost) as f32);
                         columns.push(Column { index: term * rings + ring, scale: domain.fluxes[ring] * boost, values });
                     }
@@ -160,29 +166,49 @@ impl<'a> RingColumns<'a> {
         Ok(numbers.par_chunks((BATCH / terms).max(1)).flat_map_iter(columns).collect())
     }
 
-    /// The modes that these `columns` would have in another `sky` and under other `harmonics`, without the response.
+    /// The modes that sums of these `columns` would have in another `sky` and under other `harmonics`, without the
+    /// response. Each row of `shares` gives one sum.
     pub(super) fn modes(
         self,
-        columns: &[&Column],
+        (columns, shares): (&[Column], ArrayView2<f64>),
         sky: &'a SkyModel,
         harmonics: HarmonicsOf,
     ) -> Result<Vec<Vec<Complex64>>, FitError> {
-        let (nodes, rings) = (self.nodes(sky, harmonics)?, sky.rings.count());
-        let length = self.least_squares.likelihood.data.frequencies().len();
-        let mut all = vec![vec![Complex64::ZERO; length]; columns.len()];
-        let mut slots: Vec<(&&Column, &mut Vec<Complex64>)> = columns.iter().zip(&mut all).collect();
-        slots.sort_by_key(|(column, _)| column.index % rings);
-        slots.par_chunk_by_mut(|a, b| a.0.index % rings == b.0.index % rings).for_each(|slots| {
-            let (ring, mut node) = (slots[0].0.index % rings, 0);
-            nodes.visit(ring, |modes| {
-                for (column, sums) in slots.iter_mut() {
-                    let share = nodes.to_terms[[column.index / rings, node]] * column.scale / self.domain.fluxes[ring];
-                    sums.iter_mut().zip(modes).for_each(|(sum, mode)| *sum += mode * share);
+        let (nodes, rings, terms) = (self.nodes(sky, harmonics)?, sky.rings.count(), self.domain.order.terms());
+        let (length, mut of_nodes) =
+            (self.least_squares.likelihood.data.frequencies().len(), Array3::zeros((rings, terms, shares.nrows())));
+        for (column, shares) in columns.iter().zip(shares.columns()) {
+            let (ring, term) = (column.index % rings, column.index / rings);
+            for (mut own, of_node) in
+                of_nodes.index_axis_mut(Axis(0), ring).outer_iter_mut().zip(nodes.to_terms.row(term))
+            {
+                own.scaled_add(of_node * column.scale / self.domain.fluxes[ring], &shares);
+            }
+        }
+        // The real and the imaginary part of each mode stand side by side.
+        let of_nodes =
+            of_nodes.into_shape_with_order((rings * terms, shares.nrows())).expect("it is in the standard layout");
+        let group = (NODES_AT_A_TIME / terms).max(1);
+        let of_half = |half: usize| {
+            let (mut sums, mut parts) =
+                (Array2::zeros((shares.nrows(), 2 * length)), Array2::zeros((group * terms, 2 * length)));
+            for first in (half * group..rings).step_by(2 * group) {
+                let (end, mut rows) = (rings.min(first + group), parts.rows_mut().into_iter());
+                for ring in first..end {
+                    nodes.visit(ring, |modes| {
+                        let row = rows.next().and_then(ArrayViewMut1::into_slice).expect("a row for each node");
+                        row.as_chunks_mut().0.iter_mut().zip(modes).for_each(|(pair, mode)| *pair = [mode.re, mode.im]);
+                    });
                 }
-                node += 1;
-            });
-        });
-        Ok(all)
+                let shares = of_nodes.slice(s![first * terms..end * terms, ..]);
+                dense::add_product(&mut sums, shares.t(), parts.slice(s![..shares.nrows(), ..]));
+            }
+            sums
+        };
+        let (even, odd) = rayon::join(|| of_half(0), || of_half(1));
+        let of_row =
+            |row: ArrayView1<f64>| (0..length).map(|mode| Complex64::new(row[2 * mode], row[2 * mode + 1])).collect();
+        Ok((even + odd).outer_iter().map(of_row).collect())
     }
 
     /// The whitened stack of each list of `modes` under the response at the `center`, one a row.

@@ -1,7 +1,7 @@
 //! The columns of the single numbers, by finite differences of the exact model.
 //!
 //! For a descent the model is taken as linear in each. Over a posterior it is a parabola through the ends of each one's
-//! range, and a closer surrogate adds the products of those that act on the same light.
+//! range, with the products of those that act on the same light.
 
 use super::domain::SurrogateDomain;
 use super::scalar_terms::ScalarTerm;
@@ -37,7 +37,7 @@ pub(crate) fn scalar_columns(
     let free = &free.iter().filter(|free| !domain.is_in_rings(free.quantity)).cloned().collect::<Vec<_>>();
     let found = free.par_iter().map(|parameter| differences.columns(parameter));
     let mut found = found.collect::<Result<Vec<_>, _>>()?.concat();
-    if domain.has_products_of_numbers() {
+    if !domain.draws.is_empty() {
         found.extend(differences.products(free)?);
     }
     let mut rows = Array2::zeros((found.len(), least_squares.terms()));
@@ -68,11 +68,12 @@ impl Differences<'_> {
     fn columns(&self, free: &FreeParameter) -> Result<Found, FitError> {
         let (quantity, step, value, domain) = (free.quantity, free.step, self.origin[free.quantity], self.domain);
         let at = |value: f64| self.change(&[(quantity, value)]);
+        let moved = |change: f64| domain.moved(quantity, self.origin, change);
         if let Some([a, b]) = self.reach(free).filter(|_| !quantity.is_flux()) {
-            let changes = [at(value + a)?, at(value + b)?];
+            let changes = [at(moved(a))?, at(moved(b))?];
             let [linear, square] = [[b / a, -a / b], [-a.recip(), b.recip()]].map(|shares| {
                 let [of_a, of_b] = shares.map(|share| share / (b - a));
-                let stencil = [(value, -of_a - of_b), (value + a, of_a), (value + b, of_b)];
+                let stencil = [(value, -of_a - of_b), (moved(a), of_a), (moved(b), of_b)];
                 (
                     (self.light(quantity) == Some(Light::Disk)).then_some(stencil),
                     &changes[0] * of_a + &changes[1] * of_b,
@@ -98,7 +99,7 @@ impl Differences<'_> {
             }
             _ => {
                 let step = if free.prior.allows(value + step) { step } else { -step };
-                vec![(ScalarTerm::Linear(quantity, None), at(value + step)? / step)]
+                vec![(ScalarTerm::Linear(quantity, None), at(moved(step))? / step)]
             }
         })
     }
@@ -108,7 +109,7 @@ impl Differences<'_> {
         let alone = |free: &FreeParameter| {
             let [a, b] = self.reach(free)?;
             let (quantity, change) = (free.quantity, PRODUCT_REACH * if a.abs() > b.abs() { a } else { b });
-            let moved = (quantity, self.origin[quantity] + change);
+            let moved = (quantity, self.domain.moved(quantity, self.origin, change));
             Some(self.change(&[moved]).map(|stack| (moved, change, stack)))
         };
         let each = free.par_iter().filter_map(alone).collect::<Result<Vec<_>, _>>()?;
@@ -133,7 +134,7 @@ impl Differences<'_> {
             .filter(|[low, high]| high > low)?;
         // A change far under the step would be lost in rounding.
         let (value, least) = (self.origin[free.quantity], LEAST_REACH * free.step);
-        let (below, above) = ((low - value).min(-least), (high - value).max(least));
+        let (below, above) = (low.min(-least), high.max(least));
         let is_lopsided = (-below).min(above) < LOPSIDED * (above - below)
             || !free.prior.allows(value + below)
             || !free.prior.allows(value + above);

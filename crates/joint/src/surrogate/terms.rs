@@ -1,5 +1,5 @@
 //! The terms Δc that multiply the columns of a surrogate. In their order, they are the changes of the
-//! [coefficients](super::coefficients), the [products](super::products), and the products of pairs of those changes.
+//! [coefficients](super::coefficients), the [products](super::products), and the products of pairs of all those.
 
 use super::coefficients::{CoefficientState, Coefficients};
 use super::products::Products;
@@ -64,23 +64,23 @@ impl Terms {
 
     pub(super) fn evaluate(&self, at: &Parameters, state: &mut TermState) {
         self.coefficients.evaluate(at, &mut state.coefficients);
-        let (changes, others) = state.changes.split_at_mut(self.kept.len());
+        let (all, pairs) = state.changes.split_at_mut(self.kept.len() + self.products.count());
+        let (changes, products) = all.split_at_mut(self.kept.len());
         for (change, kept) in changes.iter_mut().zip(&self.kept) {
             *change = (state.coefficients.values[kept.index] - kept.at_origin) * kept.per_scale;
         }
-        let (products, pairs) = others.split_at_mut(self.products.count());
         self.products.evaluate(changes, &mut state.products, products);
-        pairs.iter_mut().zip(&self.pairs).for_each(|(own, &(a, b, factor))| *own = changes[a] * changes[b] * factor);
+        pairs.iter_mut().zip(&self.pairs).for_each(|(own, &(a, b, factor))| *own = all[a] * all[b] * factor);
     }
 
     /// Write the `gradient` with respect to the parameters, from that with respect to Δc in `state`.
     pub(super) fn backward(&self, at: &Parameters, state: &mut TermState, gradient: &mut Gradient) {
-        let (by_change, others) = state.by_change.split_at_mut(self.kept.len());
-        let (by_product, by_pair) = others.split_at_mut(self.products.count());
+        let (by_change, by_pair) = state.by_change.split_at_mut(self.kept.len() + self.products.count());
         for (by, &(a, b, factor)) in by_pair.iter().zip(&self.pairs) {
             by_change[a] += by * factor * state.changes[b];
             by_change[b] += by * factor * state.changes[a];
         }
+        let (by_change, by_product) = by_change.split_at_mut(self.kept.len());
         self.products.backward(&state.changes, &mut state.products, by_product, by_change);
         state.coefficients.values.fill(0.0);
         self.kept

@@ -14,8 +14,11 @@ use ravedisk_fit::{Estimate, FitOptions, FitResult, Method, Quiet};
 use ravedisk_geometry::Observation;
 use ravedisk_joint::Joint;
 
+/// Within a part of the usual budget, since some of these posteriors are wrong on purpose and would spend it all.
 fn fit(observation: &Observation, options: &FitOptions) -> FitResult {
-    Joint::default().fit(observation, options, &Quiet).unwrap().result
+    let mut joint = Joint::default();
+    joint.budget = 0.2;
+    joint.fit(observation, options, &Quiet).unwrap().result
 }
 
 /// The truth lies within 3.5σ, and σ is under `precision`, so that a useless interval cannot pass.

@@ -3,8 +3,10 @@
 use crate::disks::{belt, observe};
 use crate::fit;
 use ravedisk_fit::{Estimate, FitOptions, FitResult, Method, Quiet};
-use ravedisk_inference::Nuts;
+use ravedisk_inference::{Batch, Chains, LogDensity, Nuts, Sampler, Start};
 use ravedisk_joint::Joint;
+use ravedisk_plugin::{Plugin, PluginError};
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 fn main_numbers(result: &FitResult) -> [Estimate; 5] {
@@ -40,8 +42,50 @@ fn a_run_that_its_budget_cuts_short_says_so_and_names_a_larger_one() {
     (joint.draws, joint.budget) = (100, 0.01);
     let result = joint.fit(&observation, &FitOptions::default(), &Quiet).unwrap().result;
     assert_eq!(result.diagnostics.converged, Some(false));
-    assert!(result.diagnostics.transitions.unwrap() <= 240);
+    // A hundredth of 80,000, and the few in which the chains settle.
+    assert!(result.diagnostics.transitions.unwrap() <= 850);
     assert!(
         result.warnings.iter().any(|warning| warning.contains("has not converged") && warning.contains("--budget 1"))
     );
+}
+
+/// A sampler whose chains stay where they are.
+#[derive(Debug, Serialize, Deserialize)]
+struct Frozen {}
+
+impl Plugin for Frozen {
+    fn summary(&self) -> &str {
+        "it never moves"
+    }
+}
+
+#[typetag::serde(name = "frozen")]
+impl Sampler for Frozen {
+    fn start<'a>(&self, _: &'a dyn LogDensity, start: &'a Start) -> Result<Box<dyn Chains + 'a>, PluginError> {
+        Ok(Box::new(AtRest(start.points.clone())))
+    }
+}
+
+struct AtRest(Vec<Vec<f64>>);
+
+impl Chains for AtRest {
+    fn draw(&mut self, count: usize, _: usize) -> Result<Batch, PluginError> {
+        Ok(self.0.iter().map(|point| (vec![point.clone(); count], 0)).collect())
+    }
+
+    fn can_move(&self) -> bool {
+        true
+    }
+
+    fn move_to(&mut self, chain: usize, point: &[f64]) {
+        self.0[chain] = point.to_vec();
+    }
+}
+
+#[test]
+fn chains_that_never_move_have_no_efficiency_and_have_not_converged() {
+    let mut options = FitOptions::default();
+    options.sampler = Arc::new(Frozen {});
+    let diagnostics = fit(&observe(&belt(30.0, 75.0, 0.07), &[], 25.0), &options).diagnostics;
+    assert_eq!((diagnostics.surrogate_efficiency, diagnostics.converged), (Some(0.0), Some(false)));
 }
