@@ -40,7 +40,7 @@ pub(crate) struct Arguments {
     #[arg(long, default_value_t = 200)]
     steep: usize,
     /// The number of scattering disks over 80° with dust inside their belt
-    #[arg(long, default_value_t = 0)]
+    #[arg(long, default_value_t = 200)]
     filled: usize,
     /// The number of disks seen by imperfect instruments
     #[arg(long, default_value_t = 200)]

@@ -6,6 +6,8 @@ use ravedisk::methods::{Draws, Fit};
 use ravedisk::ndarray::{Array2, ArrayView1};
 use ravedisk::truth::{POSITION_ANGLE, bright_test, holds, position_angle_period, scalars, whole_turns};
 
+const HALF_TURN: f64 = 180.0;
+
 /// How one quantity of one disk fared. For a profile, this is the mean over its bright radii.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) struct Score {
@@ -63,6 +65,9 @@ pub(super) fn scores(model: &DiskModel, further: &[(&str, f64)], fit: Option<&Fi
     let column = |name: &str| draws.names.iter().position(|known| known == name).map(|at| draws.scalars.column(at));
     // The fit is told the form of the true phase function.
     let period = position_angle_period(disk, &*disk.phase);
+    // A fit that may be exactly edge-on says that its position angle may be off by half a turn.
+    let may_be_edge_on = fit.is_some_and(|fit| fit.result.geometry.inclination_lower_bound_deg.is_some());
+    let period = if may_be_edge_on { HALF_TURN } else { period };
     let score = |name: &str, truth: f64| match column(name) {
         Some(draws) if name == POSITION_ANGLE => angle_score(draws, truth, period),
         Some(draws) => Score::of(draws, truth),

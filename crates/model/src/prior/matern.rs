@@ -11,6 +11,7 @@
 //! u is the disk's typical brightness. Bright parts are thus linear in g, while faint parts are free over decades and fall
 //! to nothing where there is no disk.
 
+use super::inner_dust::WithInnerDust;
 use super::process::GaussianProcess;
 use super::profile::{ProfileCoordinates, ProfilePrior};
 use super::scalar::{LogNormal, check_positive};
@@ -61,6 +62,8 @@ pub struct MaternProfile {
     pub local_roughness: f64,
     /// The finest cosine, in cycles per beam. The data do not see it, but the bands must allow for what they cannot see.
     pub finest_frequency: f64,
+    /// The brightness of faint, smooth dust inside the belt, over the disk's typical one. It is added to the profile.
+    pub inner_dust: Option<LogNormal>,
 }
 
 impl Default for MaternProfile {
@@ -73,6 +76,7 @@ impl Default for MaternProfile {
             knee: 3.0,
             local_roughness: 0.8,
             finest_frequency: 1.3,
+            inner_dust: None,
         }
     }
 }
@@ -88,6 +92,7 @@ impl MaternProfile {
             excess_smoothness: LogNormal { median: 1.5, width: 0.75 },
             knee: 1.0,
             local_roughness: 0.5,
+            inner_dust: Some(LogNormal { median: 0.007, width: 2.5 }),
             ..Self::default()
         }
     }
@@ -96,14 +101,15 @@ impl MaternProfile {
 impl ProfilePrior for MaternProfile {
     fn describe(&self) -> String {
         let length = self.length.median;
+        let dust = if self.inner_dust.is_some() { ", plus faint dust inside the belt" } else { "" };
         format!(
-            "positive: the softplus of a Matérn process with fitted roughness, and a correlation length of about {length:.2} outer radii"
+            "positive: the softplus of a Matérn process with fitted roughness, and a correlation length of about {length:.2} outer radii{dust}"
         )
     }
 
     fn check(&self) -> Result<(), FitError> {
         let hyperpriors = [self.amplitude, self.length, self.excess_smoothness];
-        let scales = hyperpriors.into_iter().flat_map(|prior| [prior.median, prior.width]);
+        let scales = hyperpriors.into_iter().chain(self.inner_dust).flat_map(|prior| [prior.median, prior.width]);
         check_positive(
             "the radial profile",
             scales.chain([self.knee, self.finest_frequency, self.mean.exp(), self.local_roughness.exp()]),
@@ -118,7 +124,7 @@ impl ProfilePrior for MaternProfile {
         let Wavelets { wavenumbers, each, functions } = Wavelets::new(count, &places);
         let bump = |(bump, wavelet): (usize, usize)| bump_at(bump, each[wavelet]) * self.local_roughness;
         let length = LogNormal { median: self.length.median * rings.r_max(), ..self.length };
-        Box::new(MaternCoordinates {
+        let process = MaternCoordinates {
             prior: Self { length, ..self.clone() },
             domain,
             bumps: Arc::new(Double::new(&Array2::from_shape_fn((BUMPS, each.len()), bump))),
@@ -128,7 +134,11 @@ impl ProfilePrior for MaternProfile {
             process: GaussianProcess::new(functions),
             unit_fluxes: (0..rings.count()).map(|ring| unit * rings.area(ring)).collect(),
             flux_slopes: vec![0.0; rings.count()],
-        })
+        };
+        match self.inner_dust {
+            Some(level) => Box::new(WithInnerDust::new(process, level, rings)),
+            None => Box::new(process),
+        }
     }
 }
 

@@ -12,6 +12,7 @@
 mod combined;
 mod family;
 mod height;
+mod inner_dust;
 mod matern;
 mod process;
 mod profile;
