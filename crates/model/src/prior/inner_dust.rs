@@ -22,8 +22,8 @@ const EDGE_INDEX: i32 = 8;
 const SLOPE_WIDTH: f64 = 1.5;
 /// D. Brighter dust could take the belt's place, in a second mode that the chains seldom enter or leave.
 const BRIGHTEST: f64 = 0.3;
-/// When a profile is put into coordinates, it keeps at least this share of each ring's flux from the dust.
-const LEAST_SHARE: f64 = 0.02;
+/// A ring that the dust alone outshines is put into coordinates with this share of its flux, which must stay positive.
+const OUTSHONE_SHARE: f64 = 0.02;
 
 #[derive(Debug, Clone)]
 pub(super) struct WithInnerDust<P> {
@@ -101,7 +101,7 @@ impl<P: ProfileCoordinates + Clone> ProfileCoordinates for WithInnerDust<P> {
         let level = self.level.at(scores[0]);
         let rest = |(flux, ring): (&f64, &Ring)| {
             let dust = ring.fill(level, scores[1]) * ring.most;
-            if *flux > dust { flux - dust } else { LEAST_SHARE * flux }
+            if *flux > dust { flux - dust } else { OUTSHONE_SHARE * flux }
         };
         self.profile.unconstrain(&flux.iter().zip(&self.rings).map(rest).collect::<Vec<_>>(), of_profile, tolerance)
     }
